@@ -1,0 +1,1 @@
+"""Reliability engineering for Orange."""

@@ -1,0 +1,48 @@
+"""Named laws: what travels between widgets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from .estimation.result import Fit
+from .laws import Law
+from .lifetimes import Lifetimes
+from .units import conversion
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A law with its name, its unit and, where it was estimated, what it came from."""
+
+    name: str
+    law: Law
+    unit: str = ""
+    fit: Fit | None = None
+    #: The data of a non-parametric estimate. A fit holds its own.
+    estimated_from: Lifetimes | None = None
+    #: The group of units that it describes, if the data had groups.
+    group: str = ""
+
+    @property
+    def data(self) -> Lifetimes | None:
+        return self.estimated_from if self.fit is None else self.fit.data
+
+    def law_in(self, unit: str) -> Law:
+        """The law with its ages in another unit. Units that do not convert are refused."""
+        return self.law.scaled(conversion(self.unit, unit))
+
+
+class Distributions(tuple[Distribution, ...]):
+    """Several named laws on one link."""
+
+    @classmethod
+    def gathered(cls, links: Iterable[Distributions | None]) -> Distributions:
+        """Join what several links carry. A repeated name gets a number: "Weibull (2)"."""
+        named: dict[str, Distribution] = {}
+        for item in (item for link in links if link for item in link):
+            name, copy = item.name, 1
+            while name in named:
+                name = f"{item.name} ({(copy := copy + 1)})"
+            named[name] = item if name == item.name else replace(item, name=name)
+        return cls(named.values())

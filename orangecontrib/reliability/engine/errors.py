@@ -1,0 +1,42 @@
+"""Refusals and remarks. Their text is written for the user and can be shown as it is."""
+
+from collections.abc import Sequence
+
+from numpy.typing import NDArray
+
+_ROWS_NAMED = 8
+
+
+class ReliabilityError(ValueError):
+    """Base of every refusal. The text names the cause and the remedy."""
+
+
+class NoMaximumError(ReliabilityError):
+    """The likelihood (or r², in rank regression) has no maximum, so no estimate exists."""
+
+
+class ReliabilityWarning(UserWarning):
+    """A remark on a result that was still computed."""
+
+
+def name_rows(rows: Sequence[int] | NDArray) -> str:
+    """Return "row 3" or "rows 3, 5 and 9", cut short for long lists."""
+    shown = [str(int(row)) for row in rows[:_ROWS_NAMED]]
+    if len(rows) == 1:
+        return f"row {shown[0]}"
+    last = f"{len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else shown.pop()
+    return f"rows {', '.join(shown)} and {last}"
+
+
+def check_level(level: float) -> None:
+    """Refuse a confidence level that is not a proportion."""
+    if not 0 < level < 1:
+        raise ReliabilityError(
+            f"The confidence level must lie between 0 and 1, not {level:g}. Write 0.95 for 95%."
+        )
+
+
+def check_choice(what: str, value: object, choices: Sequence[str]) -> None:
+    """Refuse an option that is not one of its choices."""
+    if value not in choices:
+        raise ReliabilityError(f"Unknown {what} {value!r}. Choose from: {', '.join(choices)}.")

@@ -1,0 +1,104 @@
+"""Simulated samples like the one observed, and their refits: the parametric bootstrap."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Progress
+from ..errors import ReliabilityError
+from ..laws import Law
+from ..lifetimes import Lifetimes
+from . import likelihood, regression
+from .families import Family, Params
+from .method import Method
+from .sample import Sample
+from .survival import risk_table
+
+MAX_UNITS = 100_000
+MAX_REPLICATES = 1_000_000
+_BATCH = 60_000  # lives simulated at once
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Right-censored samples, one a row. `entry` is the same for all of them."""
+
+    times: Array
+    failed: Array
+    entry: Array | None
+
+    @classmethod
+    def of(cls, data: Lifetimes) -> Draws:
+        """The observed sample, with one column a unit."""
+        count = data.count.astype(int)
+        times, failed = np.repeat(data.times, count)[None], np.repeat(data.failed, count)[None]
+        return cls(times, failed, np.repeat(data.entry, count) if data.late_entry else None)
+
+
+def why_no_bootstrap(data: Lifetimes, method: Method | None) -> str:
+    """Say why samples like this one cannot be simulated and refitted; "" if they can."""
+    if data.has_intervals:
+        return "the inspection plan behind interval-censored data is not known"
+    if data.units > MAX_UNITS:
+        return f"samples of more than {MAX_UNITS:,} units are not simulated"
+    if data.late_entry and method is not None and not method.is_likelihood:
+        return "rank regression with late entry is not simulated"
+    return ""
+
+
+def simulate(
+    law: Law, data: Lifetimes, replicates: int, seed: int, progress: Progress
+) -> Iterator[Draws]:
+    """Yield batches of samples from `law`, censored as `data` were.
+
+    A test stopped at its r-th failure is stopped there again. Otherwise a suspended unit keeps
+    its censoring age, and a failed one draws an age, later than its failure, from the
+    Kaplan-Meier estimate of the censoring (Davison and Hinkley's conditional bootstrap).
+    """
+    if not (isinstance(replicates, int | np.integer) and 1 <= replicates <= MAX_REPLICATES):
+        raise ReliabilityError(f"Ask for between 1 and {MAX_REPLICATES:,} replicates.")
+    seen, rng = Draws.of(data), np.random.default_rng(seed)
+    times, failed, entry = seen.times[0], seen.failed[0], seen.entry
+    at_rth_failure = stopped_at_failure(data) and entry is None
+    table = risk_table(data)
+    with np.errstate(all="ignore"):
+        leaving = np.where(table.suspensions > 0, table.suspensions / (table.at_risk - table.failures), 0)
+        head_start = 0 if entry is None else np.where(entry > 0, -law.log_sf(entry), 0)
+    censoring = np.r_[0, np.cumsum(-np.log1p(-np.minimum(leaving, 1 - 1e-16)))]
+    passed, ages = censoring[np.searchsorted(table.times, times)], np.r_[table.times, np.inf]
+
+    batch = max(1, _BATCH // len(times))
+    for done in range(0, replicates, batch):
+        progress(done / replicates)
+        shape = min(batch, replicates - done), len(times)
+        with np.errstate(all="ignore"):
+            lives = law.age_at(head_start + rng.standard_exponential(shape))
+        if not data.suspensions:
+            limit = np.array(np.inf)
+        elif at_rth_failure:
+            limit = np.sort(lives, axis=1)[:, data.failures - 1, None]
+        else:
+            drawn = np.searchsorted(censoring[1:], passed + rng.standard_exponential(shape))
+            limit = np.where(failed, ages[drawn], times)
+        yield Draws(np.minimum(lives, limit), lives <= limit, entry)
+
+
+def stopped_at_failure(data: Lifetimes) -> bool:
+    """Whether observation ended at a failure: every suspension has the last failure's age."""
+    data = data.occupied()
+    return data.failures > 0 and bool((data.times[~data.failed] == data.times[data.failed].max()).all())
+
+
+def refit(
+    family: Family, method: Method, fixed: Mapping[str, float], draws: Draws
+) -> tuple[Params, Array]:
+    """Fit each draw as the data were fitted. Return the parameters and which draws have any."""
+    with np.errstate(all="ignore"):
+        if not method.is_likelihood:
+            return regression.refit(family, draws.times, draws.failed, method, fixed)
+        sample = Sample.of_draws(draws.times, draws.failed, draws.entry)
+        best = likelihood.refit(family, sample, fixed)
+    return best.params, best.found & draws.failed.any(axis=1)

@@ -1,0 +1,219 @@
+"""A fitted law, with its uncertainty."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..arrays import Array, Values, as_values, no_progress
+from ..errors import ReliabilityError, check_choice, check_level
+from ..laws import Law, Parameter
+from ..lifetimes import Lifetimes
+from . import papers, resampling
+from .chart import free_axes
+from .exponential import exponential_bounds
+from .families import Family
+from .method import METHODS, Method
+from .profile import Profile
+from .ranks import RANKS, resolve
+from .regression import Line
+from .sample import Sample
+
+BOUNDS = {"fisher": "Fisher", "likelihood": "likelihood-ratio", "exact": "exact χ²"}
+_REPLICATES = 499  # behind the covariance of a rank regression
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The result of `fit`. Bounds are two-sided (low, high) pairs."""
+
+    family: Family = field(repr=False)
+    law: Law
+    params: dict[str, float] = field(repr=False)
+    loglik: float
+    data: Lifetimes
+    method: Method = field(repr=False)
+    fixed: Mapping[str, float] = field(repr=False)
+    #: The line on probability paper, for a rank regression.
+    line: Line | None = field(default=None, repr=False)
+    _likelihood_root: Array | None = field(default=None, repr=False)
+
+    @property
+    def free(self) -> tuple[Parameter, ...]:
+        """The parameters that were estimated, in the order of `covariance`."""
+        return self.family.free(self.fixed)
+
+    @property
+    def r2(self) -> float | None:
+        return None if self.line is None or math.isnan(self.line.r2) else self.line.r2
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.free) - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        """AIC corrected for n units; infinite unless n exceeds the parameters by two."""
+        k, n = len(self.free), self.data.units
+        return self.aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.inf
+
+    @property
+    def bic(self) -> float:
+        return len(self.free) * math.log(self.data.units) - 2 * self.loglik
+
+    def describe_method(self) -> str:
+        text = METHODS[self.method.name]
+        if not self.method.is_likelihood:
+            text += f", {RANKS[resolve(self.method.ranks, self.data.units)]}"
+            if self.data.suspensions and not self.data.has_intervals:
+                text += ", Johnson's adjustment"
+        return text
+
+    def describe_bounds(self, method: str = "fisher") -> str:
+        return BOUNDS[method] if self.method.is_likelihood else "bootstrap"
+
+    @property
+    def covariance(self) -> Array:
+        """The inverse observed information; for a rank regression, a seeded bootstrap's."""
+        return self._root @ self._root.T
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        return {p.name: math.hypot(*row) for p, row in zip(self.free, self._root, strict=True)}
+
+    def bounds(self, level: float = 0.95, method: str = "fisher") -> dict[str, tuple[float, float]]:
+        """Bounds on each parameter, by "fisher", "likelihood" or, for the exponential, "exact".
+
+        A likelihood-ratio bound that the data do not reach is the end of the parameter's range.
+        """
+        z = self._checked(level, method)
+        if method == "exact":
+            return {"rate": exponential_bounds(self.data, level)}
+        result = {name: (value, value) for name, value in self.params.items()}
+        for p in self.free:
+            value, error = self.params[p.name], self.standard_errors[p.name]
+            if method == "likelihood":
+                result[p.name] = self._profile.parameter_bounds(p.name, error, level)
+            else:
+                with np.errstate(over="ignore"):
+                    low, high = (float(_moved(p, value, sign * z * error)) for sign in (-1, 1))
+                result[p.name] = low, high
+        return result
+
+    def sf_bounds(self, t: ArrayLike, level: float = 0.95) -> tuple[Values, Values]:
+        """Fisher bounds on R(t), taken on the paper's y scale so that they stay in [0, 1]."""
+        low, high = self.cumulative_hazard_bounds(t, level)
+        return as_values(np.exp(-high)), as_values(np.exp(-low))
+
+    def cumulative_hazard_bounds(self, t: ArrayLike, level: float = 0.95) -> tuple[Values, Values]:
+        """The bounds of `sf_bounds`, as H = -ln R."""
+        paper = papers.WEIBULL if self.family.key == "exponential" else self.family.paper
+        ends = self.bounds_of(lambda law: paper.y_of_hazard(law.cumulative_hazard(t)), level)
+        return as_values(paper.hazard(ends[0])), as_values(paper.hazard(ends[1]))
+
+    def quantile_bounds(
+        self, p: float, level: float = 0.95, method: str = "fisher"
+    ) -> tuple[float, float]:
+        """Bounds on a B-life; B10 is p = 0.1."""
+        self._checked(level, method)
+        if not 0 < p < 1:
+            raise ReliabilityError("A B-life needs a share between 0 and 1. Write 0.1 for B10.")
+        if method == "fisher":
+            return self.bounds_of(lambda law: law.quantile(p), level, self.family.starts_at_zero)
+        if len(self.free) == 1:
+            name = self.free[0].name
+            ends = ({**self.params, name: end} for end in self.bounds(level, method)[name])
+            with np.errstate(all="ignore"):
+                laws = [self.family.batch(**{k: np.float64(v) for k, v in e.items()}) for e in ends]
+                low, high = sorted(float(law.age_at(np.array(-math.log1p(-p)))) for law in laws)
+            return low, high
+        if self.family.anchor not in self.free:
+            raise ReliabilityError(
+                f"Likelihood-ratio bounds on a B-life need the {self.family.anchor.label} free. "
+                "Free it, or use Fisher bounds."
+            )
+        value, error = self._delta(lambda law: law.quantile(p))
+        return self._profile.quantile_bounds(p, float(value), float(error), level)
+
+    def bounds_of(
+        self, figure: Callable[[Law], Values], level: float = 0.95, positive: bool = False
+    ) -> tuple[Values, Values]:
+        """Fisher bounds on any figure of the law, such as `lambda law: law.mrl(ages)`.
+
+        They are symmetric about the figure, or about its logarithm if it is `positive`.
+        """
+        z = self._checked(level, "fisher")
+        with np.errstate(all="ignore"):
+            value, error = self._delta((lambda law: np.log(figure(law))) if positive else figure)
+            ends = [np.where(np.isinf(value), value, value + sign * z * error) for sign in (-1, 1)]
+            low, high = (as_values(np.exp(end) if positive else end) for end in ends)
+        return low, high
+
+    def _delta(self, figure: Callable[[Law], Values]) -> tuple[Array, Array]:
+        """A figure and its standard error by the delta method."""
+        value = np.asarray(figure(self.law))
+        variance, step = np.zeros(value.shape), 1e-5
+        for column in self._root.T:
+            ahead, behind = (figure(self._nudged(sign * step * column)) for sign in (1, -1))
+            variance += np.square((ahead - behind) / (2 * step))
+        return value, np.where(np.isnan(variance), np.inf, np.sqrt(variance))
+
+    def _nudged(self, moves: Array) -> Law:
+        pairs = zip(self.free, moves, strict=True)
+        moved = {p.name: _moved(p, self.params[p.name], move) for p, move in pairs}
+        return self.family.law(**{**self.params, **moved})
+
+    def _checked(self, level: float, method: str) -> float:
+        check_level(level)
+        check_choice("kind of bounds", method, tuple(BOUNDS))
+        if method != "fisher" and not self.method.is_likelihood:
+            raise ReliabilityError(
+                f"{BOUNDS[method].capitalize()} bounds need a maximum-likelihood fit. "
+                "Refit, or use the default bounds."
+            )
+        if method == "exact" and self.family.key != "exponential":
+            raise ReliabilityError(
+                "Exact χ² bounds exist only for the exponential law. Use likelihood-ratio bounds."
+            )
+        return float(special.ndtri((1 + level) / 2))
+
+    @cached_property
+    def _profile(self) -> Profile:
+        sample = Sample.of(self.data)
+        axes = free_axes(self.family, sample, self.fixed)
+        return Profile(self.family, sample, self.params, self.loglik, axes)
+
+    @cached_property
+    def _root(self) -> Array:
+        """A square root of the covariance: it keeps the digits that squaring would lose."""
+        if self._likelihood_root is not None:
+            return self._likelihood_root
+        if reason := resampling.why_no_bootstrap(self.data, self.method):
+            raise ReliabilityError(
+                f"This rank regression has no bounds: {reason}. Use maximum likelihood."
+            )
+        moves = []
+        for draws in resampling.simulate(self.law, self.data, _REPLICATES, 0, no_progress):
+            params, found = resampling.refit(self.family, self.method, self.fixed, draws)
+            columns = ((p, params[p.name][found], self.params[p.name]) for p in self.free)
+            moves.append([v * np.log(x / v) if p.positive else x - v for p, x, v in columns])
+        spread = np.concatenate(moves, axis=1).T
+        if len(spread) < _REPLICATES / 2:
+            raise ReliabilityError(
+                "This rank regression has no bounds: most simulated samples have no estimate. "
+                "Use a simpler law."
+            )
+        return np.linalg.qr(spread - spread.mean(axis=0), mode="r").T / math.sqrt(len(spread) - 1)
+
+
+def _moved(parameter: Parameter, value: float, move: float) -> Values:
+    """Move a parameter to first order by `move`, on a scale that keeps it in its range."""
+    if parameter.kind == "share":
+        return special.expit(special.logit(value) + move / (value * (1 - value)))
+    return value * np.exp(move / value) if parameter.positive else value + move

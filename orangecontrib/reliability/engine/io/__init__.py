@@ -1,0 +1,1 @@
+"""Input and output: tables as people save them, and workbooks."""

@@ -1,0 +1,27 @@
+"""Laws of lifetimes. Everything that has a survival curve derives from `Law`."""
+
+from .base import Law, Scaled
+from .extreme import GEV, GumbelMax, GumbelMin
+from .gamma import Gamma
+from .normal import Lognormal, Normal
+from .parametric import Parameter, Parametric
+from .simple import Constant, Exponential, Uniform
+from .weibull import LogLogistic, Weibull
+
+__all__ = [
+    "GEV",
+    "Constant",
+    "Exponential",
+    "Gamma",
+    "GumbelMax",
+    "GumbelMin",
+    "Law",
+    "LogLogistic",
+    "Lognormal",
+    "Normal",
+    "Parameter",
+    "Parametric",
+    "Scaled",
+    "Uniform",
+    "Weibull",
+]

@@ -1,0 +1,61 @@
+"""Packaging of Orange3-Reliability. Tool settings are in pyproject.toml."""
+
+from pathlib import Path
+
+from setuptools import find_namespace_packages, setup
+
+PACKAGE = "orangecontrib.reliability"
+
+setup(
+    name="Orange3-Reliability",
+    version="0.1.0",
+    description="Reliability engineering for Orange: from a failure log to residual life",
+    long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    license="GPL-3.0-or-later",
+    keywords=["orange3 add-on", "reliability", "weibull", "maintenance", "fiabilité"],
+    classifiers=[
+        "Programming Language :: Python :: 3",
+        "Intended Audience :: Education",
+        "Intended Audience :: Manufacturing",
+        "Topic :: Scientific/Engineering",
+    ],
+    python_requires=">=3.11",
+    packages=[*find_namespace_packages(include=[f"{PACKAGE}*"]), f"{PACKAGE}.tutorials"],
+    package_dir={f"{PACKAGE}.tutorials": "tutorials"},
+    package_data={
+        f"{PACKAGE}.datasets": ["*.csv"],
+        f"{PACKAGE}.tutorials": ["*.ows"],
+        f"{PACKAGE}.widgets": ["icons/*.svg"],
+    },
+    install_requires=[
+        "Orange3>=3.40",
+        "AnyQt>=0.2",
+        "numpy>=1.26",
+        "pandas>=2.1",
+        "pyqtgraph>=0.13.4",
+        "python-calamine>=0.4",
+        "scipy>=1.13",
+        "xlsxwriter>=3.1",
+    ],
+    extras_require={
+        "qt6": ["PyQt6", "PyQt6-WebEngine"],
+        "qt5": ["PyQt5", "PyQtWebEngine"],
+        "dev": [
+            "hypothesis",
+            "import-linter",
+            "mpmath",
+            "mypy",
+            "openpyxl",
+            "pytest",
+            "pytest-xdist",
+            "ruff",
+        ],
+        "bench": ["lifelines", "reliability", "surpyval"],
+    },
+    entry_points={
+        "orange3.addon": [f"reliability = {PACKAGE}"],
+        "orange.widgets": [f"Reliability = {PACKAGE}.widgets"],
+        "orange.widgets.tutorials": [f"reliability = {PACKAGE}.examples:workflows"],
+    },
+)
