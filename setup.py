@@ -31,6 +31,7 @@ setup(
     install_requires=[
         "Orange3>=3.40",
         "AnyQt>=0.2",
+        "chardet>=4",
         "numpy>=1.26",
         "pandas>=2.1",
         "pyqtgraph>=0.13.4",

@@ -30,7 +30,9 @@ def test_statistics_and_p_values(name, law):
 
 
 def test_the_textbook_p_value_accepts_what_the_bootstrap_rejects():
-    fit = rel.fit(rel.Lifetimes.from_times([31, 40, 48, 57, 66, 74, 85, 98, 120, 165]), "exponential")
+    fit = rel.fit(
+        rel.Lifetimes.from_times([31, 40, 48, 57, 66, 74, 85, 98, 120, 165]), "exponential"
+    )
     textbook = rel.goodness_of_fit(fit.law, fit.data)["ks"]
     assert (textbook.statistic, textbook.p_value) == (digits(0.326595), digits(0.189, 3))
     refitted = rel.goodness_of_fit(fit, replicates=50_000)["ks"]

@@ -44,7 +44,10 @@ def area(function, law, start=0.0):
     """Integrate by QUADPACK, in pieces between quantiles."""
     shares = np.r_[1e-15, 1e-9, 1e-4, np.linspace(0.01, 0.99, 8), 1 - np.logspace(-3, -15, 7)]
     knots = law.quantile(np.r_[start, shares[shares > start]] if start else shares)
-    pieces = (integrate.quad(function, a, b, epsabs=0, epsrel=1e-8, full_output=1)[0] for a, b in pairwise(knots))
+    pieces = (
+        integrate.quad(function, a, b, epsabs=0, epsrel=1e-8, full_output=1)[0]
+        for a, b in pairwise(knots)
+    )
     return sum(pieces)
 
 
@@ -127,7 +130,9 @@ TAILS = [  # a law, its R(t) in mpmath, and ages far into each tail
 ]
 
 
-@pytest.mark.parametrize(("law", "sf", "early", "late"), TAILS, ids=[t[0].describe() for t in TAILS])
+@pytest.mark.parametrize(
+    ("law", "sf", "early", "late"), TAILS, ids=[t[0].describe() for t in TAILS]
+)
 def test_far_tails_against_mpmath(law, sf, early, late):
     with mp.workdps(80):
         t, share = mp.mpf(late), float(1 - sf(mp.mpf(early)))
@@ -154,7 +159,9 @@ def test_gev_sign():
 
 def test_gev_moments_exist_below_k_of_one_over_their_order():
     assert math.isfinite(rel.GEV(0, 1, 0.6).mean())
-    assert rel.GEV(0, 1, 0.6).std() == rel.GEV(0, 1, 1).mean() == rel.GEV(0, 1, 1).mrl(3) == math.inf
+    assert (
+        rel.GEV(0, 1, 0.6).std() == rel.GEV(0, 1, 1).mean() == rel.GEV(0, 1, 1).mrl(3) == math.inf
+    )
     assert rel.GEV(0, 1, 1e-12).std() == pytest.approx(math.pi / math.sqrt(6), rel=1e-10)
 
 
@@ -169,8 +176,18 @@ def test_weibull_residual_life_where_r_underflows():
 @pytest.mark.parametrize(
     ("data", "law", "ages", "expected"),
     [  # R and SciPy
-        ("cutting_tools", "gev", [0, 9, 10, 11, 12, 13], [10.6823, 1.68842, 1.02773, 0.860872, 0.845587, 0.868001]),
-        ("cutting_tools", "weibull", [0, 9, 10, 11, 12, 13], [10.6239, 1.91586, 1.24163, 0.747334, 0.424343, 0.233131]),
+        (
+            "cutting_tools",
+            "gev",
+            [0, 9, 10, 11, 12, 13],
+            [10.6823, 1.68842, 1.02773, 0.860872, 0.845587, 0.868001],
+        ),
+        (
+            "cutting_tools",
+            "weibull",
+            [0, 9, 10, 11, 12, 13],
+            [10.6239, 1.91586, 1.24163, 0.747334, 0.424343, 0.233131],
+        ),
         ("furnace_tbf", "weibull", [0, 500, 1000, 2000], [1274.75, 840.287, 560.281, 283.643]),
     ],
 )
@@ -213,4 +230,6 @@ def test_bad_parameters_are_named(make, named):
 def test_weibull_residual_life_is_the_incomplete_gamma_function(beta, log_eta, hazard):
     eta = 10**log_eta
     expected = eta / beta * float(mp.gammainc(1 / beta, hazard)) * math.exp(hazard)
-    assert rel.Weibull(beta, eta).mrl(eta * hazard ** (1 / beta)) == pytest.approx(expected, 1e-8, 0)
+    assert rel.Weibull(beta, eta).mrl(eta * hazard ** (1 / beta)) == pytest.approx(
+        expected, 1e-8, 0
+    )

@@ -86,7 +86,11 @@ def test_furnace_moments_and_the_significance_of_gamma():
         (rel.Lifetimes([0, 5], [5, 10], [3, 4]), "lognormal", "spread cannot be estimated"),
         (rel.Lifetimes([-np.inf] * 2, [5, 10]), "exponential", "No unit is known to have worked"),
         # More units are found failed at the first inspection than at the second.
-        (rel.Lifetimes([-np.inf, 1, -np.inf, 2], [1, np.inf, 2, np.inf], [6, 4, 4, 6]), "weibull", "edge"),
+        (
+            rel.Lifetimes([-np.inf, 1, -np.inf, 2], [1, np.inf, 2, np.inf], [6, 4, 4, 6]),
+            "weibull",
+            "edge",
+        ),
     ],
 )
 def test_no_maximum(data, law, why):
@@ -143,7 +147,9 @@ def test_exact_bounds_of_the_exponential():
     complete = rel.fit(load("packaging_machine"), "exponential")
     rates = stats.chi2.ppf([0.05, 0.95], 18) / (2 * 1990)
     assert complete.bounds(0.9, "exact")["rate"] == pytest.approx(rates)
-    assert complete.quantile_bounds(0.1, 0.9, "exact") == pytest.approx(-math.log(0.9) / rates[::-1])
+    assert complete.quantile_bounds(0.1, 0.9, "exact") == pytest.approx(
+        -math.log(0.9) / rates[::-1]
+    )
 
 
 def test_fisher_bounds_of_a_rate_do_not_depend_on_the_unit():
@@ -156,7 +162,9 @@ def test_normal_covariance_has_a_closed_form():
     fit = rel.fit(load("cutting_tools"), "normal")
     assert fit.covariance == pytest.approx(np.diag([1 / 29, 1 / 58]) * 0.982311**2, abs=1e-7)
     half = 1.959964 * 0.982311 * math.sqrt(1 / 29 + 1.281552**2 / 58)
-    assert fit.quantile_bounds(0.1) == pytest.approx(fit.law.quantile(0.1) + np.array([-half, half]))
+    assert fit.quantile_bounds(0.1) == pytest.approx(
+        fit.law.quantile(0.1) + np.array([-half, half])
+    )
 
 
 def test_time_unit():
@@ -198,7 +206,9 @@ def mixed_data():
     t, kind = 20 + 100 * rng.weibull(2.2, 80), np.arange(80) % 5
     lower = np.select([kind == 1, kind == 2, kind == 3], [0.8 * t, -np.inf, 0.9 * t], t)
     upper = np.select([kind == 1, kind == 2, kind == 3], [np.inf, 1.3 * t, 1.2 * t], t)
-    return rel.Lifetimes(lower, upper, rng.integers(0, 4, 80), np.where(np.arange(80) % 3, 0, t / 3))
+    return rel.Lifetimes(
+        lower, upper, rng.integers(0, 4, 80), np.where(np.arange(80) % 3, 0, t / 3)
+    )
 
 
 def scipy_loglik(law, params, data):
@@ -213,7 +223,9 @@ def scipy_loglik(law, params, data):
 
 def nelder_mead(function, start):
     options = {"xatol": 1e-6, "fatol": 1e-9}
-    found = optimize.minimize(lambda u: -function(u * start), np.ones(len(start)), method="Nelder-Mead", options=options)
+    found = optimize.minimize(
+        lambda u: -function(u * start), np.ones(len(start)), method="Nelder-Mead", options=options
+    )
     return -found.fun
 
 
@@ -284,9 +296,15 @@ def test_counts_are_repeated_rows(seed, beta, n, law):
         (lambda: rel.Lifetimes.from_times([3, -1, 4]), "negative in row 2"),
         (lambda: rel.Lifetimes.from_times([3, np.nan, np.nan]), "missing in rows 2 and 3"),
         (lambda: rel.Lifetimes.from_times([3, np.inf]), "too large in row 2"),
-        (lambda: rel.Lifetimes.from_times([3, 4], [1, np.nan]), "flag is missing or unclear in row 2"),
+        (
+            lambda: rel.Lifetimes.from_times([3, 4], [1, np.nan]),
+            "flag is missing or unclear in row 2",
+        ),
         (lambda: rel.Lifetimes.from_times([3, 4], [1]), "2 times but 1"),
-        (lambda: rel.Lifetimes.from_times([3, 4], count=[1, 0.5]), "whole number of units in row 2"),
+        (
+            lambda: rel.Lifetimes.from_times([3, 4], count=[1, 0.5]),
+            "whole number of units in row 2",
+        ),
         (lambda: rel.Lifetimes.from_times([3, 4], entry=[3, 0]), "enters observation .* row 1"),
         (lambda: rel.Lifetimes.from_times([]), "no rows"),
         (lambda: rel.Lifetimes([5], [4]), "ends before it starts in row 1"),

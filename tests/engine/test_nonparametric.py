@@ -48,7 +48,9 @@ def test_the_curve_stops_at_a_last_suspension():
 def test_a_complete_sample_is_its_own_law():
     times = frame("cutting_tools").minutes
     km = rel.kaplan_meier(load("cutting_tools"))
-    assert (km.mean(), km.std(), km.median()) == pytest.approx((times.mean(), times.std(ddof=0), times.median()))
+    assert (km.mean(), km.std(), km.median()) == pytest.approx(
+        (times.mean(), times.std(ddof=0), times.median())
+    )
     assert km.mrl(11) == pytest.approx((times[times > 11] - 11).mean())
     assert (km.sf(99), km.mrl(99)) == (0, 0)
     assert set(km.sample(500, 0)) == set(times)
@@ -73,7 +75,9 @@ def test_kaplan_meier_and_turnbull_against_scipy(rows):
 def test_turnbull():
     wheels = [0, 0.0697674, 0.0697674, 0.0958904, 0.166667, 0.222222, 0.222222, 0.461538]
     curve = rel.turnbull(load("turbine_wheels"))
-    assert curve.cdf(frame("turbine_wheels").hours) == digits([*wheels, 0.581081, 0.581081, 0.583333])
+    assert curve.cdf(frame("turbine_wheels").hours) == digits(
+        [*wheels, 0.581081, 0.581081, 0.583333]
+    )
     cracks = [0.0299401, 0.125749, 0.197605, 0.305389, 0.413174, 0.42515, 0.461078, 0.562874]
     for estimator in (rel.turnbull, rel.kaplan_meier):
         assert estimator(load("part_cracks")).cdf(frame("part_cracks").end) == digits(cracks)
@@ -97,7 +101,9 @@ def test_turnbull_reaches_the_maximum_that_a_general_optimiser_finds(seed):
         return -loglik(lambda t: np.exp(-np.r_[0, np.cumsum(hazards)])[t])
 
     best = optimize.minimize(loss, np.full(11, 0.2), bounds=[(1e-9, 9)] * 11, tol=1e-13)
-    assert loglik(rel.turnbull(rel.Lifetimes(lower, upper, entry=entry)).sf) == pytest.approx(-best.fun, abs=1e-5)
+    assert loglik(rel.turnbull(rel.Lifetimes(lower, upper, entry=entry)).sf) == pytest.approx(
+        -best.fun, abs=1e-5
+    )
 
 
 def test_classes_have_a_survival_curve():
@@ -117,7 +123,11 @@ def test_log_rank_against_scipy():
 
 def test_log_rank_of_three_groups():
     """lifelines 0.30, multivariate_logrank_test."""
-    groups = [([3, 5, 7, 9], [1, 1, 0, 1]), ([4, 5, 11, 12], [1, 0, 1, 1]), ([10, 14, 15], [1, 1, 0])]
+    groups = [
+        ([3, 5, 7, 9], [1, 1, 0, 1]),
+        ([4, 5, 11, 12], [1, 0, 1, 1]),
+        ([10, 14, 15], [1, 1, 0]),
+    ]
     result = rel.log_rank([rel.Lifetimes.from_times(*group) for group in groups])
     assert ([result.statistic, result.p_value], result.df) == (digits([5.39178, 0.0674822]), 2)
 
@@ -156,7 +166,9 @@ def test_automatic_bandwidth_is_silvermans():
 def test_censored_kernel_keeps_the_mass_beyond_the_last_time():
     """By hand: Kaplan-Meier gives 1/8 to five failures and 3/16 to the one at 135."""
     law = rel.kernel_density(SAMPLE_A, "uniform", 5)
-    assert [law.pdf(12), law.pdf(135), law.tail_mass, law.sf(150)] == pytest.approx([1 / 80, 3 / 160, 3 / 16, 3 / 16])
+    assert [law.pdf(12), law.pdf(135), law.tail_mass, law.sf(150)] == pytest.approx(
+        [1 / 80, 3 / 160, 3 / 16, 3 / 16]
+    )
     with pytest.raises(rel.ReliabilityError, match="outlive the last time"):
         law.mrl(10)
 

@@ -90,7 +90,9 @@ def test_other_papers_against_linregress(law, standard, by_log):
 
 @pytest.mark.parametrize(("n", "ranks"), [(19, "median"), (20, "mean"), (50, "mean"), (51, "raw")])
 def test_ranks_by_sample_size(n, ranks):
-    assert rel.plotting_positions(rel.Lifetimes.from_times(range(1, n + 1)), "by_size").ranks == ranks
+    assert (
+        rel.plotting_positions(rel.Lifetimes.from_times(range(1, n + 1)), "by_size").ranks == ranks
+    )
 
 
 def test_classes_are_plotted_at_their_ends():
@@ -119,7 +121,11 @@ def test_bounds_come_from_a_bootstrap():
     ("data", "law", "why"),
     [
         (load("cutting_tools"), "gamma", "no probability paper"),
-        (rel.Lifetimes.from_times([1, 80, 95, 98, 99, 100]), "weibull3", "No γ makes the line straightest"),
+        (
+            rel.Lifetimes.from_times([1, 80, 95, 98, 99, 100]),
+            "weibull3",
+            "No γ makes the line straightest",
+        ),
         (rel.Lifetimes.from_times([5, 9], [1, 0]), "weibull", "2 different times"),
     ],
 )

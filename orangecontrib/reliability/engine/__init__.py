@@ -13,6 +13,8 @@ from .estimation.logrank import log_rank
 from .estimation.ranks import plotting_positions
 from .estimation.result import Fit
 from .estimation.survival import kaplan_meier, nelson_aalen, turnbull
+from .io.reading import read_table
+from .io.writing import write_workbook
 from .laws import (
     GEV,
     Constant,
@@ -58,5 +60,7 @@ __all__ = [
     "log_rank",
     "nelson_aalen",
     "plotting_positions",
+    "read_table",
     "turnbull",
+    "write_workbook",
 ]

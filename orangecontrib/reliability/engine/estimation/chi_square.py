@@ -79,7 +79,9 @@ def _binomial(starts: Array, ends: Array, trials: Array, failures: Array, chance
     first = _merge(np.array([expected, trials - expected]))
     variance = np.add.reduceat(expected * (1 - np.nan_to_num(chance, nan=1)), first)
     observed, expected = np.add.reduceat(failures, first), np.add.reduceat(expected, first)
-    statistic = float(np.where(observed == expected, 0, (observed - expected) ** 2 / variance).sum())
+    statistic = float(
+        np.where(observed == expected, 0, (observed - expected) ** 2 / variance).sum()
+    )
     last = np.r_[first[1:], len(ends)] - 1
     return Classes(starts[first], ends[last], observed, expected, statistic, len(first))
 

@@ -82,7 +82,15 @@ def fit_all(
         part(0)
         try:
             fits.append(
-                fit(data, key, method, ranks=ranks, fixed=held, through_origin=through_origin, progress=part)
+                fit(
+                    data,
+                    key,
+                    method,
+                    ranks=ranks,
+                    fixed=held,
+                    through_origin=through_origin,
+                    progress=part,
+                )
             )
         except ReliabilityError as refusal:
             refusals[key] = str(refusal)

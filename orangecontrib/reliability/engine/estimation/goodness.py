@@ -17,7 +17,12 @@ from .chi_square import MAX_CLASSES, Classes, chi_square
 from .distances import distances, known_law_p_value
 from .result import Fit
 
-TESTS = {"ad": "Anderson-Darling", "ks": "Kolmogorov-Smirnov", "cvm": "Cramér-von Mises", "chi2": "χ²"}
+TESTS = {
+    "ad": "Anderson-Darling",
+    "ks": "Kolmogorov-Smirnov",
+    "cvm": "Cramér-von Mises",
+    "chi2": "χ²",
+}
 DISTANCE_TESTS = ("ad", "ks", "cvm")
 _MAX_UNITS = 20_000_000
 
@@ -96,7 +101,10 @@ def _distance_tests(
     if own is None and not data.suspensions:
         start = np.where(data.entry > 0, law.log_sf(data.entry), 0)
         shares = np.repeat(-np.expm1(law.log_sf(data.times) - start), data.count.astype(int))
-        return {t: Verdict(seen[t], known_law_p_value(t, seen[t], shares), "exact") for t in DISTANCE_TESTS}
+        return {
+            t: Verdict(seen[t], known_law_p_value(t, seen[t], shares), "exact")
+            for t in DISTANCE_TESTS
+        }
     reason = resampling.why_no_bootstrap(data, own.method if own else None)
     if own is not None and data.failures <= len(own.free):
         reason = "there are no more failures than fitted parameters"
@@ -113,7 +121,10 @@ def _distance_tests(
         for test, values in distances(refitted, draws).items():
             worse[test] += int((found & (values >= seen[test] * (1 - 1e-9))).sum())
     lost, method = replicates - kept, "bootstrap" if own else "simulation"
-    note = f"{lost} of {counted(replicates, 'replicate')} had no estimate and were left out." * bool(lost)
+    note = (
+        f"{lost} of {counted(replicates, 'replicate')} had no estimate and were left out."
+        * bool(lost)
+    )
     return {
         t: Verdict(seen[t], (worse[t] + 1) / (kept + 1) if kept else None, method, note, kept, lost)
         for t in DISTANCE_TESTS

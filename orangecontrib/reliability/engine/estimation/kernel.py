@@ -141,7 +141,9 @@ class KernelDensity(Law):
         for part in (slice(i, i + step) for i in range(0, len(ages), step)):
             index = first[part, None] + np.arange(width)
             near, index = index < stop[part, None], np.minimum(index, len(centres) - 1)
-            terms = np.where(near, log_term((ages[part, None] - centres[index]) / self.bandwidth), -np.inf)
+            terms = np.where(
+                near, log_term((ages[part, None] - centres[index]) / self.bandwidth), -np.inf
+            )
             top = np.maximum(terms.max(axis=1), -1e308)
             result[part] = top + np.log((mass[index] * np.exp(terms - top[:, None])).sum(axis=1))
         if with_later:
@@ -192,6 +194,8 @@ def _steps(curve: SurvivalCurve) -> tuple[Array, Array]:
     starts, ends, mass = curve.starts[mass > 0], curve.times[mass > 0], mass[mass > 0]
     if (starts == ends).all():
         return ends, mass
-    ages = starts[:, None] + np.outer(ends - starts, (np.arange(_CLASS_POINTS) + 0.5) / _CLASS_POINTS)
+    ages = starts[:, None] + np.outer(
+        ends - starts, (np.arange(_CLASS_POINTS) + 0.5) / _CLASS_POINTS
+    )
     centres, index = np.unique(ages.ravel(), return_inverse=True)
     return centres, np.bincount(index, np.repeat(mass / _CLASS_POINTS, _CLASS_POINTS))

@@ -131,7 +131,9 @@ def _scan(
         steps.append(refit(family, sample, {**fixed, name: value}))
     profile, everyone = np.array([step.loglik for step in steps]), np.arange(sample.size)
     inner = profile[1:-1]
-    peaks = (inner > profile[:-2]) & (inner >= profile[2:]) & np.isfinite(profile[:-2] + profile[2:])
+    peaks = (
+        (inner > profile[:-2]) & (inner >= profile[2:]) & np.isfinite(profile[:-2] + profile[2:])
+    )
     has_peak, middle = peaks.any(axis=0), len(grid) // 2
     edge = np.where(profile[middle + 1] > profile[middle], len(grid) - 1, 0)
     at = np.where(has_peak, 1 + np.where(peaks, inner, -np.inf).argmax(axis=0), edge)

@@ -50,5 +50,7 @@ def log_rank(groups: Sequence[Lifetimes]) -> LogRank:
         raise ReliabilityError(
             "The log-rank test does not apply: no failure happens while two groups are at risk."
         )
-    statistic = float((((observed - expected) @ axes[:, informative]) ** 2 / variances[informative]).sum())
+    statistic = float(
+        (((observed - expected) @ axes[:, informative]) ** 2 / variances[informative]).sum()
+    )
     return LogRank(statistic, df, float(special.chdtrc(df, statistic)), observed, expected)

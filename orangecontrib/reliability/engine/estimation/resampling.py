@@ -65,7 +65,9 @@ def simulate(
     at_rth_failure = stopped_at_failure(data) and entry is None
     table = risk_table(data)
     with np.errstate(all="ignore"):
-        leaving = np.where(table.suspensions > 0, table.suspensions / (table.at_risk - table.failures), 0)
+        leaving = np.where(
+            table.suspensions > 0, table.suspensions / (table.at_risk - table.failures), 0
+        )
         head_start = 0 if entry is None else np.where(entry > 0, -law.log_sf(entry), 0)
     censoring = np.r_[0, np.cumsum(-np.log1p(-np.minimum(leaving, 1 - 1e-16)))]
     passed, ages = censoring[np.searchsorted(table.times, times)], np.r_[table.times, np.inf]
@@ -89,7 +91,9 @@ def simulate(
 def stopped_at_failure(data: Lifetimes) -> bool:
     """Whether observation ended at a failure: every suspension has the last failure's age."""
     data = data.occupied()
-    return data.failures > 0 and bool((data.times[~data.failed] == data.times[data.failed].max()).all())
+    return data.failures > 0 and bool(
+        (data.times[~data.failed] == data.times[data.failed].max()).all()
+    )
 
 
 def refit(

@@ -178,7 +178,9 @@ class SurvivalCurve(Law):
             )
         others = self.at_risk - self.failures * (self.method != "Nelson-Aalen")
         with np.errstate(all="ignore"):
-            return np.cumsum(np.where(self.failures > 0, self.failures / (self.at_risk * others), 0))
+            return np.cumsum(
+                np.where(self.failures > 0, self.failures / (self.at_risk * others), 0)
+            )
 
     def _step(self, values: Array, before: float, t: Array) -> Array:
         index = np.searchsorted(self.times, t, side="right") - 1

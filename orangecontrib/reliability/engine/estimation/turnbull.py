@@ -34,7 +34,9 @@ def turnbull_steps(data: Lifetimes) -> tuple[Array, Array, Array]:
     possible &= np.diff(latest, prepend=-1) > 0
     starts, ends = opened[latest[possible]], ends[possible]
 
-    entered, passed, ended = (np.searchsorted(ends, a, side="right") for a in (entry, lower, data.upper))
+    entered, passed, ended = (
+        np.searchsorted(ends, a, side="right") for a in (entry, lower, data.upper)
+    )
     survivors = _cover(entered, passed, data.count, len(ends))
     # A step that nobody is known to outlive takes all that is left, and explains its rows fully.
     final = np.r_[0, np.cumsum(survivors == 0)]
@@ -54,7 +56,9 @@ def turnbull_steps(data: Lifetimes) -> tuple[Array, Array, Array]:
 
 def _cover(first: Array, stop: Array, weight: Array, size: int) -> Array:
     """For each step, the weight of the rows whose range [first, stop) holds it."""
-    return np.cumsum(np.bincount(first, weight, size + 1) - np.bincount(stop, weight, size + 1))[:-1]
+    return np.cumsum(np.bincount(first, weight, size + 1) - np.bincount(stop, weight, size + 1))[
+        :-1
+    ]
 
 
 @dataclass(frozen=True)
@@ -70,12 +74,16 @@ class _Problem:
         """Return the hazard of each step."""
         size = len(self.survivors)
         exposed = self.survivors + _cover(self.first, self.stop, self.weight, size)
-        hazard = _cover(self.first, self.stop, self.weight / (self.stop - self.first), size) / exposed
+        hazard = (
+            _cover(self.first, self.stop, self.weight / (self.stop - self.first), size) / exposed
+        )
         with np.errstate(all="ignore"):
             for _ in range(_MAX_ROUNDS):
                 before = np.exp(-np.cumsum(hazard))
                 expected = self.weight / -np.expm1(-self._within(hazard))
-                hazard = self._projected(hazard * _cover(self.first, self.stop, expected, size) / exposed)
+                hazard = self._projected(
+                    hazard * _cover(self.first, self.stop, expected, size) / exposed
+                )
                 if np.abs(np.exp(-np.cumsum(hazard)) - before).max() < 1e-10:
                     return hazard
         raise ReliabilityError(
@@ -94,7 +102,9 @@ class _Problem:
         pull, stiffness = self.weight * odds, self.weight * odds * (1 + odds)
         gradient = (np.bincount(self.stop, pull, size) - np.bincount(self.first, pull, size))[1:]
         gradient += np.diff(self.survivors, append=0)
-        curvature = np.bincount(self.stop, stiffness, size) + np.bincount(self.first, stiffness, size)
+        curvature = np.bincount(self.stop, stiffness, size) + np.bincount(
+            self.first, stiffness, size
+        )
         curvature = np.maximum(curvature[1:], 1e-6)
         target = np.cumsum(hazard) + gradient / curvature
         rising = np.maximum(optimize.isotonic_regression(target, weights=curvature).x, 0)

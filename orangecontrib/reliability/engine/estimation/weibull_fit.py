@@ -63,4 +63,6 @@ def smallest_value_line(x: Array, weight: Array | None, failed: Array) -> Line:
     slope = slope + last
     origin = (np.log(total / failures) + last * centre) / slope
     found = (abs(change) <= 1e-8) & (mean < 0)
-    return Line(origin + top[..., 0], slope, found, failures, mean - origin, centre - origin, variance)
+    return Line(
+        origin + top[..., 0], slope, found, failures, mean - origin, centre - origin, variance
+    )

@@ -122,7 +122,11 @@ class Law(ABC):
             hazard = -self.log_sf(ages)
             life = self._known(self.age_at(hazard + math.log(2))) - ages
             far = hazard > numerics.FAR_HAZARD
-            life = np.where(far, math.log(2) * np.exp(-self.log_hazard(ages)), life) if far.any() else life
+            life = (
+                np.where(far, math.log(2) * np.exp(-self.log_hazard(ages)), life)
+                if far.any()
+                else life
+            )
             return np.where(hazard == np.inf, 0.0, life)
 
         return self._evaluate(formula, t)

@@ -53,7 +53,10 @@ def invert(log_sf: Callable[[Array], Array], hazard: Array, low: float, high: fl
     for _ in range(64):
         middle = np.maximum((below >> 1) + (above >> 1) + (below & above & 1), below + 1)
         reached = -log_sf(order(middle).view(float)) >= target
-        above, below = np.where(reached, middle, above), np.where(reached, below, np.minimum(middle, above - 1))
+        above, below = (
+            np.where(reached, middle, above),
+            np.where(reached, below, np.minimum(middle, above - 1)),
+        )
     ages = np.where(target == np.inf, high, order(above).view(float))
     return ages.reshape(np.shape(hazard))
 

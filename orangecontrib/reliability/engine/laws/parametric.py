@@ -14,7 +14,9 @@ from ..text import number
 from ..units import per
 from .base import Law
 
-Kind = Literal["shape", "scale", "spread", "rate", "location", "log_location", "log_spread", "index", "share"]
+Kind = Literal[
+    "shape", "scale", "spread", "rate", "location", "log_location", "log_spread", "index", "share"
+]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,215 @@
+"""What one cell of text says: a number, a duration, a class of ages, a date or a word."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import re
+from typing import Any, NamedTuple
+
+from ..text import fold
+from ..units import known_unit
+from . import words
+
+
+class Number(NamedTuple):
+    """The value if the decimal mark is a point, and if it is a comma; NaN where impossible."""
+
+    point: float
+    comma: float
+    unit: str = ""
+    #: Marked as a suspension: "120+".
+    running: bool = False
+    #: Written like "16:40", and given here in hours.
+    clock: bool = False
+
+
+class Class(NamedTuple):
+    start: Number
+    end: Number
+
+
+class Date(NamedTuple):
+    """The moment if the day comes first, and if the month does; None where impossible."""
+
+    dmy: dt.datetime | None
+    mdy: dt.datetime | None
+
+
+#: None is an empty or missing cell, and a str is any other text.
+Cell = Number | Class | Date | str | None
+
+_ZERO, _ENDLESS = Number(0.0, 0.0), Number(math.inf, math.inf)
+_INVISIBLE = {
+    **dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u2007\u3000\n\r\t"), " "),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"), ""),
+}
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:[ '’{other}]\d{{3}})+|(?=[{mark}]\d))"
+        rf"(?:[{mark}]\d*)?(?:e[-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_GROUPING = {mark: str.maketrans(mark, ".", f" '’{other}") for mark, other in (".,", ",.")}
+_QUANTITY = re.compile(r"([>≥]=? ?)?([-+]?[\d.,][\d.,'’ ]*?(?:e[-+]?\d+)?) ?([a-z]*)\.? ?([+*]?)")
+_CLOCK = re.compile(
+    r"(?:(\d+) ?(?:j|d|jours?|days?),? )?(\d+) ?(?::|h) ?([0-5]\d)"
+    r"(?: ?(?:min|mn|m)|:([0-5]\d(?:[.,]\d+)?))? ?(\+?)"
+)
+_CLASS = re.compile(r"(?:de |from |entre )?(.+?)(?: ?[-–—;] ?| (?:a|to|et) | ?< ?t ?[<≤]=? ?)(.+)")
+_BRACKETED = re.compile(r"[\[\](] ?(.+?) ?[\[\])] ?([a-z]*)")
+_TIME_OF_DAY = re.compile(
+    r"(?:,? (?:a |at )?|t)(\d{1,2}) ?[:h] ?(\d\d)?(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?"
+    r" ?(z|utc|[-+]\d\d:?\d\d)?$"
+)
+_WEEKDAY = re.compile(
+    r"^(?:(?:lun|mar|mer|jeu|ven|sam|dim)(?:di|credi|dredi|edi|anche)?\.?(?= \d\d?(?:er)?[ /][a-z\d])"
+    r"|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?),? "
+)
+_DAY = re.compile(
+    r"(\d{1,4}|[a-z]{3,9})(?:er|st|nd|rd|th)?\.?[-/. ](\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?"
+    r"[.,]?[-/. ](\d{4}|\d{1,2})"
+)
+_MONTH_NAMES = (
+    "january janvier,february fevrier,march mars,april avril,may mai,june juin,july juillet,"
+    "august aout,september septembre,october octobre,november novembre,december decembre"
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES.split(","), 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+
+
+def clean(text: str) -> str:
+    """Trim, and drop what only a spreadsheet's export put there."""
+    if not (text.isascii() and text.isprintable()):
+        text = text.translate(_INVISIBLE)
+    return text.strip()
+
+
+def label_of(value: Any) -> str:
+    """A cell of any type as text."""
+    if isinstance(value, str):
+        return clean(value)
+    if value is None or value != value:
+        return ""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def parse(value: Any) -> Cell:
+    """Read text, or a cell that a workbook has already typed."""
+    if isinstance(value, str):
+        return _parse_text(clean(value))
+    if value is None or value != value:
+        return None
+    if isinstance(value, dt.date):
+        moment = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, dt.time())
+        return Date(moment, moment)
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
+    if isinstance(value, dt.timedelta):
+        return Number(value.total_seconds() / 3600, value.total_seconds() / 3600, "h")
+    try:
+        return Number(float(value), float(value))
+    except (TypeError, ValueError, OverflowError):
+        return str(value)
+
+
+def _parse_text(text: str) -> Cell:
+    if len(text) > 80:
+        return text
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    plain = (text.lower() if text.isascii() else fold(text.replace("−", "-"))).lstrip("'")
+    if not plain or plain in words.MISSING:
+        return None
+    return _number(plain) or _date(plain) or _class(plain) or text
+
+
+def _number(text: str) -> Number | None:
+    if found := _QUANTITY.fullmatch(text):
+        beyond, digits, word, plus = found.groups()
+        unit = known_unit(word) if word else ""
+        point, comma = (
+            float(digits.translate(_GROUPING[mark])) if _FORMS[mark].fullmatch(digits) else math.nan
+            for mark in ".,"
+        )
+        if unit is not None and (point == point or comma == comma):
+            return Number(point, comma, unit, bool(beyond or plus))
+    if found := _CLOCK.fullmatch(text):
+        days, hours, minutes, seconds = (
+            float((g or "0").replace(",", ".")) for g in found.groups()[:4]
+        )
+        value = 24 * days + hours + minutes / 60 + seconds / 3600
+        return Number(value, value, "h", bool(found[5]), clock=text.count(":") == 1)
+    return _ENDLESS if text in ("inf", "+inf", "∞", "+∞", "infinity", "infini") else None
+
+
+def _class(text: str) -> Class | None:
+    if text[0] in "<≤":
+        end = _number(text[1:].lstrip("= "))
+        return end and Class(_ZERO, end)
+    if open_ended := re.fullmatch(r"(.+) (?:et plus|ou plus|and more|or more|and over)", text):
+        start = _number(open_ended[1])
+        return start and Class(start, _ENDLESS)
+    if found := _BRACKETED.fullmatch(text):
+        text = (
+            found[1]
+            if _CLASS.fullmatch(found[1])
+            else re.sub(r", |,(?=[^,]*$)", ";", found[1], count=1)
+        )
+        text += found[2]
+    if found := _CLASS.fullmatch(text):
+        start, end = _number(found[1]), _number(found[2])
+        if start and end and (start.point < end.point or start.comma < end.comma):
+            return Class(start, end)
+    return None
+
+
+def _date(text: str) -> Date | None:
+    time, zone = dt.timedelta(), None
+    if found := _TIME_OF_DAY.search(text):
+        hours, minutes, seconds = (float((g or "0").replace(",", ".")) for g in found.groups()[:3])
+        if hours > 24 or minutes > 59 or seconds >= 61:
+            return None
+        hours = hours % 12 + 12 * (found[4] == "pm") if found[4] else hours
+        time, text = dt.timedelta(0, 3600 * hours + 60 * minutes + seconds), text[: found.start()]
+        if (offset := found[5]) and offset[0] in "+-" and int(offset[1:3]) < 20:
+            shift = dt.timedelta(hours=int(offset[1:3]), minutes=int(offset[-2:]))
+            zone = dt.timezone(shift if offset[0] == "+" else -shift)
+    if not (found := _DAY.fullmatch(text) or _DAY.fullmatch(_WEEKDAY.sub("", text))):
+        return None
+    a, b, c = found.groups()
+    if a.isdigit() and len(a) == 4:
+        readings = [(a, b, c)] * 2
+    elif len(c) == 1:
+        return None
+    elif a.isalpha() or b.isalpha():
+        readings = [(c, a, b) if a.isalpha() else (c, b, a)] * 2
+    else:
+        readings = [(c, b, a), (c, a, b)]
+    dmy, mdy = (_moment(*reading, time, zone) for reading in readings)
+    return Date(dmy, mdy) if dmy or mdy else None
+
+
+def _moment(
+    year: str, month: str, day: str, time: dt.timedelta, zone: dt.tzinfo | None
+) -> dt.datetime | None:
+    full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 69 else 1900)
+    try:
+        return (
+            dt.datetime(full_year, _MONTHS.get(month) or int(month), int(day), tzinfo=zone) + time
+        )
+    except (ValueError, OverflowError):
+        return None
+
+
+def kind_of(cell: Cell) -> str | None:
+    """ "number" (classes too), "date", "text", or None for a missing cell."""
+    if cell is None:
+        return None
+    return "text" if isinstance(cell, str) else "date" if isinstance(cell, Date) else "number"

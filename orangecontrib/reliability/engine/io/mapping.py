@@ -1,0 +1,252 @@
+"""From a table and the roles of its columns to Lifetimes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from ..errors import ReliabilityError
+from ..lifetimes import Lifetimes, row_faults
+from ..text import counted, number
+from ..units import conversion
+from .faults import CheckedRows, Fault, typed_moment, typed_number
+from .roles import EMPTY, MAX_STATUSES, Roles, labels_of, status_meanings
+from .sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Mapped:
+    data: Lifetimes
+    #: The position in the sheet of each row of `data`; -1 for survivors that were only implied.
+    source: Array
+    groups: pd.Categorical | None
+    faults: list[Fault]
+    notes: list[str]
+
+
+class _Part(NamedTuple):
+    """One candidate lifetime for each row of the sheet, of which `present` are meant."""
+
+    lower: Array
+    upper: Array
+    count: Array
+    present: Array
+
+
+def map_lifetimes(sheet: Sheet, roles: Roles) -> Mapped:
+    """Build the lifetimes. A row that cannot be used is left out, and named in `faults`."""
+    for name in roles.columns():
+        sheet.column(name)
+    return _Mapper(sheet, roles).mapped()
+
+
+def statuses_of(sheet: Sheet, roles: Roles) -> tuple[pd.Categorical, dict[str, bool | None]]:
+    """The status column's labels, and whether each means failure."""
+    labels = labels_of(sheet, roles.status)
+    if len(labels.categories) > MAX_STATUSES:
+        raise ReliabilityError(
+            f"“{roles.status}” has {len(labels.categories):,} different values, too many for a "
+            "status. Choose the column that tells failures from suspensions."
+        )
+    if labels.isna().any():
+        labels = labels.add_categories([] if EMPTY in labels.categories else [EMPTY]).fillna(EMPTY)
+    return labels, status_meanings(roles.status, labels.categories, roles.statuses)
+
+
+def failure_flags(rows: CheckedRows, roles: Roles) -> Array:
+    """Whether each row is a failure. A status that is missing or not understood is a fault."""
+    labels, meanings = statuses_of(rows.sheet, roles)
+    for label in (label for label, meaning in meanings.items() if meaning is None):
+        cause = (
+            "The status is missing" if label == EMPTY else f"The status “{label}” is not understood"
+        )
+        rows.report(labels == label, cause, "Correct it, or say whether it means failure.")
+    return np.array([bool(meaning) for meaning in meanings.values()])[labels.codes]
+
+
+class _Mapper:
+    def __init__(self, sheet: Sheet, roles: Roles) -> None:
+        self.sheet, self.roles, self.rows = sheet, roles, CheckedRows(sheet)
+        self.used = {role for role, names in roles.used().items() if names}
+        self.all = np.ones(len(sheet.frame), dtype=bool)
+        self.notes: list[str] = []
+
+    def mapped(self) -> Mapped:
+        roles, rows = self.roles, self.rows
+        needs = {"times": ["times"], "inspections": ["times", "inspected", "count"]}
+        words = {"times": "time", "inspected": "number inspected", "count": "number failed"}
+        for role in needs.get(roles.shape, ["start", "end"]):
+            if role not in self.used:
+                raise ReliabilityError(
+                    f"No column is chosen for the {words.get(role, role)}. Choose one."
+                )
+        parts = getattr(self, f"_{roles.shape}")()
+        entry = np.nan_to_num(self._ages(roles.entry)) if "entry" in self.used else 0.0 * self.all
+        groups = labels_of(self.sheet, roles.group) if roles.group else None
+        if groups is not None:
+            rows.report(groups.isna(), "The group is missing", "Fill it in.")
+        for part in parts:
+            for bad, cause, remedy in row_faults(part.lower, part.upper, part.count, entry):
+                rows.report(bad & part.present, cause, remedy, leave_out=len(roles.times) < 2)
+                part.present[bad] = False
+        kept = [np.flatnonzero(part.present & ~rows.bad) for part in parts]
+        source = np.concatenate(kept)
+        if not len(source):
+            raise ReliabilityError(" ".join(["No row can be used.", *map(str, rows.faults[:2])]))
+        order = (
+            np.argsort(source, kind="stable") if len(roles.times) < 2 else np.arange(len(source))
+        )
+        lower, upper, count = (
+            np.concatenate([part[i][k] for part, k in zip(parts, kept, strict=True)])[order]
+            for i in range(3)
+        )
+        source = source[order]
+        data = Lifetimes(lower, upper, count, entry[source], rows=self.sheet.rows[source])
+        groups = None if groups is None else groups[source].remove_unused_categories()
+        mapped = Mapped(data, source, groups, rows.faults, self.notes)
+        return (
+            self._with_survivors(mapped)
+            if roles.on_test and roles.shape in ("times", "intervals")
+            else mapped
+        )
+
+    def _ages(self, name: str, leave_out: bool = True) -> Array:
+        """A column in the chosen unit, where several columns state different ones."""
+        stated = [
+            self.sheet.units.get(n, "")
+            for r, ns in self.roles.used().items()
+            for n in ns
+            if r in ("times", "start", "end", "entry")
+        ]
+        own, factor = self.sheet.units.get(name, ""), 1.0
+        if len(set(stated) - {""}) > 1 and (factor := conversion(own, self.roles.unit)) != 1:
+            self.notes.append(f"“{name}” was converted from {own} to {self.roles.unit}.")
+        return factor * self.rows.numbers(name, leave_out=leave_out)
+
+    def _failed(self) -> Array:
+        return failure_flags(self.rows, self.roles) if "status" in self.used else self.all
+
+    def _counted(self, lower: Array, upper: Array, present: Array) -> list[_Part]:
+        """The rows with their counts, and the suspensions that a second count adds."""
+        roles, both = self.roles, "suspended" in self.used
+        count = self.rows.numbers(roles.count) if roles.count else 1.0 * self.all
+        if not both:
+            return [_Part(lower, upper, count, present.copy())]
+        if not roles.count:
+            raise ReliabilityError(
+                "A column of suspensions needs a column of failures. Choose it as the count."
+            )
+        suspended = np.nan_to_num(self.rows.numbers(roles.suspended))
+        last_seen = np.where(upper < np.inf, upper, lower)
+        return [
+            _Part(
+                lower,
+                upper,
+                np.nan_to_num(count),
+                present & ((count > 0) | (count < 0) | (suspended == 0) | (lower < upper)),
+            ),
+            _Part(last_seen, np.inf + 0 * suspended, suspended, present & (suspended != 0)),
+        ]
+
+    def _times(self) -> list[_Part]:
+        parts, pooled = [], len(self.roles.times) > 1
+        columns = {name: self._ages(name, not pooled) for name in self.roles.times}
+        statuses = self._failed()
+        for name, ages in columns.items():
+            mark = self.sheet.marks.get(name)
+            failed = (
+                statuses & (self.sheet.frame[mark] != "Suspension").to_numpy() if mark else statuses
+            )
+            parts += self._counted(
+                ages, np.where(failed, ages, np.inf), ~np.isnan(ages) if pooled else self.all
+            )
+        return parts
+
+    def _intervals(self) -> list[_Part]:
+        start, end = self._ages(self.roles.start), self._ages(self.roles.end)
+        running = ~self._failed() | ~(end < np.inf)
+        lower = np.where(np.isnan(start) | ((start == 0) & (end > 0)), -np.inf, start)
+        lower = np.where(running, np.where((end < np.inf) & ~(start > end), end, start), lower)
+        return self._counted(lower, np.where(running, np.inf, end), self.all)
+
+    def _inspections(self) -> list[_Part]:
+        ages = self._ages(self.roles.times[0])
+        seen, failed = (self.rows.numbers(n) for n in (self.roles.inspected, self.roles.count))
+        self.rows.report(
+            failed > seen, "More units failed than were inspected", "Correct the counts."
+        )
+        endless = np.full(len(ages), np.inf)
+        return [
+            _Part(-endless, ages, failed, failed != 0),
+            _Part(ages, endless, seen - failed, seen != failed),
+        ]
+
+    def _dates(self) -> list[_Part]:
+        roles, rows = self.roles, self.rows
+        start, end = rows.seconds(roles.start), rows.seconds(roles.end)
+        rows.report(np.isnan(start), "The start date is missing", "Fill it in.")
+        failed, running = self._failed(), np.isnan(end)
+        if "status" in self.used:
+            rows.report(running & failed, "A failure has no end date", "Fill it in.")
+        if roles.until.strip():
+            until = typed_moment(roles.until, "end of observation", self.sheet.decided.date_order)
+            if (late := end > until).any():
+                self.notes.append(
+                    f"Counted as running at the end of observation: {counted(late.sum(), 'unit')} that ended later."
+                )
+            rows.report(
+                start > until,
+                "The unit starts after the end of observation",
+                "Correct one of the dates.",
+            )
+            running = running | late
+            end = np.where(running, until, end)
+        elif (running & ~rows.bad).any():
+            raise ReliabilityError(
+                f"{Fault(self.sheet.rows[running & ~rows.bad], 'The end date is empty', 'Give')} "
+                "the end of observation, so that units still running count as suspensions."
+            )
+        rows.report(end < start, "The end date is before the start date", "Correct one of them.")
+        ages = (end - start) * conversion("s", roles.unit or "days")
+        return self._counted(ages, np.where(failed & ~running, ages, np.inf), self.all)
+
+    def _with_survivors(self, mapped: Mapped) -> Mapped:
+        data, groups, total = mapped.data, mapped.groups, self.roles.on_test
+        last = float(data.times.max())
+        until = (
+            typed_number(self.roles.until, "end of the test") if self.roles.until.strip() else last
+        )
+        if until < last:
+            raise ReliabilityError(
+                f"The test cannot end at {number(until)}, before the last time, {number(last)}. Correct it."
+            )
+        if mapped.faults:
+            raise ReliabilityError(
+                f"The survivors cannot be counted while a row is left out. {mapped.faults[0]}"
+            )
+        listed = np.bincount(
+            np.zeros(len(data), int) if groups is None else groups.codes, data.count
+        )
+        if listed.max() > total:
+            raise ReliabilityError(
+                f"The table lists {listed.max():,.0f} units, more than the {total:,} put on test. Correct that number."
+            )
+        short = np.flatnonzero(listed < total)
+        more = np.ones(len(short))
+        data = Lifetimes(
+            np.r_[data.lower, until * more],
+            np.r_[data.upper, np.inf * more],
+            np.r_[data.count, total - listed[short]],
+            np.r_[data.entry, 0 * more],
+            rows=np.r_[data.rows, more * (self.sheet.rows[-1] + 1)],
+        )
+        if groups is not None:
+            groups = pd.Categorical.from_codes(np.r_[groups.codes, short], groups.categories)
+        note = f"Added {counted((total - listed).sum(), 'survivor')}, suspended at {number(until)}."
+        return Mapped(
+            data, np.r_[mapped.source, -more].astype(int), groups, [], [*mapped.notes, note]
+        )

@@ -1,0 +1,126 @@
+"""A table as it was read, with every choice that reading it took."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from ..errors import ReliabilityError, check_choice, name_rows
+
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 60_000_000
+MAX_BYTES = 600_000_000
+
+SEPARATORS = {
+    ",": "comma",
+    ";": "semicolon",
+    "\t": "tab",
+    "|": "vertical bar",
+    " ": "spaces",
+    "": "none",
+}
+DECIMALS = {".": "point", ",": "comma"}
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Windows, Western",
+    "cp1250": "Windows, Central European",
+    "cp1251": "Windows, Cyrillic",
+    "cp1256": "Windows, Arabic",
+    "cp850": "MS-DOS",
+    "mac_roman": "Macintosh",
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read. None means "work it out" in a request, and "does not arise" in a result."""
+
+    #: A workbook's sheet, or a MATLAB file's variable.
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    #: The rows above the header, or above the data if there is no header.
+    skip_rows: int | None = None
+    header_rows: int | None = None
+    #: Whether total rows and footnotes are left out.
+    drop_totals: bool = True
+
+    def __post_init__(self) -> None:
+        for what, value, choices in [
+            ("separator", self.separator, SEPARATORS),
+            ("decimal mark", self.decimal, DECIMALS),
+            ("date order", self.date_order, DATE_ORDERS),
+        ]:
+            if value is not None:
+                check_choice(what, value, tuple(choices))
+        for count in (self.skip_rows, self.header_rows):
+            if count is not None and not (isinstance(count, int) and 0 <= count <= 1000):
+                raise ReliabilityError("The rows to skip and the header rows must be 0 to 1000.")
+
+
+@dataclass
+class Sheet:
+    """Numeric, date and categorical columns. The frame's index is the row number in the source."""
+
+    frame: pd.DataFrame
+    decided: ReadOptions = field(default_factory=ReadOptions)
+    #: The sheets or variables that the file offers.
+    sheets: tuple[str, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)
+    #: By column, the text of the cells that are not of the column's kind, indexed by row number.
+    strays: dict[str, pd.Series] = field(default_factory=dict)
+    #: For a column with values such as "120+", the status column that was made from the marks.
+    marks: dict[str, str] = field(default_factory=dict)
+    #: What was left out or rearranged.
+    notes: list[str] = field(default_factory=list)
+    #: What could be read in two ways, and which was taken.
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.frame.columns)
+
+    @property
+    def rows(self) -> Array:
+        return self.frame.index.to_numpy()
+
+    def kind(self, name: str) -> str:
+        """ "number", "date" or "text"."""
+        return {"f": "number", "M": "date"}.get(self.column(name).dtype.kind, "text")
+
+    def column(self, name: str) -> pd.Series:
+        if name not in self.frame.columns:
+            raise ReliabilityError(f"The data have no column “{name}”. Choose another column.")
+        return self.frame[name]
+
+    def is_stray(self, name: str) -> Array:
+        if name not in self.strays:
+            return np.zeros(len(self.frame), dtype=bool)
+        return np.isin(self.rows, self.strays[name].index)
+
+    def stray_remark(self, name: str) -> str:
+        cells = self.strays[name]
+        example = str(cells.iloc[0])[:40]
+        return (
+            f"“{name}” is not a {self.kind(name)} in {name_rows(cells.index.to_numpy())} "
+            f"(“{example}”). Correct the cell."
+        )
+
+    def remarks(self) -> list[str]:
+        return [*self.doubts, *map(self.stray_remark, self.strays), *self.notes]
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise ReliabilityError(
+            f"The table has {rows:,} rows and {columns:,} columns. The limits are {MAX_ROWS:,} "
+            f"rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. Keep only what you need."
+        )

@@ -1,0 +1,125 @@
+"""Grids of cells from spreadsheets and MATLAB files."""
+
+from __future__ import annotations
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import ReliabilityError
+from .sheet import MAX_BYTES, MAX_CELLS, check_size
+
+Found = tuple[list[list[Any]], str, tuple[str, ...]]
+
+
+@contextmanager
+def _damage_reported(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (ReliabilityError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the compiled reader is not an Exception
+        raise ReliabilityError(
+            f"This file cannot be read as {what}: it is cut short, damaged, protected by a "
+            "password or of another type. Open it in its own program and save it again."
+        ) from error
+
+
+def read_workbook(path: Path, sheet: str | None) -> Found:
+    """The cells of a sheet, its name and all the names. By default, the first sheet with data."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with _damage_reported("a workbook"), path.open("rb") as stream:
+        if zipfile.is_zipfile(stream):
+            _check_unpacked_size(zipfile.ZipFile(stream))
+        stream.seek(0)
+        book = CalamineWorkbook.from_filelike(stream)
+        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        names = tuple(s.name for s in sheets)
+        shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        fallback = None
+        for name in shown if sheet is None else [_chosen("sheet", sheet, names)]:
+            page = book.get_sheet_by_name(name)
+            if page.end is not None:
+                check_size(page.end[0] + 1, page.end[1] + 1)
+                grid: list[list[Any]] = page.to_python(skip_empty_area=False)
+                if sum(any(re.match(r"\W?\d", str(c)) for c in row) for row in grid[:200]) > 1:
+                    return grid, name, names
+                fallback = fallback or (grid, name, names)
+        return fallback or ([], sheet or names[0], names)
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    if sum(item.file_size for item in archive.infolist()) > 2 * MAX_BYTES:
+        raise ReliabilityError(
+            f"The workbook unpacks to more than {2 * MAX_BYTES // 10**6:,} MB. "
+            "Save the sheet that you need as .csv."
+        )
+    for name in (n for n in archive.namelist() if re.match(r"xl/worksheets/[^/]+\.xml$", n)):
+        with archive.open(name) as page:
+            corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', page.read(4000))
+        if corner:
+            columns = sum((letter - 64) * 26**i for i, letter in enumerate(corner[1][::-1]))
+            if int(corner[2]) * columns > MAX_CELLS:
+                raise ReliabilityError(
+                    f"A sheet reaches cell {(corner[1] + corner[2]).decode()}, past the limit of "
+                    f"{MAX_CELLS:,} cells. Copy the table into a new workbook."
+                )
+
+
+def read_matlab(path: Path, variable: str | None) -> Found:
+    """The cells of a vector, matrix, cell array or structure, under a header made of its name."""
+    from scipy.io import loadmat, whosmat
+
+    with path.open("rb") as stream:
+        if stream.read(10) == b"MATLAB 7.3":
+            raise ReliabilityError(
+                "MATLAB files of version 7.3 cannot be read. In MATLAB, save it again with "
+                "save('name.mat', '-v7')."
+            )
+    with _damage_reported("a MATLAB file"):
+        listed = whosmat(path, appendmat=False)
+        usable = {
+            n: shape
+            for n, shape, kind in listed
+            if re.match("double|single|u?int|logical|cell|struct", kind)
+        }
+        if not usable:
+            raise ReliabilityError(
+                "The MATLAB file holds no vector, matrix or structure. Convert a table with "
+                "table2array, and save it again."
+            )
+        names = tuple(usable)
+        name = _chosen("variable", variable or max(names, key=lambda n: np.prod(usable[n])), names)
+        check_size(max(usable[name]), int(np.prod(usable[name])) // max(*usable[name], 1))
+        value = loadmat(path, appendmat=False, variable_names=[name], simplify_cells=True)[name]
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            value = {field: [item[field] for item in value] for field in value[0]}
+        if isinstance(value, dict):
+            columns = [[field, *np.ravel(cells).tolist()] for field, cells in value.items()]
+            return [list(row) for row in zip_longest(*columns)], name, names
+        array = np.atleast_1d(np.asarray(value, dtype=object if isinstance(value, list) else None))
+        if array.ndim > 2 or array.dtype.kind == "c":
+            raise ReliabilityError(
+                f"“{name}” is not a real vector or matrix. Choose another variable."
+            )
+        rows = [
+            [c if np.isscalar(c) else None for c in row]
+            for row in array.reshape(len(array), -1).tolist()
+        ]
+        if array.ndim == 1:
+            return [[name], *rows], name, names
+        header = [[f"{name} {i + 1}" for i in range(array.shape[1])]]
+        return (rows if array.dtype == object else header + rows), name, names
+
+
+def _chosen(what: str, name: str, names: tuple[str, ...]) -> str:
+    if name not in names:
+        raise ReliabilityError(f"The file has no {what} “{name}”. Choose from: {', '.join(names)}.")
+    return name
