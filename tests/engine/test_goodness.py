@@ -52,7 +52,7 @@ def test_critical_values():
 def test_the_five_percent_point_of_a_fitted_weibull_is_far_below_the_textbook_one():
     fit, found = rel.fit(load("furnace_tbf"), "weibull"), []
     for draws in resampling.simulate(fit.law, fit.data, 40_000, 0, no_progress):
-        params, _ = resampling.refit(fit.family, fit.method, {}, draws)
+        params, _ = resampling.refit(fit.family, fit.method, {}, draws, fit.params)
         law = fit.family.batch(**{name: values[:, None] for name, values in params.items()})
         found.append(distances(law, draws)["ks"])
     assert np.quantile(np.concatenate(found), 0.95) == pytest.approx(0.231, abs=0.002)
@@ -160,7 +160,7 @@ def test_p_values_are_uniform_under_a_true_law(case):
 def test_batched_refits_equal_single_fits(law, method):
     fit = rel.fit(SAMPLE_A if law != "weibull3" else load("furnace_ttr"), law, method)
     draws = next(resampling.simulate(fit.law, fit.data, 12, 4, no_progress))
-    params, found = resampling.refit(fit.family, fit.method, {}, draws)
+    params, found = resampling.refit(fit.family, fit.method, {}, draws, fit.params)
     for row in np.flatnonzero((draws.times > 0).all(axis=1)):
         data = rel.Lifetimes.from_times(draws.times[row], draws.failed[row])
         fits = rel.fit_all(data, [law], method).fits

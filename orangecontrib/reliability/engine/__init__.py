@@ -5,10 +5,13 @@ The names in `__all__` are kept from release to release. The modules below them 
 
 from .distribution import Distribution, Distributions
 from .errors import NoMaximumError, ReliabilityError, ReliabilityWarning
+from .estimation.causes import by_cause
+from .estimation.drawing import draw_lifetimes
 from .estimation.exponential import exponential_bounds
 from .estimation.fitting import fit, fit_all
 from .estimation.goodness import goodness_of_fit
 from .estimation.kernel import kernel_density
+from .estimation.life_table import life_table
 from .estimation.logrank import log_rank
 from .estimation.ranks import plotting_positions
 from .estimation.result import Fit
@@ -17,6 +20,7 @@ from .io.reading import read_table
 from .io.writing import write_workbook
 from .laws import (
     GEV,
+    CompetingRisks,
     Constant,
     Exponential,
     Gamma,
@@ -25,14 +29,17 @@ from .laws import (
     Law,
     LogLogistic,
     Lognormal,
+    Mixture,
     Normal,
     Uniform,
     Weibull,
 )
+from .laws.catalogue import law_with_moments
 from .lifetimes import Lifetimes
 
 __all__ = [
     "GEV",
+    "CompetingRisks",
     "Constant",
     "Distribution",
     "Distributions",
@@ -45,18 +52,23 @@ __all__ = [
     "Lifetimes",
     "LogLogistic",
     "Lognormal",
+    "Mixture",
     "NoMaximumError",
     "Normal",
     "ReliabilityError",
     "ReliabilityWarning",
     "Uniform",
     "Weibull",
+    "by_cause",
+    "draw_lifetimes",
     "exponential_bounds",
     "fit",
     "fit_all",
     "goodness_of_fit",
     "kaplan_meier",
     "kernel_density",
+    "law_with_moments",
+    "life_table",
     "log_rank",
     "nelson_aalen",
     "plotting_positions",

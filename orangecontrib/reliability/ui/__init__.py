@@ -1,0 +1,1 @@
+"""What the widgets share: the base widget, controls, plots, tables and editors."""

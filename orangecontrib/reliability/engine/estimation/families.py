@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,6 +35,10 @@ class Family:
     straight: bool = True
 
     @property
+    def has_modes(self) -> bool:
+        return "beta2" in self.names
+
+    @property
     def names(self) -> tuple[str, ...]:
         return tuple(p.name for p in self.parameters)
 
@@ -46,7 +50,7 @@ class Family:
     @property
     def starts_at_zero(self) -> bool:
         """Whether every law of the family lives on ages from 0 on."""
-        return all(p.kind != "location" for p in self.parameters)
+        return self.has_modes or all(p.kind != "location" for p in self.parameters)
 
     @property
     def anchor(self) -> Parameter:
@@ -115,6 +119,32 @@ def _family(
     return Family(key, title or law.title, parameters, law, law.batch, paper, straight)
 
 
+def _two_modes(key: str, title: str, each: int, mixed: bool = False) -> Family:
+    own = laws.Weibull.parameters[:each]
+    share = (Parameter("share", "p", "share of mode 1", "share"),) if mixed else ()
+    numbered = (
+        replace(p, name=p.name + mode, symbol=p.symbol + index)
+        for mode, index in ("1₁", "2₂")
+        for p in own
+    )
+
+    def joined(make: Callable[..., Law], params: Params) -> Law:
+        modes = [make(**{"gamma": 0.0} | {p.name: params[p.name + m] for p in own}) for m in "12"]
+        if mixed:
+            return laws.Mixture.batch(modes, [params["share"], 1 - params["share"]])
+        return laws.CompetingRisks(*modes)
+
+    return Family(
+        key,
+        title,
+        (*share, *numbered),
+        lambda **params: joined(laws.Weibull, params),
+        lambda **params: joined(laws.Weibull.batch, params),
+        papers.WEIBULL,
+        straight=False,
+    )
+
+
 FAMILIES = {
     family.key: family
     for family in [
@@ -128,6 +158,9 @@ FAMILIES = {
         _family("loglogistic", laws.LogLogistic, papers.LOGLOGISTIC),
         _family("gumbel_min", laws.GumbelMin, papers.GUMBEL_MIN),
         _family("gumbel_max", laws.GumbelMax, papers.GUMBEL_MAX),
+        _two_modes("competing_weibull", "Competing Weibulls", 2),
+        _two_modes("competing_weibull3", "Competing Weibulls 3P", 3),
+        _two_modes("mixed_weibull", "Weibull mixture", 2, mixed=True),
     ]
 }
 

@@ -11,7 +11,7 @@ from ..arrays import Progress, no_progress, progress_part
 from ..errors import NoMaximumError, ReliabilityError, check_choice, name_rows
 from ..lifetimes import Lifetimes
 from ..text import number
-from . import likelihood, regression
+from . import likelihood, modes, regression
 from .exponential import exponential_bounds
 from .families import USUAL, Family, family_named
 from .method import METHODS, Method
@@ -30,13 +30,14 @@ def fit(
     ranks: str = "median",
     fixed: Mapping[str, float] | None = None,
     through_origin: bool = True,
+    seed: int = 0,
     progress: Progress = no_progress,
 ) -> Fit:
     """Fit a law by maximum likelihood ("mle") or rank regression ("y_on_x", "x_on_y").
 
     `fixed` holds known parameters, such as {"beta": 2}. `ranks` is "median", "exact", "mean",
     "raw" or "by_size". With `through_origin=False` the exponential's line has a free intercept,
-    which the law then ignores, as some courses do.
+    which the law then ignores, as some courses do. `seed` drives the search for two modes.
     """
     if not isinstance(data, Lifetimes):
         raise ReliabilityError("Give the data as Lifetimes: use Lifetimes.from_times(times).")
@@ -45,6 +46,10 @@ def fit(
     resolve(ranks, data.units)
     held = family.checked(fixed)
     _check_estimable(family, data, held)
+    if how.is_likelihood and family.has_modes:
+        best = modes.estimate(family, data, held, seed, progress)
+        found = family.law(**best.params), best.params, best.loglik
+        return Fit(family, *found, data, how, held, None, best.root, best.held, best.notes)
     if how.is_likelihood:
         params, loglik, root = likelihood.estimate(family, data, held, progress)
         return Fit(family, family.law(**params), params, loglik, data, how, held, None, root)

@@ -115,7 +115,7 @@ def _distance_tests(
     for draws in resampling.simulate(law, data, replicates, seed, progress):
         refitted, found = law, np.ones(len(draws.times), dtype=bool)
         if own is not None:
-            params, found = resampling.refit(own.family, own.method, own.fixed, draws)
+            params, found = resampling.refit(own.family, own.method, own.fixed, draws, own.params)
             refitted = own.family.batch(**{name: v[:, None] for name, v in params.items()})
         kept += int(found.sum())
         for test, values in distances(refitted, draws).items():

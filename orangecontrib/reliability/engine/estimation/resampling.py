@@ -11,7 +11,7 @@ from ..arrays import Array, Progress
 from ..errors import ReliabilityError
 from ..laws import Law
 from ..lifetimes import Lifetimes
-from . import likelihood, regression
+from . import likelihood, modes, regression
 from .families import Family, Params
 from .method import Method
 from .sample import Sample
@@ -97,12 +97,23 @@ def stopped_at_failure(data: Lifetimes) -> bool:
 
 
 def refit(
-    family: Family, method: Method, fixed: Mapping[str, float], draws: Draws
+    family: Family,
+    method: Method,
+    fixed: Mapping[str, float],
+    draws: Draws,
+    near: Mapping[str, float],
 ) -> tuple[Params, Array]:
-    """Fit each draw as the data were fitted. Return the parameters and which draws have any."""
+    """Fit each draw as the data were fitted. Return the parameters and which draws have any.
+
+    Two modes are refitted by a local search from `near`, the parameters that made the draws.
+    """
     with np.errstate(all="ignore"):
         if not method.is_likelihood:
             return regression.refit(family, draws.times, draws.failed, method, fixed)
         sample = Sample.of_draws(draws.times, draws.failed, draws.entry)
-        best = likelihood.refit(family, sample, fixed)
+        best = (
+            modes.refit(family, sample, fixed, near)
+            if family.has_modes
+            else likelihood.refit(family, sample, fixed)
+        )
     return best.params, best.found & draws.failed.any(axis=1)

@@ -15,7 +15,7 @@ from ..arrays import Array, Values, as_values, no_progress
 from ..errors import ReliabilityError, check_choice, check_level
 from ..laws import Law, Parameter
 from ..lifetimes import Lifetimes
-from . import papers, resampling
+from . import modes, papers, resampling
 from .chart import free_axes
 from .exponential import exponential_bounds
 from .families import Family
@@ -43,6 +43,9 @@ class Fit:
     #: The line on probability paper, for a rank regression.
     line: Line | None = field(default=None, repr=False)
     _likelihood_root: Array | None = field(default=None, repr=False)
+    #: Parameters that ended on a limit of the search, and what else the search has to say.
+    at_limit: tuple[str, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def free(self) -> tuple[Parameter, ...]:
@@ -96,7 +99,7 @@ class Fit:
         if method == "exact":
             return {"rate": exponential_bounds(self.data, level)}
         result = {name: (value, value) for name, value in self.params.items()}
-        for p in self.free:
+        for p in (p for p in self.free if p.name not in self.at_limit):
             value, error = self.params[p.name], self.standard_errors[p.name]
             if method == "likelihood":
                 result[p.name] = self._profile.parameter_bounds(p.name, error, level)
@@ -126,6 +129,8 @@ class Fit:
             raise ReliabilityError("A B-life needs a share between 0 and 1. Write 0.1 for B10.")
         if method == "fisher":
             return self.bounds_of(lambda law: law.quantile(p), level, self.family.starts_at_zero)
+        if self.family.has_modes:
+            raise ReliabilityError("A B-life of two modes has only Fisher bounds. Use those.")
         if len(self.free) == 1:
             name = self.free[0].name
             ends = ({**self.params, name: end} for end in self.bounds(level, method)[name])
@@ -186,7 +191,8 @@ class Fit:
     @cached_property
     def _profile(self) -> Profile:
         sample = Sample.of(self.data)
-        axes = free_axes(self.family, sample, self.fixed)
+        held = {**self.fixed, **{name: self.params[name] for name in self.at_limit}}
+        axes = (modes.axes_of if self.family.has_modes else free_axes)(self.family, sample, held)
         return Profile(self.family, sample, self.params, self.loglik, axes)
 
     @cached_property
@@ -200,7 +206,9 @@ class Fit:
             )
         moves = []
         for draws in resampling.simulate(self.law, self.data, _REPLICATES, 0, no_progress):
-            params, found = resampling.refit(self.family, self.method, self.fixed, draws)
+            params, found = resampling.refit(
+                self.family, self.method, self.fixed, draws, self.params
+            )
             columns = ((p, params[p.name][found], self.params[p.name]) for p in self.free)
             moves.append([v * np.log(x / v) if p.positive else x - v for p, x, v in columns])
         spread = np.concatenate(moves, axis=1).T

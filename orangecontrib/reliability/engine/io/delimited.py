@@ -37,8 +37,9 @@ _SAVE_AS = "Save the table as .xlsx or .csv from a spreadsheet."
 def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and the encoding in which it was read."""
     name = encoding or _encoding(raw)
+    wide = name.startswith(("utf-16", "utf-32"))
     try:
-        text = raw.decode(name, errors="strict" if name.lower().startswith("utf") else "replace")
+        text = raw.decode(name, errors="strict" if wide or encoding == "utf-8" else "replace")
     except LookupError:
         raise ReliabilityError(f"Unknown encoding “{name}”. Try utf-8 or cp1252.") from None
     except UnicodeError:
@@ -69,6 +70,9 @@ def _encoding(raw: bytes) -> str:
     except UnicodeDecodeError as error:
         sample = raw[max(0, error.start - 1000) : error.start + 50_000]
     else:
+        return "utf-8"
+    lenient = [letter for letter in raw[:1_000_000].decode("utf-8", "replace") if letter > "\x7f"]
+    if 4 * lenient.count("\ufffd") < len(lenient):
         return "utf-8"
     # Detectors are unreliable on a few accents, so the usual Western pages are tried first.
     high = bytes(byte for byte in sample if byte > 127)

@@ -72,7 +72,15 @@ def typed_number(text: str, what: str) -> float:
     cell = parse(text)
     if not isinstance(cell, Number):
         raise ReliabilityError(f"The {what}, “{text}”, is not a number. Write it as 1500 or 2.5.")
-    return float(np.fmin(cell.point, cell.comma))
+    if cell.unit or cell.running:
+        raise ReliabilityError(f"Write the {what} as a bare number, and not as “{text}”.")
+    if abs(cell.comma) < abs(cell.point):
+        raise ReliabilityError(
+            f"The {what}, “{text}”, is ambiguous. Write {cell.point:g} or {cell.comma:g}."
+        )
+    if np.isinf(cell[:2]).any():
+        raise ReliabilityError(f"The {what} must be a finite number.")
+    return float(cell.comma if np.isnan(cell.point) else cell.point)
 
 
 def typed_moment(text: str, what: str, order: str | None) -> float:

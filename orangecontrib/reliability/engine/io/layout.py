@@ -119,6 +119,7 @@ def _first_data_row(
         agree = sum(bool(texts[row][c]) and kinds[row][c] in (k, None) for c, k in expected.items())
         differ = sum(kinds[row][c] not in (k, None) for c, k in expected.items())
         has_value = any(kinds[row][c] for c in expected) or not _is_units(texts[row])
+        has_value = has_value and bool("".join(texts[row]).strip("-–"))
         return agree >= max(differ, 1) and 2 * count(row) >= usual and has_value
 
     data = [r for r in filled if is_data(r)]

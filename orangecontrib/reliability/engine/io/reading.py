@@ -81,6 +81,14 @@ def read_file(
         ) from None
     sheet = read_text(text, options, progress)
     sheet.decided = replace(sheet.decided, encoding=encoding)
+    if options.encoding is None and not encoding.startswith(("utf", "cp1252")):
+        sheet.doubts.append(
+            f"The encoding was guessed to be {encoding}. Set it if letters look wrong."
+        )
+    elif "\ufffd" in text:
+        sheet.doubts.append(
+            "Some letters could not be read, and show as “\ufffd”. Try another encoding."
+        )
     return sheet
 
 

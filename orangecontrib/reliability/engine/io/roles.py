@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,12 +56,24 @@ class Roles:
             "intervals": "start end status count suspended entry group",
             "inspections": "times inspected count group",
             "dates": "start end status count group",
-        }[self.shape].split()
+        }.get(self.shape, "").split()
         values = {role: getattr(self, role) for role in names}
         return {r: v if r == "times" else (v,) * bool(v) for r, v in values.items()}
 
     def columns(self) -> list[str]:
         return [name for names in self.used().values() for name in names]
+
+
+def roles_from(stored: Any) -> Roles:
+    """Rebuild Roles from their JSON form. Raises TypeError if it is not one."""
+    roles, blank = Roles(**{**stored, "times": tuple(stored.get("times", ()))}), Roles()
+    if not (
+        all(type(value) is type(getattr(blank, name)) for name, value in vars(roles).items())
+        and all(isinstance(name, str) for name in roles.times)
+        and roles.shape in (*SHAPES, "table")
+    ):
+        raise TypeError
+    return roles
 
 
 def labels_of(sheet: Sheet, name: str) -> pd.Categorical:

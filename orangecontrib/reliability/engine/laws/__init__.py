@@ -1,6 +1,7 @@
 """Laws of lifetimes. Everything that has a survival curve derives from `Law`."""
 
 from .base import Law, Scaled
+from .combined import Combined, CompetingRisks, Mixture
 from .extreme import GEV, GumbelMax, GumbelMin
 from .gamma import Gamma
 from .normal import Lognormal, Normal
@@ -10,6 +11,8 @@ from .weibull import LogLogistic, Weibull
 
 __all__ = [
     "GEV",
+    "Combined",
+    "CompetingRisks",
     "Constant",
     "Exponential",
     "Gamma",
@@ -18,6 +21,7 @@ __all__ = [
     "Law",
     "LogLogistic",
     "Lognormal",
+    "Mixture",
     "Normal",
     "Parameter",
     "Parametric",

@@ -1,0 +1,103 @@
+"""The life table that a student would build in a spreadsheet."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from ..errors import ReliabilityError
+from ..lifetimes import Lifetimes
+from ..text import number
+from .ranks import plotting_positions, resolve, share_failed
+from .survival import has_risk_sets, number_at_risk
+
+MAX_CLASSES = 10_000
+
+
+def life_table(
+    data: Lifetimes, ranks: str = "raw", *, width: float | None = None, actuarial: bool = False
+) -> pd.DataFrame:
+    """One row a class (Start, End]: the data's own, those of a given width, or one a failure time.
+
+    The failure rate is failures / (at risk × width). With `actuarial`, a unit suspended in a class
+    counts for half, unless it is still running when the last class ends. Without classes, a row's
+    number at risk is the number just before its failure, as in Kaplan-Meier.
+    """
+    data = data.occupied()
+    if not has_risk_sets(data):
+        raise ReliabilityError(
+            "A life table needs exact times or classes that do not overlap. Use Kaplan-Meier, which gives Turnbull's estimate for these data."
+        )
+    grouped = data.has_intervals or width is not None
+    edges = _edges(data, width)
+    index = np.maximum(np.searchsorted(edges, data.times) - 1, 0)
+    size = len(edges) - 1
+    failures, suspended, finishing = (
+        np.bincount(index, data.count * rows, size + 1)[:size]
+        for rows in (data.failed, ~data.failed, ~data.failed & (data.times == edges[-1]))
+    )
+    if grouped:
+        entered = np.bincount(
+            np.searchsorted(edges, data.entry, side="right") - 1, data.count, size + 1
+        )[:size]
+        at_risk = np.cumsum(entered) - np.cumsum(failures + suspended) + failures + suspended
+        at_risk -= actuarial * (suspended - finishing) / 2
+    else:
+        at_risk = number_at_risk(data, edges[1:])
+    with np.errstate(all="ignore"):
+        chance = np.where(at_risk > 0, failures / at_risk, np.nan)
+        rate = np.where(np.diff(edges) > 0, chance / np.diff(edges), np.nan)
+    failed = 1 - np.cumprod(1 - np.nan_to_num(chance))
+    if resolve(ranks, data.units) != "raw":
+        rank = data.units * failed
+        if not grouped and failures.any():
+            rank = np.r_[0, plotting_positions(data).rank][np.cumsum(failures).astype(int)]
+        failed = np.where(rank > 0, share_failed(rank, data.units, ranks), 0)
+    return pd.DataFrame(
+        {
+            "Start": edges[:-1],
+            "End": edges[1:],
+            "Failures": failures,
+            "Suspensions": suspended,
+            "Cumulated failures": np.cumsum(failures),
+            "At risk": at_risk,
+            "F": failed,
+            "R": 1 - failed,
+            "Conditional probability": chance,
+            "Failure rate": rate,
+        }
+    )
+
+
+def _edges(data: Lifetimes, width: float | None) -> Array:
+    last = data.times.max()
+    if data.has_intervals:
+        classes = data.failed & ~data.exact
+        edges = np.unique(
+            np.r_[0, np.maximum(data.lower[classes], 0), data.upper[data.failed], last]
+        )
+        return edges if width is None else _merged(data, _even(last, width))
+    if width is not None:
+        return _even(last, width)
+    ages = np.unique(data.times[data.failed])
+    return np.r_[0, ages, [last] * bool(not len(ages) or last > ages[-1])]
+
+
+def _even(last: float, width: float) -> Array:
+    if not (width > 0 and last / width <= MAX_CLASSES):
+        raise ReliabilityError(
+            f"The class width must be above 0, and make at most {MAX_CLASSES:,} classes. Widen it."
+        )
+    edges = width * np.arange(max(np.ceil(last / width - 1e-9), 1) + 1)
+    return np.array([float(f"{edge:.12g}") for edge in edges])  # 3 × 0.3 must hold an age of 0.9
+
+
+def _merged(data: Lifetimes, edges: Array) -> Array:
+    starts, ends = np.maximum(data.lower[data.failed], 0), data.upper[data.failed]
+    if (cut := np.searchsorted(edges, starts, side="right") < np.searchsorted(edges, ends)).any():
+        raise ReliabilityError(
+            f"This width cuts the class from {number(starts[cut][0])} to {number(ends[cut][0])}. "
+            "Use the data's own classes, or a multiple of their width."
+        )
+    return edges

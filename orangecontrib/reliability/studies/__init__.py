@@ -1,0 +1,1 @@
+"""What each widget shows and sends: sentences, tables and figures, computed with no Qt."""

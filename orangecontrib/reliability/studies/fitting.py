@@ -1,0 +1,359 @@
+"""Fit Distribution: rank the laws for each group, and show the chosen one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from Orange.data import Table
+
+from ..engine import (
+    CompetingRisks,
+    Distribution,
+    Distributions,
+    Fit,
+    Lifetimes,
+    ReliabilityError,
+    by_cause,
+    fit_all,
+)
+from ..engine.arrays import Progress, progress_part
+from ..engine.estimation.families import FAMILIES
+from ..engine.estimation.fitting import CRITERIA, Ranking
+from ..engine.estimation.meaning import cautions, meaning
+from ..engine.estimation.survival import empirical
+from ..engine.io.roles import labels_of
+from ..engine.laws import Combined, Mixture
+from ..engine.text import number, percent
+from ..tables import LifeData, life_data, sheet_of, table_of
+from .curves import (
+    FUNCTIONS,
+    MAX_CURVES,
+    ages_for,
+    empirical_marks,
+    function_figure,
+    histogram,
+    values_of,
+)
+from .figure import INK, Band, Curve, Figure, Mark
+from .outcome import Listing, Memo, Outcome, named, stacked
+from .paper import paper_figure, points_table
+
+
+@dataclass(frozen=True)
+class Request:
+    laws: tuple[str, ...]
+    method: str = "mle"
+    ranks: str = "median"
+    through_origin: bool = True
+    criterion: str = "aicc"
+    fixed: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    level: float = 0.95
+    bounds: str = "fisher"
+    #: By group, the law that the user imposes; under "", for every group.
+    imposed: Mapping[str, str] = field(default_factory=dict)
+    #: The group whose parameters are shown.
+    focus: str = ""
+    split: bool = True
+    cause: str = ""
+    name: str = ""
+    b_life: float = 0.1
+
+
+def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Outcome:
+    if not request.laws:
+        raise ReliabilityError("No law is ticked. Tick at least one.")
+    r = request
+    life = memo.get("life", (table,), lambda: life_data(table))
+    parts = memo.get("parts", (life, r.split, r.cause), lambda: _parts(table, life, r))
+    key = (
+        life,
+        r.split,
+        r.cause,
+        r.laws,
+        r.method,
+        r.ranks,
+        r.through_origin,
+        r.criterion,
+        r.fixed,
+    )
+    rankings = memo.get("fits", key, lambda: _rankings(parts, r, progress))
+    out = Outcome(warnings=list(life.notes))
+    chosen = _chosen(rankings, r, out)
+    ranked = _ranking_listing(rankings, chosen, r)
+    focus = r.focus if r.focus in chosen else next(iter(chosen))
+    tables = {}
+    for group, fit in chosen.items():
+        progress(0.9)
+        inputs = (fit, r.level, r.bounds, r.b_life)
+        tables[group], remarks = memo.get(
+            ("figures", group),
+            inputs,
+            partial(parameter_table, fit, life.unit, r.level, r.bounds, r.b_life),
+        )
+        out.warnings += [named(group, text) for text in remarks]
+    fit = chosen[focus]
+    bounds = usable_bounds(fit, r.bounds)
+    best = fit is rankings[focus].fits[0] and len(rankings[focus].fits) > 1
+    out.headline = named(
+        focus, f"{fit.family.title}{' fits best' * best}. {meaning(fit, r.level, bounds)}"
+    )
+    out.detail = f"{fit.data.summary()}; {fit.describe_method()}; two-sided {percent(r.level)} {fit.describe_bounds(bounds)} bounds."
+    if best and (gap := _score(rankings[focus].fits[1], r) - _score(fit, r)) < 2:
+        out.detail += (
+            f" {rankings[focus].fits[1].family.title} is about as good (gap {number(gap, 2)})."
+        )
+    out.about = [("Unit", life.unit), ("Ranked by", CRITERIA[r.criterion])]
+    parameters = stacked(tables)
+    out.top = {"Laws": ranked, "Parameters": Listing(tables[focus])}
+    points = {
+        g: memo.get(("points", g), (f, r.ranks), partial(points_table, f, r.ranks))
+        for g, f in chosen.items()
+        if f.data.failures <= 5_000_000
+    }
+    shown = (
+        dict(sorted(chosen.items(), key=lambda item: item[0] != focus)[:MAX_CURVES])
+        if len(chosen) > MAX_CURVES
+        else chosen
+    )
+    if len(shown) < len(chosen):
+        out.notes.append(f"The plots show {MAX_CURVES} of the {len(chosen)} groups.")
+    out.tabs |= memo.get(
+        "plots",
+        (*shown.values(), r.ranks, r.level),
+        lambda: fit_figures(shown, points, life, r.level, bool(r.cause)),
+    )
+    working = stacked(points)
+    out.tabs["Points"] = Listing(working, units={"Time": life.unit})
+    if len(chosen) > 1:
+        out.tabs["All parameters"] = Listing(parameters)
+    out.outputs = {
+        "distribution": _distributions(chosen, life, r),
+        "candidates": Distributions(
+            Distribution(named(g, f.family.title), f.law, life.unit, f, group=g)
+            for g, ranking in rankings.items()
+            for f in ranking.fits
+        ),
+        "ranking": table_of(ranked.frame, "Ranking"),
+        "parameters": table_of(parameters, "Parameters"),
+        "points": table_of(working, "Points", {"Time": life.unit}),
+    }
+    return out
+
+
+def _parts(table: Table, life: LifeData, r: Request) -> dict[str, Lifetimes]:
+    if r.cause:
+        return by_cause(life.data, labels_of(sheet_of(table), r.cause))
+    return life.by_group(r.split)
+
+
+def _rankings(parts: dict[str, Lifetimes], r: Request, progress: Progress) -> dict[str, Ranking]:
+    return {
+        group: fit_all(
+            data,
+            r.laws,
+            r.method,
+            criterion=r.criterion,
+            ranks=r.ranks,
+            fixed=r.fixed,
+            through_origin=r.through_origin,
+            progress=progress_part(lambda share: progress(0.9 * share), index, len(parts)),
+        )
+        for index, (group, data) in enumerate(parts.items())
+    }
+
+
+def _chosen(rankings: dict[str, Ranking], r: Request, out: Outcome) -> dict[str, Fit]:
+    chosen, refused = {}, []
+    for group, ranking in rankings.items():
+        by_reason: dict[str, list[str]] = {}
+        for key, reason in ranking.refusals.items():
+            by_reason.setdefault(reason, []).append(FAMILIES[key].title)
+        lines = [
+            named(group, named("" if len(laws) == len(r.laws) else ", ".join(laws), reason))
+            for reason, laws in by_reason.items()
+        ]
+        wanted = r.imposed.get(group) or r.imposed.get("")
+        (out.notes if ranking.fits and wanted not in ranking.refusals else refused).extend(lines)
+        if ranking.fits:
+            chosen[group] = next(
+                (f for f in ranking.fits if f.family.key == wanted), ranking.fits[0]
+            )
+            if wanted in ranking.refusals:
+                refused.append(named(group, f"{chosen[group].family.title} is sent in its place."))
+    if not chosen or (r.cause and len(chosen) < len(rankings)):
+        raise ReliabilityError(" ".join(refused[:3]))
+    out.warnings += refused
+    return chosen
+
+
+def _score(fit: Fit, r: Request) -> float:
+    return -2 * fit.loglik if r.criterion == "loglik" else getattr(fit, r.criterion)
+
+
+def _ranking_listing(rankings: dict[str, Ranking], chosen: dict[str, Fit], r: Request) -> Listing:
+    frames = {
+        group: pd.DataFrame(
+            {"Law": f.family.title, "AICc": f.aicc, "BIC": f.bic, "Log-likelihood": f.loglik}
+            | ({} if f.method.is_likelihood else {"r²": f.r2})
+            | {"Parameters": f.law.describe()}
+            for f in ranking.fits
+        )
+        for group, ranking in rankings.items()
+        if ranking.fits
+    }
+    keys = [(group, f.family.key) for group, ranking in rankings.items() for f in ranking.fits]
+    picked = [(group, fit.family.key) for group, fit in chosen.items()]
+    return Listing(stacked(frames), keys, picked, hidden=["Parameters"], digits=5)
+
+
+def usable_bounds(fit: Fit, wanted: str) -> str:
+    """The kind of bounds asked for if this fit has it, and else the nearest that it has."""
+    if not fit.method.is_likelihood:
+        return "fisher"
+    exact = fit.family.key == "exponential" and not fit.data.has_intervals
+    return "likelihood" if wanted == "exact" and not exact else wanted
+
+
+def parameter_table(
+    fit: Fit, unit: str, level: float, method: str, b_life: float = 0.1
+) -> tuple[pd.DataFrame, list[str]]:
+    """Parameters, MTTF, standard deviation and a B-life with bounds; and remarks on them."""
+    method = usable_bounds(fit, method)
+    remarks, none = cautions(fit, method), (math.nan, math.nan)
+
+    def tried(bounds: Callable[[], tuple]) -> tuple:
+        try:
+            return bounds()
+        except ReliabilityError as reason:
+            remarks.append(str(reason))
+            return none
+
+    rows = []
+    found = tried(lambda: (fit.bounds(level, method),))[0]
+    for p in fit.family.parameters:
+        held = p.name in fit.fixed or p.name in fit.at_limit
+        ends = found[p.name] if isinstance(found, dict) and not held else none
+        rows.append(
+            (p.label + " (fixed)" * (p.name in fit.fixed), fit.params[p.name], *ends, p.unit(unit))
+        )
+    mean, std = fit.law.mean(), fit.law.std()
+    if fit.family.key == "exponential" and isinstance(found, dict):
+        of_mean = of_std = (1 / found["rate"][1], 1 / found["rate"][0])
+    else:
+        of_mean = (
+            tried(lambda: fit.bounds_of(lambda law: law.mean(), level, mean > 0))
+            if mean < math.inf
+            else none
+        )
+        of_std = (
+            tried(lambda: fit.bounds_of(lambda law: law.std(), level, True))
+            if std < math.inf
+            else none
+        )
+    by_profile = not fit.family.has_modes and (fit.family.anchor in fit.free or len(fit.free) == 1)
+    of_life = tried(lambda: fit.quantile_bounds(b_life, level, method if by_profile else "fisher"))
+    rows += [
+        ("MTTF", mean, *of_mean, unit),
+        ("standard deviation of life", std, *of_std, unit),
+        (f"B{number(100 * b_life)} life", fit.law.quantile(b_life), *of_life, unit),
+    ]
+    frame = pd.DataFrame(rows, columns=["Quantity", "Estimate", "Lower", "Upper", "Unit"])
+    return frame, list(dict.fromkeys(remarks))
+
+
+def fit_figures(
+    shown: Mapping[str, Fit],
+    points: Mapping[str, pd.DataFrame],
+    life: LifeData,
+    level: float,
+    total: bool = False,
+) -> dict[str, Figure]:
+    """Probability paper and the five functions, over the data."""
+    fits, alone = list(shown.values()), len(shown) == 1
+    labels = [named(group, fit.family.title) for group, fit in shown.items()]
+    banded = level if len(shown) <= 3 and all(map(_has_bounds, fits)) else None
+    figures = {}
+    if on_paper := [
+        (label, f, points[g])
+        for label, (g, f) in zip(labels, shown.items(), strict=True)
+        if g in points
+    ]:
+        figures["Paper"] = paper_figure(on_paper, life.unit, banded)
+    ages = ages_for([f.law for f in fits], [f.data for f in fits])
+    curves = [empirical(fit.data) for fit in fits]
+    for function, (title, _, _) in FUNCTIONS.items():
+        marks: list[Mark] = []
+        for colour, (label, fit, curve) in enumerate(zip(labels, fits, curves, strict=True)):
+            if function == "pdf" and alone:
+                marks += histogram(curve)
+            elif function not in ("pdf", "hazard"):
+                seen = empirical_marks(curve, function, curve.method * alone)
+                seen[0].colour = INK if alone else colour
+                marks += seen
+            if banded and function != "pdf":
+                marks.insert(0, _band(fit, function, ages, banded, colour))
+            marks.append(Curve(ages, values_of(fit.law, function, ages), label, colour))
+        if total and not alone:
+            joint = CompetingRisks(*(fit.law for fit in fits))
+            marks.append(Curve(ages, values_of(joint, function, ages), "All causes", INK))
+        if alone and isinstance(fits[0].law, Combined):
+            marks += mode_curves(fits[0].law, function, ages, ["Mode 1", "Mode 2"])
+        figures[title] = function_figure(function, life.unit, ages, marks)
+    return figures
+
+
+def mode_curves(law: Combined, function: str, ages: np.ndarray, labels: list[str]) -> list[Mark]:
+    """Each mode's own curve; for the density, its part of the total."""
+    marks: list[Mark] = []
+    for index, (mode, label) in enumerate(zip(law.laws, labels, strict=True)):
+        values = values_of(mode, function, ages)
+        if function == "pdf" and np.isfinite(values_of(law, "pdf", ages)).any():
+            share = (
+                law.shares[index]
+                if isinstance(law, Mixture)
+                else np.prod(
+                    [values_of(m, "sf", ages) for i, m in enumerate(law.laws) if i != index], axis=0
+                )
+            )
+            values = values * share
+        marks.append(Curve(ages, values, label, index + 1, "dashed"))
+    return marks
+
+
+def _has_bounds(fit: Fit) -> bool:
+    try:
+        return bool(fit.standard_errors)
+    except ReliabilityError:
+        return False
+
+
+def _band(fit: Fit, function: str, ages: np.ndarray, level: float, colour: int) -> Band:
+    if function == "hazard":
+        low, high = fit.bounds_of(lambda law: law.hazard(ages), level, positive=True)
+    elif function == "cumulative_hazard":
+        low, high = fit.cumulative_hazard_bounds(ages, level)
+    else:
+        low, high = (r if function == "sf" else 1 - r for r in fit.sf_bounds(ages, level))
+    return Band(ages, low, colour=colour, high=high)
+
+
+def _distributions(chosen: dict[str, Fit], life: LifeData, r: Request) -> Distributions:
+    """Named by group or by the user, and not by law: next month's best law may be another."""
+    name = r.name.strip()
+    items = [
+        Distribution(
+            f"{name} {g}".strip() or "Fitted law", f.law, life.unit, f, group="" if r.cause else g
+        )
+        for g, f in chosen.items()
+    ]
+    if r.cause:
+        joint = CompetingRisks(*(fit.law for fit in chosen.values()))
+        items.insert(
+            0, Distribution(name or "All causes", joint, life.unit, estimated_from=life.data)
+        )
+    return Distributions.gathered([Distributions(items)])

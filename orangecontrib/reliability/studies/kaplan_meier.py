@@ -1,0 +1,172 @@
+"""Kaplan-Meier: the survival curve of each group, with no law assumed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from Orange.data import Table
+from Orange.widgets.utils.annotated_data import create_annotated_table
+
+from ..engine import Distribution, Distributions, ReliabilityError, log_rank, nelson_aalen
+from ..engine.estimation.survival import SurvivalCurve, empirical, has_risk_sets, number_at_risk
+from ..engine.text import interval, number, percent, quantity
+from ..tables import LifeData, life_data, table_of
+from .curves import FUNCTIONS, MAX_CURVES, empirical_marks, function_figure, values_of
+from .figure import Curve, Figure, Mark, round_ticks
+from .outcome import Listing, Memo, Outcome, named, stacked
+
+
+@dataclass(frozen=True)
+class Request:
+    estimator: str = "kaplan_meier"
+    level: float = 0.95
+    split: bool = True
+    band: bool = True
+    ticks: bool = True
+    at_risk: bool = True
+    selection: tuple[float, float] | None = None
+
+
+def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outcome:
+    life = memo.get("life", (table,), lambda: life_data(table))
+    curves = memo.get("curves", (life, r.split, r.estimator), lambda: _curves(life, r))
+    out, unit = Outcome(warnings=list(life.notes)), life.unit
+    methods = " and ".join(sorted({curve.method for curve in curves.values()}))
+    banded = any(curve.has_band for curve in curves.values())
+    out.detail = f"{life.data.summary()}; {methods} estimate" + (
+        f"; pointwise {percent(r.level)} log-log bounds."
+        if banded
+        else ", since the intervals overlap; it has no bounds."
+    )
+    out.headline = _headline(curves, unit, r.level, out)
+    out.about = [("Unit", unit)]
+    laws = {}
+    for item in overlays[:MAX_CURVES]:
+        try:
+            laws[item.name] = item.law_in(unit)
+        except ReliabilityError as reason:
+            out.warnings.append(named(item.name, str(reason)))
+    shown = dict(list(curves.items())[:MAX_CURVES])
+    if len(shown) < len(curves):
+        out.notes.append(f"The plots show {MAX_CURVES} of the {len(curves)} groups.")
+    ages = np.linspace(0, 1.04 * life.data.times.max() or 1, 400)
+    for function in ("sf", "cdf", "cumulative_hazard"):
+        marks: list[Mark] = []
+        for colour, (group, curve) in enumerate(shown.items()):
+            marks += empirical_marks(
+                curve, function, group or curve.method, colour, r.level if r.band else None, r.ticks
+            )
+        marks += [
+            Curve(ages, values_of(law, function, ages), name, colour, "dashed")
+            for colour, (name, law) in enumerate(laws.items(), len(shown))
+        ]
+        figure = out.tabs[FUNCTIONS[function][0]] = function_figure(function, unit, ages, marks)
+        figure.selectable, figure.selection = True, r.selection
+        if r.at_risk:
+            _add_numbers_at_risk(figure, shown, ages[-1])
+    estimate = memo.get(
+        "table",
+        (curves, r.level),
+        lambda: stacked({g: _estimate(c, r.level) for g, c in curves.items()}),
+    )
+    summary = stacked({group: _summary(curve, r.level) for group, curve in curves.items()})
+    out.tabs["Estimate"] = Listing(estimate, units={"Time": unit})
+    out.top["Summary"] = Listing(
+        summary, units=dict.fromkeys(["Median", "Restricted mean", "Up to"], unit)
+    )
+    times = life.data.times
+    rows = (
+        np.flatnonzero((times >= r.selection[0]) & (times <= r.selection[1]))
+        if r.selection
+        else np.array([], int)
+    )
+    out.outputs = {
+        "estimate": table_of(estimate, "Survival estimate", {"Time": unit}),
+        "summary": table_of(summary, "Survival summary"),
+        "selected": table[rows] if len(rows) else None,
+        "annotated": create_annotated_table(table, rows),
+        "distribution": Distributions(
+            Distribution(g or c.method, c, unit, estimated_from=c.data, group=g)
+            for g, c in curves.items()
+        ),
+    }
+    return out
+
+
+def _curves(life: LifeData, r: Request) -> dict[str, SurvivalCurve]:
+    aalen = r.estimator == "nelson_aalen"
+    return {
+        g: nelson_aalen(d) if aalen and has_risk_sets(d) else empirical(d)
+        for g, d in life.by_group(r.split).items()
+    }
+
+
+def _headline(curves: dict[str, SurvivalCurve], unit: str, level: float, out: Outcome) -> str:
+    if len(curves) > 1:
+        try:
+            test = log_rank([curve.data for curve in curves.values()])
+        except ReliabilityError as reason:
+            out.notes.append(str(reason))
+            return f"{len(curves)} groups, with no test between them."
+        verdict = "differ" if test.p_value <= 1 - level else "do not differ significantly"
+        return f"The {len(curves)} groups {verdict}: log-rank χ² = {number(test.statistic)}, {test.df} df, p = {number(test.p_value, 2)}."
+    (curve,) = curves.values()
+    if (median := curve.median()) is not None:
+        return f"Half of the units have failed by {quantity(median, unit)}."
+    last = float(curve.times[-1])
+    bounds = (
+        f" {interval(*map(float, curve.sf_bounds(last, level)), 3)}"
+        if curve.has_band and curve.data.failures
+        else ""
+    )
+    return f"The median is not reached: R = {number(curve.survival[-1], 3)}{bounds} at {quantity(last, unit)}, where the data end."
+
+
+def _add_numbers_at_risk(figure: Figure, curves: dict[str, SurvivalCurve], end: float) -> None:
+    ages = round_ticks(0, end)
+    figure.x.ticks = [(age, number(age)) for age in ages.tolist()]
+    for colour, (group, curve) in enumerate(curves.items()):
+        if curve.has_band and colour < 6:
+            counts = number_at_risk(curve.data, ages)
+            figure.footer.append(
+                (
+                    group or "At risk",
+                    colour,
+                    [(a, f"{n:.0f}") for a, n in zip(ages.tolist(), counts, strict=True)],
+                )
+            )
+
+
+def _estimate(curve: SurvivalCurve, level: float) -> pd.DataFrame:
+    blank = np.full(len(curve.times), np.nan)
+    low, high = curve.band(level) if curve.has_band else (blank, blank)
+    return pd.DataFrame(
+        {
+            "Time": curve.times,
+            "At risk": blank if curve.at_risk is None else curve.at_risk,
+            "Failures": curve.failures,
+            "Suspensions": curve.suspensions,
+            "R": curve.survival,
+            "Standard error": curve.standard_error(curve.times) if curve.has_band else blank,
+            "Lower": low,
+            "Upper": high,
+            "F": 1 - curve.survival,
+            "Cumulative hazard": curve.cumulative_hazard(curve.times),
+        }
+    )
+
+
+def _summary(curve: SurvivalCurve, level: float) -> pd.DataFrame:
+    low, high = curve.median_bounds(level) if curve.has_band else (None, None)
+    row = {
+        "Units": curve.data.units,
+        "Failures": curve.data.failures,
+        "Median": curve.median(),
+        "Lower": low,
+        "Upper": high,
+        "Restricted mean": curve.restricted_mean(),
+        "Up to": curve.times[-1],
+    }
+    return pd.DataFrame([row], dtype=float)

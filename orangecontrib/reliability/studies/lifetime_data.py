@@ -1,0 +1,222 @@
+"""Lifetime Data: what was read, what was made of it, and a timeline of the units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from Orange.data import Table
+
+from ..datasets import Sample
+from ..engine import ReliabilityError
+from ..engine.io.mapping import Mapped, map_lifetimes, statuses_of
+from ..engine.io.roles import Roles, guess_roles
+from ..engine.io.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
+from ..engine.text import counted, quantity
+from ..tables import LifeData, lifetimes_table, marked_variables, table_of
+from .curves import MAX_CURVES, age_scale
+from .figure import FAINT, Bars, Curve, Figure, Mark, Points, Scale
+from .outcome import Listing, Outcome
+
+#: A shape for tables that are only to be read, such as maintenance logs.
+TABLE_ONLY = "table"
+#: In place of the columns guessed for: the user's roles, to keep if the new source has them.
+KEEP_IF_POSSIBLE = "keep"
+_TIMELINE_ROWS = 300
+
+
+@dataclass
+class State:
+    sheet: Sheet
+    roles: Roles
+    #: Each status, its number of rows, and whether it means failure.
+    statuses: list[tuple[str, int, bool | None]] = field(default_factory=list)
+    guessed_for: str = ""
+
+
+def first_guess(sheet: Sheet, table: Table | None = None, shape: str | None = None) -> Roles:
+    """Guess the roles, trusting the marks of an input table over its headers."""
+    if shape == TABLE_ONLY:
+        return Roles(TABLE_ONLY)
+    roles = guess_roles(sheet, shape)
+    marked = (
+        {role: v.name for role, v in marked_variables(table).items()} if table and not shape else {}
+    )
+    if "time" in marked and set(marked.values()) <= set(sheet.names):
+        time, start = marked["time"], marked.get("start", "")
+        others: dict[str, Any] = {
+            r: marked.get(r, "") for r in ("status", "count", "entry", "group")
+        }
+        return Roles(
+            "intervals" if start else "times",
+            (time,),
+            start,
+            time,
+            unit=sheet.units.get(time, ""),
+            **others,
+        )
+    return roles
+
+
+def roles_for(
+    sheet: Sheet, stored: Roles | None, guessed_for: str, table: Table | None, sample: Sample | None
+) -> tuple[Roles, str]:
+    """The roles to use, and the columns for which they were guessed ("" if the user set them).
+
+    The user's roles stay even when a column goes, which is then an error. A guess is made again
+    when the columns change.
+    """
+    columns = "|".join(f"{name}:{sheet.kind(name)}" for name in sheet.names)
+    if stored is not None:
+        if guessed_for in ("", columns):
+            return stored, guessed_for
+        if (
+            guessed_for == KEEP_IF_POSSIBLE
+            and stored.shape != TABLE_ONLY
+            and set(stored.columns()) <= set(sheet.names)
+        ):
+            return stored, ""
+    roles = first_guess(sheet, table, TABLE_ONLY if sample and sample.is_log else None)
+    return replace(roles, unit=sample.unit if sample else roles.unit), columns
+
+
+def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
+    out = Outcome(detail=credit or decisions(sheet), state=State(sheet, roles))
+    out.warnings, out.notes = list(sheet.doubts), list(sheet.notes)
+    out.about = [("Source", name), ("Unit", roles.unit)]
+    units = (
+        {n: roles.unit for n in sheet.names if sheet.kind(n) == "number"}
+        if roles.shape == TABLE_ONLY and roles.unit
+        else {}
+    )
+    out.outputs["table"] = table_of(sheet.frame, name, units | sheet.units)
+    out.headline = f"{counted(len(sheet.frame), 'row')}, {counted(len(sheet.names), 'column')}."
+    preview = Listing(sheet.frame, verbatim=True, overrides=sheet.strays)
+    used = [] if roles.shape == TABLE_ONLY else roles.columns()
+    (out.notes if used else out.warnings).extend(
+        sheet.stray_remark(n) for n in sheet.strays if n not in used
+    )
+    out.tabs["As read"] = preview
+    if roles.shape == TABLE_ONLY:
+        return out
+    try:
+        if roles.status and "status" in roles.used():
+            labels, meanings = statuses_of(sheet, roles)
+            counts = labels.value_counts()
+            out.state.statuses = [(label, int(counts[label]), m) for label, m in meanings.items()]
+        mapped = map_lifetimes(sheet, roles)
+    except ReliabilityError as reason:
+        out.error = str(reason)
+        return out
+    life = LifeData(mapped.data, roles.unit, mapped.groups)
+    out.about += [(role.capitalize(), ", ".join(names)) for role, names in roles.used().items()]
+    out.notes += mapped.notes
+    out.headline = _headline(life)
+    out.tabs = {"Timeline": timeline(life), **out.tabs}
+    if mapped.faults:
+        problems = pd.DataFrame(
+            [(row, f.cause, f.remedy) for f in mapped.faults for row in f.rows.tolist()],
+            columns=["Row", "Problem", "Remedy"],
+        )
+        out.headline += (
+            f" Left out: {counted(len(problems), 'cell' if len(roles.times) > 1 else 'row')}."
+        )
+        out.warnings += [f"Left out: {fault}" for fault in mapped.faults]
+        out.tabs["Problems"] = Listing(problems.sort_values("Row", ignore_index=True), digits=9)
+        preview.flagged = np.isin(sheet.rows, problems["Row"])
+    out.outputs["lifetimes"] = lifetimes_table(life, name, _carried(sheet, roles, mapped))
+    return out
+
+
+def decisions(sheet: Sheet) -> str:
+    """How the table was read, in one line."""
+    d = sheet.decided
+    parts = [
+        d.sheet and f"sheet “{d.sheet}”",
+        d.encoding and ENCODINGS.get(d.encoding, d.encoding),
+        d.separator is not None and f"separator: {SEPARATORS[d.separator]}",
+        d.decimal and f"decimal {DECIMALS[d.decimal]}",
+        d.date_order and f"dates {DATE_ORDERS[d.date_order]}",
+        d.skip_rows and f"{counted(d.skip_rows, 'row')} skipped",
+        d.header_rows is not None
+        and (counted(d.header_rows, "header row") if d.header_rows else "no header"),
+    ]
+    said = "; ".join(part for part in parts if isinstance(part, str) and part)
+    return said and f"Read as: {said}."
+
+
+def _headline(life: LifeData) -> str:
+    data = life.data
+    groups = "" if life.groups is None else f", in {counted(len(life.groups.categories), 'group')}"
+    return f"{data.summary()}{groups}. The oldest unit reached {quantity(data.times.max(), life.unit)}."
+
+
+def _carried(sheet: Sheet, roles: Roles, mapped: Mapped) -> pd.DataFrame | None:
+    """The columns that go along with the lifetimes. A status with many values may name causes."""
+    spent = {*roles.columns(), *sheet.marks.values()}
+    if roles.status and sheet.frame[roles.status].nunique() > 2:
+        spent.remove(roles.status)
+    if roles.shape == "dates":
+        spent -= {roles.start, roles.end}
+    if len(roles.times) > 1:
+        return None
+    others = sheet.frame[[name for name in sheet.names if name not in spent]]
+    return others.reset_index(drop=True).reindex(mapped.source)
+
+
+def timeline(life: LifeData) -> Figure:
+    """One line a row, the shortest on top. Of many rows, an even selection."""
+    data = life.data
+    codes = np.zeros(len(data), int) if life.groups is None else life.groups.codes.astype(int)
+    order = np.lexsort((data.times, codes)) if life.groups is not None else np.argsort(data.times)
+    order = order[data.count[order] > 0]
+    rows = order[np.unique(np.linspace(0, len(order) - 1, _TIMELINE_ROWS).astype(int))]
+    y, codes = -np.arange(len(rows), dtype=float), codes[rows]
+    times, failed, exact, entry = (
+        a[rows] for a in (data.times, data.failed, data.exact, data.entry)
+    )
+    alive_until = np.maximum(data.lower[rows], entry)
+    marks: list[Mark] = []
+    for code in np.unique(codes):
+        mine = codes == code
+        label = (
+            "" if life.groups is None or code >= MAX_CURVES else str(life.groups.categories[code])
+        )
+        ends = np.column_stack([entry[mine], alive_until[mine]]).ravel()
+        marks.append(
+            Curve(
+                ends,
+                np.repeat(y[mine], 2),
+                label,
+                FAINT if life.groups is None else int(code) + 2,
+                "pairs",
+            )
+        )
+    if (within := failed & ~exact).any():
+        marks.append(
+            Bars(
+                alive_until[within],
+                y[within] - 0.3,
+                "Failed within",
+                1,
+                x1=times[within],
+                y1=y[within] + 0.3,
+            )
+        )
+    for which, label, colour in ((exact, "Failure", 1), (~failed, "Suspension", 0)):
+        if which.any():
+            marks.append(Points(times[which], y[which], label, colour, "x" if colour else ">"))
+    ticks = (
+        [(at, f"× {n:,.0f}") for at, n in zip(y.tolist(), data.count[rows], strict=True)]
+        if data.weighted
+        else []
+    )
+    caption = f"{len(rows)} of the {len(order):,} rows, evenly spread" * (len(rows) < len(order))
+    return Figure(
+        age_scale(life.unit),
+        Scale("Units", ticks=ticks, low=y[-1] - 1, high=1),
+        marks,
+        caption=caption,
+    )

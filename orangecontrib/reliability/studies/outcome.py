@@ -1,0 +1,114 @@
+"""The result of a widget's computation, ready to show, report and export."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..engine.arrays import Array
+from .figure import Figure
+
+T = TypeVar("T")
+
+
+@dataclass
+class Listing:
+    """A table to show."""
+
+    frame: pd.DataFrame
+    #: One a row, if the user can pick a row.
+    keys: Sequence[Any] | None = None
+    picked: Sequence[Any] = ()
+    #: Units by column, shown in the header.
+    units: Mapping[str, str] = field(default_factory=dict)
+    #: Show the frame's index as row numbers, and the values unrounded.
+    verbatim: bool = False
+    #: A mask of the rows to tint.
+    flagged: Array | None = None
+    #: By column, text to show in place of some cells, indexed like the frame.
+    overrides: Mapping[str, pd.Series] = field(default_factory=dict)
+    #: Columns that are sent and exported, but would crowd the screen.
+    hidden: Sequence[str] = ()
+    digits: int = 4
+
+    def titled(self) -> pd.DataFrame:
+        return self.frame.rename(columns=lambda name: with_unit(name, self.units.get(name, "")))
+
+
+@dataclass
+class Outcome:
+    #: One or two plain sentences: the answer.
+    headline: str = ""
+    #: The method, in smaller type under the headline.
+    detail: str = ""
+    #: Tables that stay in sight above the tabs.
+    top: dict[str, Listing] = field(default_factory=dict)
+    tabs: dict[str, Figure | Listing] = field(default_factory=dict)
+    #: Further facts for reports and workbooks.
+    about: list[tuple[str, str]] = field(default_factory=list)
+    #: Set where there is something to show, but nothing fit to send.
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    #: By the attribute name of the widget's output.
+    outputs: dict[str, Any] = field(default_factory=dict)
+    #: What the widget needs to bring its controls up to date.
+    state: Any = None
+
+    def listings(self) -> dict[str, Listing]:
+        return {k: v for k, v in (self.top | self.tabs).items() if isinstance(v, Listing)}
+
+    def facts(self) -> list[tuple[str, str]]:
+        lines = [
+            ("Result", self.headline),
+            ("Method", self.detail),
+            *self.about,
+            ("Error", self.error),
+        ]
+        lines += [("Warning", text) for text in self.warnings] + [
+            ("Note", text) for text in self.notes
+        ]
+        return [(name, text) for name, text in lines if text]
+
+
+class Memo:
+    """The last result of each slow step, so that a change of view does not repeat it."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, tuple[tuple, Any]] = {}
+
+    def get(self, step: Hashable, inputs: tuple, compute: Callable[[], T]) -> T:
+        """Plain values in `inputs` are compared by value, and all else by identity."""
+        old = self._kept.get(step)
+        if old is None or len(old[0]) != len(inputs) or not all(map(_same, old[0], inputs)):
+            old = self._kept[step] = inputs, compute()
+        return old[1]
+
+
+def _same(a: Any, b: Any) -> bool:
+    return a is b or (
+        isinstance(a, str | int | float | tuple | dict) and type(a) is type(b) and a == b
+    )
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def named(group: str, text: str) -> str:
+    """A remark, with the group or law that it concerns."""
+    return f"{group}: {text}" if group else text
+
+
+def stacked(frames: Mapping[str, pd.DataFrame], column: str = "Group") -> pd.DataFrame:
+    """One table for all groups, with a column that names them unless the only one is ""."""
+    if list(frames) in ([""], []):
+        return frames.get("", pd.DataFrame())
+    frame = pd.concat(frames.values(), ignore_index=True)
+    codes = np.repeat(range(len(frames)), [len(part) for part in frames.values()])
+    frame.insert(0, column, pd.Categorical.from_codes(codes, list(frames)))
+    return frame

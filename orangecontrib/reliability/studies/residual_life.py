@@ -1,0 +1,281 @@
+"""MRL: how long a unit of a given age has left."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from Orange.data import Table
+
+from ..engine import Distribution, Distributions, Law, Lifetimes, ReliabilityError
+from ..engine.arrays import Array
+from ..engine.errors import name_rows
+from ..engine.estimation.survival import SurvivalCurve, empirical
+from ..engine.io.columns import unique_name
+from ..engine.io.roles import guess_roles, labels_of
+from ..engine.text import counted, fold, interval, number, percent, quantity
+from ..engine.units import conversion
+from ..tables import life_data, marked_variables, sheet_of, table_of
+from .curves import MAX_CURVES, age_scale, ages_for, values_of
+from .figure import INK, Band, Curve, Figure, Mark, Rule, Scale
+from .outcome import Listing, Memo, Outcome, named, with_unit
+
+_MEAN, _MEDIAN, _CHANCE = (
+    "Mean residual life",
+    "Median residual life",
+    "Chance of lasting the mission",
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    law: str = ""
+    #: None stands for a round value that suits the law.
+    age: float | None = None
+    mission: float | None = None
+    level: float = 0.95
+    age_column: str = ""
+
+
+def study(
+    laws: Distributions, lives: Table | None, in_service: Table | None, r: Request, memo: Memo
+) -> Outcome:
+    """`Outcome.state` holds the age and the mission that were used."""
+    out = Outcome()
+    life = None if lives is None else memo.get("life", (lives,), lambda: life_data(lives))
+    if not laws and life is not None:
+        curves = memo.get(
+            "own", (life,), lambda: {g: empirical(d) for g, d in life.by_group().items()}
+        )
+        laws = Distributions(
+            Distribution(g or c.method, c, life.unit, estimated_from=c.data, group=g)
+            for g, c in curves.items()
+        )
+    item = chosen_law(laws, r.law)
+    law, unit = item.law, item.unit
+    data = item.data
+    if life is not None:
+        data = memo.get(
+            "data",
+            (life, item.group, unit),
+            lambda: (
+                life.by_group(bool(item.group))
+                .get(item.group, life.data)
+                .scaled(conversion(life.unit, unit))
+            ),
+        )
+    ages = ages_for([law])
+    ages = np.linspace(
+        0, min(ages[-1], law.horizon, 3 * data.times.max() if data else np.inf) or 1, 161
+    )
+    age = float(number(ages[-1] / 2, 2)) if r.age is None else r.age
+    mission = float(number(ages[-1] / 10, 1)) if r.mission is None else r.mission
+    if min(age, mission) < 0:
+        raise ReliabilityError("The age and the mission cannot be negative. Correct them.")
+    if age > law.horizon:
+        raise ReliabilityError(
+            f"The estimate ends at {quantity(law.horizon, unit)}. Choose an earlier age, or fit a law."
+        )
+    if age > ages[-1]:
+        ages = np.linspace(0, min(1.1 * age, law.horizon), len(ages))
+    out.state = age, mission
+    curve = memo.get(
+        "curve",
+        (law, item.fit, ages[-1], mission, r.level),
+        lambda: _figures(item, ages, mission, r.level),
+    )
+    now = _figures(item, np.array([age]), mission, r.level)
+    _describe(out, item, now.iloc[0], mission, r.level, data)
+    units = dict.fromkeys(["Age", _MEAN, "Lower", "Upper", _MEDIAN], unit)
+    marks = memo.get(
+        "marks", (curve, data, *(x.law for x in laws)), lambda: _marks(item, laws, curve, data)
+    )
+    handle = [Rule(age, f"Age {quantity(age, unit)}", setting="age")]
+    top = max(
+        (m.y[np.isfinite(m.y)].max(initial=0) for m in marks if isinstance(m, Curve)), default=0
+    )
+    out.tabs["Residual life"] = Figure(
+        age_scale(unit, 0, ages[-1]),
+        Scale(with_unit("Residual life", unit), low=0, high=1.25 * top or 1),
+        marks,
+        handle,
+    )
+    chance = Curve(ages, curve[_CHANCE].to_numpy(), item.name)
+    out.tabs["Mission"] = Figure(
+        age_scale(unit, 0, ages[-1]),
+        Scale(f"Chance of lasting a further {quantity(mission, unit)}", low=0, high=1.03),
+        [chance],
+        handle,
+    )
+    out.tabs["Curve"] = Listing(curve, units=units)
+    out.outputs["curve"] = table_of(curve, "Residual life", units)
+    if in_service is not None:
+        try:
+            fleet = _fleet(in_service, item, laws, mission, r, out)
+        except ReliabilityError as reason:
+            out.warnings.append(named("Units in service", str(reason)))
+        else:
+            out.tabs["Units in service"] = Listing(fleet, units=units)
+            out.outputs["units"] = table_of(fleet, "Units in service", units)
+    return out
+
+
+def chosen_law(laws: Distributions, name: str) -> Distribution:
+    """The law of that name, or the first if none is named. A name that is gone is an error."""
+    found = next((item for item in laws if name in ("", item.name)), None)
+    if found is None:
+        raise ReliabilityError(f"No input law is named “{name}”. Choose another law.")
+    return found
+
+
+def _mean_left(law: Law, ages: Array) -> Array:
+    if law.horizon == np.inf:
+        return law.mrl(ages)
+    steps = law if isinstance(law, SurvivalCurve) else getattr(law, "curve", None)
+    if steps is None:
+        law.mean()  # refuses, and says why
+    return values_of(steps or law, "restricted_mrl", ages)
+
+
+def _figures(item: Distribution, ages: Array, mission: float, level: float) -> pd.DataFrame:
+    law, blank = item.law, np.full(len(ages), np.nan)
+    low = high = blank
+    mean = _mean_left(law, ages)
+    if item.fit is not None and np.isfinite(mean).all():
+        try:
+            low, high = item.fit.bounds_of(lambda moved: moved.mrl(ages), level, positive=True)
+        except ReliabilityError:
+            low = high = blank
+    median, chance = blank.copy(), blank.copy()
+    known = ages + mission <= law.horizon
+    chance[known] = law.conditional_sf(ages[known], mission)
+    if law.horizon < np.inf:
+        known = values_of(law, "sf", ages) / 2 > law.sf(law.horizon)
+    median[known] = law.median_residual_life(ages[known])
+    return pd.DataFrame(
+        {"Age": ages, _MEAN: mean, "Lower": low, "Upper": high, _MEDIAN: median, _CHANCE: chance}
+    )
+
+
+def _describe(
+    out: Outcome,
+    item: Distribution,
+    now: pd.Series,
+    mission: float,
+    level: float,
+    data: Lifetimes | None,
+) -> None:
+    unit, law, banded = item.unit, item.law, not np.isnan(now["Lower"])
+    restricted = law.horizon < np.inf
+    bounds = f" {interval(now['Lower'], now['Upper'], 3)}" * banded
+    out.headline = f"At age {quantity(now['Age'], unit)}, a unit has {'at least ' * restricted}{quantity(now[_MEAN], unit)}{bounds} left on average."
+    if not np.isnan(now[_MEDIAN]):
+        out.headline += f" Half last a further {quantity(now[_MEDIAN], unit)}."
+    if not np.isnan(now[_CHANCE]):
+        out.headline += f" The chance of lasting a further {quantity(mission, unit)} is {percent(now[_CHANCE])}."
+    if law.cumulative_hazard(now["Age"]) == np.inf:
+        out.headline = f"Under this law, no unit passes age {quantity(now['Age'], unit)}."
+    out.detail = (
+        named(item.name, law.describe())
+        + f"; {percent(level)} bounds by the delta method" * banded
+        + "."
+    )
+    out.about = [("Unit", unit), ("Mission", quantity(mission, unit))]
+    if restricted:
+        out.warnings.append(
+            f"The data end at {quantity(law.horizon, unit)} with units still running, so the mean counts life only up to there. Fit a law to go further."
+        )
+    elif np.isinf(now[_MEAN]):
+        out.warnings.append("The law's tail is so heavy that its mean is infinite. Use the median.")
+    elif item.fit and data and now["Age"] + now[_MEAN] > 1.5 * data.times.max():
+        out.notes.append(
+            f"The data end at {quantity(data.times.max(), unit)}: this result rests on the law's tail."
+        )
+
+
+def _marks(
+    item: Distribution, laws: Distributions, curve: pd.DataFrame, data: Lifetimes | None
+) -> list[Mark]:
+    ages = curve["Age"].to_numpy()
+    marks: list[Mark] = [
+        Band(ages, curve["Lower"].to_numpy(), high=curve["Upper"].to_numpy()),
+        Curve(ages, curve[_MEAN].to_numpy(), f"Mean, {item.name}" if len(laws) > 1 else "Mean"),
+        Curve(ages, curve[_MEDIAN].to_numpy(), "Median", style="dashed"),
+    ]
+    if data is not None and data.failures and not isinstance(item.law, SurvivalCurve):
+        seen = empirical(data)
+        fine = np.linspace(0, min(ages[-1], seen.times[-1]), 800)
+        label = "Empirical" + f", counted up to {number(seen.horizon)}" * (seen.horizon < np.inf)
+        marks.append(Curve(fine, values_of(seen, "restricted_mrl", fine), label, INK, "thin"))
+    others = [x for x in laws if x is not item and x.unit == item.unit and x.law.horizon == np.inf]
+    marks += [
+        Curve(ages, x.law.mrl(ages), x.name, colour, "thin")
+        for colour, x in enumerate(others[: MAX_CURVES - 1], 1)
+    ]
+    return marks
+
+
+def _fleet(
+    table: Table, item: Distribution, laws: Distributions, mission: float, r: Request, out: Outcome
+) -> pd.DataFrame:
+    """Each unit under its group's law if there is one, and else under the chosen law."""
+    sheet, marked = sheet_of(table), marked_variables(table)
+    guessed = guess_roles(sheet, "times")
+    name = r.age_column or (
+        marked["time"].name if "time" in marked else next(iter(guessed.times), "")
+    )
+    if not name or sheet.kind(name) != "number":
+        raise ReliabilityError("No numeric column holds the ages. Choose one.")
+    ages = sheet.frame[name].to_numpy() * conversion(sheet.units.get(name, ""), item.unit)
+    usable = (ages >= 0) & (ages < np.inf)
+    if not usable.all():
+        out.warnings.append(
+            f"Units in service: the age is missing or negative in {name_rows(sheet.rows[~usable])}. Fill it in."
+        )
+    if (
+        "status" in marked
+        and name == marked.get("time", marked["status"]).name
+        and (failed := life_data(table).data.failed).any()
+        and not failed.all()
+    ):
+        usable &= ~failed
+        out.notes.append(
+            f"No residual life is given to the {counted(failed.sum(), 'row')} marked as failed."
+        )
+    owners = np.full(len(ages), laws.index(item))
+    if (group := marked["group"].name if "group" in marked else guessed.group) and any(
+        x.group for x in laws
+    ):
+        labels, by_group = (
+            labels_of(sheet, group),
+            {fold(x.group): i for i, x in reversed(list(enumerate(laws)))},
+        )
+        by_group[fold(item.group)] = laws.index(item)
+        owners = np.array([*(by_group.get(fold(label), -1) for label in labels.categories), -1])[
+            labels.codes
+        ]
+        if (lost := usable & (owners < 0)).any():
+            out.warnings.append(
+                f"Units in service: no law is named after the group in {name_rows(sheet.rows[lost])}."
+            )
+    parts = []
+    for index in np.unique(owners[usable & (owners >= 0)]):
+        rows, owner = np.flatnonzero(usable & (owners == index)), laws[index]
+        own = (
+            owner
+            if owner.unit == item.unit
+            else Distribution(owner.name, owner.law_in(item.unit), item.unit)
+        )
+        distinct, back = np.unique(ages[rows], return_inverse=True)
+        parts.append(
+            _figures(own, distinct, mission, r.level)
+            .iloc[back]
+            .set_axis(rows)
+            .assign(Law=owner.name)
+        )
+    if not parts:
+        raise ReliabilityError("No row has a usable age. Check the column.")
+    figures = pd.concat(parts).reindex(range(len(ages))).drop(columns="Age")
+    frame = sheet.frame.reset_index(drop=True)
+    return frame.rename(columns=lambda c: unique_name(c, list(figures.columns))).join(figures)

@@ -1,0 +1,253 @@
+"""Orange Tables to and from the engine's data. Roles and units are marks on the variables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from Orange.data import (
+    ContinuousVariable,
+    DiscreteVariable,
+    Domain,
+    StringVariable,
+    Table,
+    TimeVariable,
+    Variable,
+)
+
+from .engine import Lifetimes, ReliabilityError
+from .engine.arrays import Array
+from .engine.errors import name_rows
+from .engine.io.columns import STATUS_LABELS, unique_name
+from .engine.io.reading import AUTOMATIC, read_frame
+from .engine.io.sheet import MAX_ROWS, ReadOptions, Sheet
+from .engine.io.words import unit_of
+from .engine.units import conversion
+
+ROLE, UNIT = "reliability_role", "reliability_unit"
+#: On the time variable, the other roles without which the times would be misread.
+NEEDS = "reliability_needs"
+_SURVIVAL = "_time_to_event_var"  # the Survival Analysis add-on's mark
+MAX_GROUPS = 500
+_MAX_LABELS = 2000
+_NAMES = {
+    "time": "Time",
+    "status": "Status",
+    "start": "Start",
+    "count": "Count",
+    "entry": "Entry age",
+    "group": "Group",
+    "unit": "Unit",
+    "row": "Source row",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class LifeData:
+    """The lifetimes of a table, row for row."""
+
+    data: Lifetimes
+    unit: str = ""
+    groups: pd.Categorical | None = None
+    notes: tuple[str, ...] = ()
+
+    def by_group(self, split: bool = True) -> dict[str, Lifetimes]:
+        """Each group that has units; without groups, all the data under the name ""."""
+        if self.groups is None or not split:
+            return {"": self.data}
+        codes = np.unique(self.groups.codes[self.data.count > 0])
+        if len(codes) > MAX_GROUPS:
+            raise ReliabilityError(
+                f"There are {len(codes):,} groups, and the limit is {MAX_GROUPS}. Choose another group column."
+            )
+        return {
+            str(self.groups.categories[c]): self.data.subset(self.groups.codes == c) for c in codes
+        }
+
+
+def table_of(
+    frame: pd.DataFrame,
+    name: str,
+    units: Mapping[str, str] | None = None,
+    marks: Mapping[str, Mapping[str, str]] | None = None,
+    targets: tuple[str, ...] = (),
+) -> Table:
+    """Numbers and dates become features; text becomes categorical or string metas."""
+    parts: dict[str, list[tuple[Variable, Array]]] = {"x": [], "y": [], "metas": []}
+    for title, column in frame.items():
+        variable, values = _variable(str(title), column)
+        variable.attributes.update((marks or {}).get(title, {}))
+        if unit := (units or {}).get(title):
+            variable.attributes[UNIT] = unit
+        beside = not variable.is_continuous or variable.attributes.get(ROLE) == "row"
+        parts["y" if title in targets else "metas" if beside else "x"].append((variable, values))
+    domain = Domain(*([variable for variable, _ in part] for part in parts.values()))
+    x, y, metas = (
+        np.column_stack([v for _, v in part] or [np.empty((len(frame), 0))])
+        for part in parts.values()
+    )
+    endless = np.isinf(x)  # Orange would turn these into missing values on the way in
+    table = Table.from_numpy(domain, np.where(endless, 0, x), y, metas.astype(object))
+    if endless.any():
+        with table.unlocked(table.X):
+            table.X[endless] = x[endless]
+    table.name = name
+    return table
+
+
+def _variable(name: str, column: pd.Series) -> tuple[Variable, Array]:
+    if column.dtype.kind == "M":
+        seconds = (column.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        return TimeVariable(name, have_date=1, have_time=int((seconds % 86400 > 0).any())), seconds
+    if column.dtype.kind in "fiub":
+        variable = ContinuousVariable(name)
+        variable.format_str = "%.10g"  # Orange's default would save 123456.789 as 123457
+        return variable, column.to_numpy(float)
+    if column.dtype == "category" and len(column.cat.categories) <= _MAX_LABELS:
+        codes = column.cat.codes.to_numpy()
+        return DiscreteVariable(name, tuple(map(str, column.cat.categories))), np.where(
+            codes < 0, np.nan, codes
+        )
+    return StringVariable(name), column.astype(object).fillna("").astype(str).to_numpy(object)
+
+
+def column_of(table: Table, variable: Variable) -> pd.Series:
+    values = table.get_column(variable)
+    if variable.is_discrete:
+        codes = np.nan_to_num(values, nan=-1).astype(int)
+        return pd.Series(pd.Categorical.from_codes(codes, list(variable.values)))
+    if variable.is_time and variable.have_date:
+        return pd.Series(pd.to_datetime(np.round(values * 1000), unit="ms", errors="coerce"))
+    if variable.is_time and variable.have_time:
+        return pd.Series(pd.to_timedelta(values, unit="s"))
+    return pd.Series(values).replace("", None) if variable.is_string else pd.Series(values)
+
+
+def variables_of(table: Table) -> list[Variable]:
+    return [*table.domain.variables, *table.domain.metas]
+
+
+def frame_of(table: Table) -> pd.DataFrame:
+    if hasattr(table, "download_data"):  # from the SQL Table widget
+        if len(table) > MAX_ROWS:
+            raise ReliabilityError(f"The query returns more than {MAX_ROWS:,} rows. Narrow it.")
+        table.download_data(MAX_ROWS)
+    return pd.DataFrame({v.name: column_of(table, v) for v in variables_of(table)})
+
+
+def sheet_of(table: Table, options: ReadOptions = AUTOMATIC) -> Sheet:
+    """An input table, with the numbers and dates that Orange left as text made out."""
+    units = {v.name: str(v.attributes.get(UNIT, "")) for v in variables_of(table)}
+    return read_frame(frame_of(table), units, options)
+
+
+def lifetimes_table(life: LifeData, name: str, others: pd.DataFrame | None = None) -> Table:
+    """Time and Status, then Start, Count, Entry age and Group where they apply, then `others`."""
+    data, size = life.data, len(life.data)
+    intervals = bool((data.failed & ~data.exact).any())
+    columns = {
+        "time": data.times,
+        "status": pd.Categorical.from_codes(data.failed.astype(int), STATUS_LABELS),
+        "start": np.maximum(data.lower, 0) if intervals else None,
+        "count": data.count if data.weighted else None,
+        "entry": data.entry if data.late_entry else None,
+        "group": life.groups,
+        # By row, since Concatenate keeps only one table's marks.
+        "unit": pd.Categorical.from_codes(np.zeros(size, int), [life.unit]) if life.unit else None,
+        "row": None if np.array_equal(data.rows, np.arange(1, size + 1)) else data.rows,
+    }
+    frame = pd.DataFrame({_NAMES[role]: v for role, v in columns.items() if v is not None})
+    marks = {_NAMES[role]: {ROLE: role} for role in columns}
+    needs = [role for role in ("start", "count", "entry") if columns[role] is not None]
+    if not needs:
+        marks["Time"][_SURVIVAL], marks["Status"][_SURVIVAL] = "time", "event"
+    marks["Time"][NEEDS] = "+".join(needs + ["status"] * bool(data.suspensions)) or "none"
+    for title, column in () if others is None else others.items():
+        frame[unique_name(title, [*frame.columns, *_NAMES.values()])] = column.array
+    units = dict.fromkeys(("Time", "Start", "Entry age"), life.unit)
+    return table_of(frame, name, units, marks, targets=("Time", "Status"))
+
+
+def marked_variables(table: Table) -> dict[str, Variable]:
+    """The variables that carry a role: ours, or the Survival Analysis add-on's."""
+    theirs = {"time": "time", "event": "status"}
+    found: dict[str, Variable] = {}
+    for variable in variables_of(table):
+        role = variable.attributes.get(ROLE) or theirs.get(variable.attributes.get(_SURVIVAL))
+        if role in _NAMES and (variable.is_continuous or role in ("status", "group", "unit")):
+            found.setdefault(role, variable)
+    return found
+
+
+def life_data(table: Table) -> LifeData:
+    """Read a marked table, or an unmarked one whose only column holds numbers."""
+    if not len(table):
+        raise ReliabilityError("The table has no rows. Give at least one lifetime.")
+    marked = marked_variables(table)
+    notes = []
+    if "time" not in marked:
+        numeric = [v for v in variables_of(table) if v.is_continuous and not v.is_time]
+        if len(numeric) != 1 or marked.keys() & {"start", "count", "entry", "row"}:
+            raise ReliabilityError(
+                "The table does not say which column holds the times. Pass it through Lifetime Data."
+            )
+        marked["time"] = numeric[0]
+        if "status" not in marked and len(variables_of(table)) > 1:
+            notes.append(
+                "Every row counts as a failure. If some are suspensions, pass the table through Lifetime Data."
+            )
+    time = marked["time"]
+    for role in str(time.attributes.get(NEEDS, "")).split("+"):
+        if role in _NAMES and role not in marked:
+            raise ReliabilityError(
+                f"The column “{_NAMES[role]}” was removed on the way. Keep it, or pass the table through Lifetime Data."
+            )
+
+    def numbers(role: str, default: Array | float) -> Array:
+        values = table.get_column(marked[role]) if role in marked else np.full(len(table), np.nan)
+        return np.where(np.isnan(values), default, values)
+
+    rows = numbers("row", np.arange(1, len(table) + 1)).astype(int)
+    unit, factor = str(time.attributes.get(UNIT) or unit_of(time.name)), np.ones(len(table))
+    if "unit" in marked:
+        units = pd.Categorical(column_of(table, marked["unit"])).remove_unused_categories()
+        unit = str(units.categories[0]) if len(units.categories) else unit
+        factor = np.array([*(conversion(str(u), unit) for u in units.categories), 1])[units.codes]
+        if len(units.categories) > 1:
+            notes.append(f"Ages in {', '.join(units.categories[1:])} were converted to {unit}.")
+    times = factor * numbers("time", np.nan)
+    failed = (
+        _failed(table, marked["status"], rows) if "status" in marked else np.ones(len(table), bool)
+    )
+    start = factor * numbers("start", numbers("time", np.nan))
+    lower = np.where(failed, np.where((start == 0) & (times > 0), -np.inf, start), times)
+    data = Lifetimes(
+        lower,
+        np.where(failed, times, np.inf),
+        numbers("count", 1),
+        factor * numbers("entry", 0),
+        rows=rows,
+    )
+    groups = pd.Categorical(column_of(table, marked["group"])) if "group" in marked else None
+    if groups is not None and groups.isna().any():
+        label = unique_name("(no group)", list(groups.categories))
+        groups = groups.add_categories([label]).fillna(label)
+    return LifeData(data, unit, groups, tuple(notes))
+
+
+def _failed(table: Table, status: Variable, rows: Array) -> Array:
+    values = np.full(len(table), np.nan) if status.is_string else table.get_column(status)
+    if status.is_discrete and set(status.values) <= set(STATUS_LABELS):  # perhaps sorted or pruned
+        meanings = np.array([*(float(label == "Failure") for label in status.values), np.nan])
+        values = meanings[np.nan_to_num(values, nan=-1).astype(int)]
+    elif status.is_discrete and _SURVIVAL not in status.attributes:
+        raise ReliabilityError(
+            f"The values of “{status.name}” were renamed. Pass the table through Lifetime Data."
+        )
+    if (unclear := (values != 0) & (values != 1)).any():
+        raise ReliabilityError(
+            f"The status is missing or unclear in {name_rows(rows[unclear])}. Fill it in, or pass the table through Lifetime Data."
+        )
+    return values == 1

@@ -1,0 +1,182 @@
+"""Plain controls that tell the user's changes from the program's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from AnyQt.QtCore import QSize, Qt
+from AnyQt.QtCore import pyqtSignal as Signal
+from AnyQt.QtGui import QWheelEvent
+from AnyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QSpinBox,
+)
+
+
+class Choice(QComboBox):
+    """Chooses a key. A key that is no longer offered stays in sight, marked as missing."""
+
+    changed = Signal(object)
+
+    def __init__(self, choices: Mapping[Any, str] | None = None) -> None:
+        super().__init__(minimumContentsLength=9, focusPolicy=Qt.StrongFocus, maxVisibleItems=20)
+        self.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
+        self._choices: dict[Any, str] = {}
+        self._keys: list[Any] = []
+        self.activated.connect(lambda index: self.changed.emit(self._keys[index]))
+        self.offer(choices or {}, next(iter(choices or {}), None))
+
+    def offer(self, choices: Mapping[Any, str], value: Any) -> None:
+        self._choices = dict(choices)
+        self.show_value(value)
+
+    def show_value(self, value: Any) -> None:
+        shown = self._choices | (
+            {} if value in self._choices or value in (None, "") else {value: f"{value} (missing)"}
+        )
+        if list(shown) != self._keys or list(shown.values()) != [
+            self.itemText(i) for i in range(self.count())
+        ]:
+            self._keys = list(shown)
+            self.clear()
+            self.addItems(list(shown.values()))
+            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 500))
+        self.setCurrentIndex(self._keys.index(value) if value in shown else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:  # scrolling the panel must not change a result
+            event.ignore()
+
+
+class Text(QLineEdit):
+    changed = Signal(object)
+
+    def __init__(self, placeholder: str = "") -> None:
+        super().__init__(placeholderText=placeholder)
+        self.editingFinished.connect(self.finish)
+
+    def finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.changed.emit(self.text())
+
+    def show_value(self, value: Any) -> None:
+        if not self.isModified() and self.text() != str(value):
+            self.setText(str(value))
+            self.setCursorPosition(0)
+
+    def sizeHint(self) -> QSize:
+        return QSize(90, super().sizeHint().height())
+
+
+class Suggested(QComboBox):
+    """Free text, with suggestions."""
+
+    changed = Signal(object)
+
+    def __init__(self, suggestions: Iterable[str]) -> None:
+        super().__init__(editable=True, insertPolicy=QComboBox.NoInsert, focusPolicy=Qt.StrongFocus)
+        self.addItems(["", *suggestions])
+        self.setCompleter(None)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
+        self._shown = ""
+        self.activated.connect(self.finish)
+        self.lineEdit().editingFinished.connect(self.finish)
+
+    def finish(self) -> None:
+        if (text := self.currentText().strip()) != self._shown:
+            self._shown = text
+            self.changed.emit(text)
+
+    def show_value(self, value: str) -> None:
+        self._shown = value
+        self.setEditText(value)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Whole(QSpinBox):
+    changed = Signal(object)
+
+    def __init__(self, low: int, high: int, lowest_means: str = "") -> None:
+        super().__init__(
+            minimum=low,
+            maximum=high,
+            keyboardTracking=False,
+            specialValueText=lowest_means,
+            focusPolicy=Qt.StrongFocus,
+        )
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
+        self.valueChanged.connect(self.changed)
+
+    def show_value(self, value: int) -> None:
+        self.blockSignals(True)
+        self.setValue(max(self.minimum(), min(value, self.maximum())))
+        self.blockSignals(False)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class Tick(QCheckBox):
+    changed = Signal(object)
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.clicked.connect(lambda: self.changed.emit(self.isChecked()))
+
+    def show_value(self, value: bool) -> None:
+        self.setChecked(bool(value))
+
+
+class Ticks(QListWidget):
+    """A list of check boxes, as tall as its rows. A state of None is shown as undecided."""
+
+    #: The key that the user ticked or unticked, and its new state.
+    toggled = Signal(str, bool)
+
+    def __init__(self, most_rows: int = 6) -> None:
+        super().__init__(
+            selectionMode=QListWidget.NoSelection, horizontalScrollBarPolicy=Qt.ScrollBarAlwaysOff
+        )
+        self._most_rows = most_rows
+        self._shown: dict[str, str] = {}
+        self.itemChanged.connect(
+            lambda item: self.toggled.emit(item.data(Qt.UserRole), item.checkState() == Qt.Checked)
+        )
+
+    def offer(self, labels: Mapping[str, str], state: Callable[[str], bool | None]) -> None:
+        self.blockSignals(True)
+        if list(labels.items()) != list(self._shown.items()):
+            self._shown = dict(labels)
+            self.clear()
+            for key, label in labels.items():
+                QListWidgetItem(label, self).setData(Qt.UserRole, key)
+        for row, key in enumerate(labels):
+            self.item(row).setCheckState(
+                {True: Qt.Checked, False: Qt.Unchecked, None: Qt.PartiallyChecked}[state(key)]
+            )
+        self.blockSignals(False)
+        rows = max(1, min(self.count(), self._most_rows))
+        self.setFixedHeight(rows * max(self.sizeHintForRow(0), 16) + 2 * self.frameWidth() + 2)
+
+    def ticked(self) -> list[str]:
+        return [
+            key for row, key in enumerate(self._shown) if self.item(row).checkState() == Qt.Checked
+        ]
+
+    def sizeHint(self) -> QSize:
+        return QSize(110, self.height())

@@ -1,0 +1,137 @@
+"""A titled box of labelled controls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol, TypeVar
+
+from AnyQt.QtCore import Qt
+from AnyQt.QtWidgets import (
+    QFormLayout,
+    QGroupBox,
+    QHBoxLayout,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .fields import Choice, Text, Tick, Whole
+
+W = TypeVar("W", bound=QWidget)
+
+LEVELS = {0.8: "80%", 0.9: "90%", 0.95: "95%", 0.99: "99%"}
+
+
+class Owner(Protocol):
+    """What a form needs of the widget whose settings it edits."""
+
+    def bind(self, name: str, field: Any, valid: Callable[[Any], bool] | None = None) -> None: ...
+
+
+class Form(QWidget):
+    """With `folded`, the rows stay out of sight until the title is clicked."""
+
+    def __init__(self, title: str = "", owner: Owner | None = None, folded: bool = False) -> None:
+        super().__init__()
+        self._owner = owner
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.setSpacing(0)
+        self.body = QGroupBox("" if folded else title) if title else QWidget()
+        if folded:
+            self.opener = QToolButton(
+                text=title,
+                checkable=True,
+                autoRaise=True,
+                arrowType=Qt.RightArrow,
+                toolButtonStyle=Qt.ToolButtonTextBesideIcon,
+            )
+            self.opener.toggled.connect(self._open)
+            outer.addWidget(self.opener)
+            self.body.hide()
+        outer.addWidget(self.body)
+        self.rows = QFormLayout(self.body, fieldGrowthPolicy=QFormLayout.AllNonFixedFieldsGrow)
+        self.rows.setContentsMargins(*[6 if title else 0] * 4)
+        self.rows.setVerticalSpacing(4)
+
+    def _open(self, opened: bool) -> None:
+        self.opener.setArrowType(Qt.DownArrow if opened else Qt.RightArrow)
+        self.body.setVisible(opened)
+
+    def add(self, label: str, field: W, tip: str = "") -> W:
+        self.rows.addRow(*([label] if label else []), field)
+        if tip:
+            field.setToolTip(f"<p>{tip}</p>")
+        return field
+
+    def show_row(self, field: QWidget, visible: bool, label: str | None = None) -> None:
+        title = self.rows.labelForField(field)
+        if title is not None and label is not None:
+            title.setText(label)
+        if hasattr(self.rows, "setRowVisible"):
+            self.rows.setRowVisible(field, bool(visible))
+        else:  # Qt 5
+            for widget in filter(None, (title, field)):
+                widget.setVisible(bool(visible))
+
+    def clear(self) -> None:
+        while self.rows.count():
+            widget = self.rows.takeAt(0).widget()
+            widget.blockSignals(True)
+            widget.hide()
+            widget.deleteLater()
+        while self.rows.rowCount():
+            self.rows.removeRow(0)
+
+    def buttons(self, actions: Mapping[str, Callable[[], object]]) -> QWidget:
+        row = QWidget()
+        layout = QHBoxLayout(row)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for text, action in actions.items():
+            button = QPushButton(text, autoDefault=False)
+            button.clicked.connect(lambda _=False, act=action: act())
+            layout.addWidget(button)
+        return self.add("", row)
+
+    def bound(
+        self,
+        name: str,
+        label: str,
+        field: W,
+        tip: str = "",
+        valid: Callable[[Any], bool] | None = None,
+    ) -> W:
+        """Add a control that edits the owner's setting `name`."""
+        assert self._owner is not None
+        self._owner.bind(name, field, valid)
+        return self.add(label, field, tip)
+
+    def choice(
+        self, name: str, label: str, choices: Mapping[Any, str] | None = None, tip: str = ""
+    ) -> Choice:
+        """Without `choices`, they come from the data, through `Choice.offer`."""
+        return self.bound(
+            name, label, Choice(choices), tip, (choices and choices.__contains__) or None
+        )
+
+    def text(self, name: str, label: str, placeholder: str = "", tip: str = "") -> Text:
+        return self.bound(name, label, Text(placeholder), tip)
+
+    def whole(
+        self, name: str, label: str, low: int, high: int, tip: str = "", lowest_means: str = ""
+    ) -> Whole:
+        return self.bound(
+            name, label, Whole(low, high, lowest_means), tip, lambda v: low <= v <= high
+        )
+
+    def tick(self, name: str, text: str, tip: str = "") -> Tick:
+        return self.bound(name, "", Tick(text), tip)
+
+    def level(self) -> Choice:
+        return self.choice(
+            "level",
+            "Confidence",
+            LEVELS,
+            "Of the two-sided bounds. One end of 90% bounds is a one-sided 95% bound.",
+        )

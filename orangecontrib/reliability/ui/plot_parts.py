@@ -1,0 +1,183 @@
+"""The axes of a plot, and the text around it."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from AnyQt.QtCore import QPointF, QRectF, Qt
+from AnyQt.QtGui import QFontMetricsF, QPainter, QPalette, QPen
+from Orange.widgets.visualize.utils.plotutils import AxisItem
+
+from ..engine.text import number
+from ..studies.figure import Bars, Curve, Figure, Mark, Points, Scale, round_ticks
+from .colours import colour
+
+_LONGEST_LABEL = 220  # pixels
+
+
+class Axis(AxisItem):
+    """Round, unabbreviated ticks that never overlap."""
+
+    def __init__(self, orientation: str) -> None:
+        self._ruling = Scale()
+        self._labels: dict[float, str] = {}
+        super().__init__(orientation)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(hideOverlappingLabels=False, tickLength=0, tickTextOffset=5)
+
+    def show_scale(self, scale: Scale) -> None:
+        self._ruling = scale
+        self.setLabel(html.escape(scale.label))
+        self.picture = None
+        self.update()
+
+    def fit_width(self, low: float, high: float, least: float = 0) -> None:
+        """Make room for the labels now: a plot may be exported before it is ever painted."""
+        self.tickValues(low, high, 600)
+        widest = max(
+            map(QFontMetricsF(self.font()).horizontalAdvance, self._labels.values()), default=0
+        )
+        self.setWidth(max(widest + (38 if self._ruling.label else 14), least))
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        metrics, upright = QFontMetricsF(self.font()), self.orientation == "left"
+        placed: list[tuple[float, float]] = []
+        self._labels = {}
+        for at, text in self._candidates(low, high, size) if high > low else ():
+            text = metrics.elidedText(text, Qt.ElideRight, _LONGEST_LABEL)
+            half = metrics.height() / 2 if upright else metrics.horizontalAdvance(text) / 2 + 8
+            pixel = (at - low) / (high - low) * size
+            if low <= at <= high and all(abs(pixel - p) >= half + h for p, h in placed):
+                placed.append((pixel, half))
+                self._labels[at] = text
+        return [(1, list(self._labels))]
+
+    def tickStrings(self, values: Sequence[float], *_: Any) -> list[str]:
+        return [self._labels.get(value, "") for value in values]
+
+    def _candidates(self, low: float, high: float, size: float) -> Iterator[tuple[float, str]]:
+        count = max(2, round(size / (45 if self.orientation == "left" else 75)))
+        if self._ruling.ticks is not None:
+            yield from self._ruling.ticks
+        elif not self._ruling.log:
+            yield from ((at, number(at, 10)) for at in round_ticks(low, high, count).tolist())
+        elif high - low < 1.6 and abs(high) < 700:
+            ticks = round_ticks(math.exp(low), math.exp(high), count).tolist()
+            yield from ((math.log(at), number(at, 10)) for at in ticks if at > 0)
+        else:
+            decades = range(
+                max(math.floor(low / math.log(10)), -300),
+                min(math.ceil(high / math.log(10)), 300) + 1,
+            )
+            for multiple in (
+                (1, 2, 5, 3) if high - low < 5 else (1, 2, 5) if high - low < 12 else (1,)
+            ):
+                yield from (
+                    (math.log(multiple * 10.0**d), number(multiple * 10.0**d)) for d in decades
+                )
+
+    def read(self, at: float) -> str:
+        return number(math.exp(min(at, 700)) if self._ruling.log else at)
+
+
+class Key(pg.GraphicsWidget):
+    """Under the plot, and so never over a curve: the numbers at risk, the legend, the caption."""
+
+    def __init__(self, view: pg.ViewBox) -> None:
+        super().__init__()
+        self._view, self._figure = view, Figure(Scale(), Scale())
+        self.geometryChanged.connect(self._fit)
+        view.sigXRangeChanged.connect(lambda: self.update())
+
+    def show_figure(self, figure: Figure) -> None:
+        self._figure = figure
+        self._fit()
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self.rect().adjusted(-self.x(), 0, 0, 0)
+
+    def _line(self) -> float:
+        return QFontMetricsF(self.font()).height() + 3
+
+    def _entries(self) -> list[tuple[float, int, str, Mark]]:
+        metrics, x, row, entries = QFontMetricsF(self.font()), 0.0, 0, []
+        for mark in (mark for mark in self._figure.marks if mark.label):
+            text = metrics.elidedText(mark.label, Qt.ElideRight, 1.5 * _LONGEST_LABEL)
+            width = 44 + metrics.horizontalAdvance(text)
+            if x and x + width - 16 > self.rect().width():
+                x, row = 0, row + 1
+            entries.append((x, row, text, mark))
+            x += width
+        return entries
+
+    def _caption_height(self) -> float:
+        room = QRectF(0, 0, max(self.rect().width(), 200), 1000)
+        box = QFontMetricsF(self.font()).boundingRect(room, Qt.TextWordWrap, self._figure.caption)
+        return box.height() + 3 if self._figure.caption else 0
+
+    def _fit(self) -> None:
+        rows = len(self._figure.footer) + max(
+            (row + 1 for _, row, _, _ in self._entries()), default=0
+        )
+        height = rows * self._line() + self._caption_height() + 4
+        if height != self.maximumHeight():
+            self.setMinimumHeight(height)
+            self.setMaximumHeight(height)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        palette, line, y = self.palette(), self._line(), 2.0
+        painter.setFont(self.font())
+        painter.setRenderHint(QPainter.Antialiasing)
+        for label, shade, cells in self._figure.footer:
+            painter.setPen(colour(shade, palette))
+            label = QFontMetricsF(self.font()).elidedText(label, Qt.ElideRight, self.x() - 26)
+            painter.drawText(QRectF(-self.x() + 4, y, self.x(), line), Qt.AlignVCenter, label)
+            for at, text in cells:
+                x = self.mapFromScene(self._view.mapViewToScene(QPointF(at, 0))).x()
+                if -1 <= x <= self.rect().width():
+                    painter.drawText(QRectF(x - 40, y, 80, line), Qt.AlignCenter, text)
+            y += line
+        entries = self._entries()
+        for x, row, text, mark in entries:
+            _swatch(painter, QPointF(x + 11, y + (row + 0.5) * line), mark, palette)
+            painter.setPen(palette.color(QPalette.Text))
+            painter.drawText(QRectF(x + 27, y + row * line, 400, line), Qt.AlignVCenter, text)
+        y += line * (entries[-1][1] + 1 if entries else 0)
+        painter.setPen(colour(-1, palette, 190))
+        painter.drawText(
+            QRectF(0, y, self.rect().width(), 200), Qt.TextWordWrap, self._figure.caption
+        )
+
+
+def pen_of(curve: Curve, palette: QPalette) -> QPen:
+    width = 1.2 if curve.style in ("thin", "pairs") else 2.2 if curve.style == "solid" else 1.7
+    style = Qt.DashLine if curve.style == "dashed" else Qt.SolidLine
+    return pg.mkPen(colour(curve.colour, palette), width=width, style=style)
+
+
+SYMBOLS = {"o": "o", "x": "x", ">": "t2", "|": "|"}
+
+
+def _swatch(painter: QPainter, at: QPointF, mark: Mark, palette: QPalette) -> None:
+    shade = colour(mark.colour, palette)
+    if isinstance(mark, Curve):
+        painter.setPen(pen_of(mark, palette))
+        painter.drawLine(at - QPointF(11, 0), at + QPointF(11, 0))
+    elif isinstance(mark, Points):
+        painter.save()
+        painter.translate(at)
+        pg.graphicsItems.ScatterPlotItem.drawSymbol(
+            painter, SYMBOLS[mark.symbol], 8, pg.mkPen(shade), pg.mkBrush(shade)
+        )
+        painter.restore()
+    else:
+        pale = not isinstance(mark, Bars) or mark.pale
+        painter.fillRect(
+            QRectF(at.x() - 9, at.y() - 5, 18, 10),
+            colour(mark.colour, palette, 50 if pale else 210),
+        )

@@ -1,0 +1,45 @@
+"""An Outcome as an Orange report. Orange escapes nothing, so all text is escaped here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+from AnyQt.QtCore import Qt
+
+from ..studies.outcome import Listing, Outcome
+from .table import ListingModel
+
+_ROWS = 60
+
+
+def report_outcome(widget: Any, outcome: Outcome, pictures: Mapping[str, Any]) -> None:
+    """The facts, the tables on top, then the current tab, or every tab if `widget.reports_all`."""
+    widget.report_items([(escape(name), escape(text)) for name, text in outcome.facts()])
+    for title, listing in outcome.top.items():
+        widget.report_raw(escape(title), table_html(listing))
+    tabs = widget.results.tabs
+    titles = [tabs.tabText(index) for index in range(tabs.count())]
+    current = {tabs.tabText(tabs.currentIndex()), *list(pictures)[:1], *widget.results.own_tabs}
+    for title in titles:
+        content = outcome.tabs.get(title)
+        if title in current or getattr(widget, "reports_all", False):
+            if title in pictures:
+                widget.report_plot(escape(title), pictures[title])
+            elif isinstance(content, Listing):
+                widget.report_raw(escape(title), table_html(content))
+
+
+def table_html(listing: Listing) -> str:
+    model = ListingModel(listing)
+    columns, rows = range(model.columnCount()), range(min(model.rowCount(), _ROWS))
+    head = "".join(f"<th>{escape(model.headerData(c, Qt.Horizontal))}</th>" for c in columns)
+    lines = []
+    for row in rows:
+        picked = listing.keys and listing.keys[row] in listing.picked
+        cells = "".join(f"<td>{escape(model.text(row, c))}</td>" for c in columns)
+        lines.append(f"<tr style='font-weight:{'bold' if picked else 'normal'}'>{cells}</tr>")
+    rest = model.rowCount() - len(rows)
+    more = f"<p>And {rest:,} more rows: export to Excel for all of them.</p>" * bool(rest)
+    return f"<table><tr>{head}</tr>{''.join(lines)}</table>{more}"

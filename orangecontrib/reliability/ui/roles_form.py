@@ -1,0 +1,138 @@
+"""The controls that give columns their roles."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from AnyQt.QtCore import pyqtSignal as Signal
+
+from ..engine.io.roles import SHAPES, Roles
+from ..engine.text import fold
+from ..engine.units import UNITS
+from ..studies.lifetime_data import TABLE_ONLY, State
+from .fields import Choice, Suggested, Text, Ticks, Whole
+from .form import Form
+
+_COLUMNS = {
+    "start": ("Start", "Where the interval starts, or when the unit entered service."),
+    "end": ("End", "Leave a cell empty for a unit that is still running."),
+    "status": ("Status", "Tells failures from suspensions. Without it, every row is a failure."),
+    "inspected": ("Inspected", "The number of units inspected at that age."),
+    "count": ("Count", "The number of units that the row stands for."),
+    "suspended": (
+        "Suspensions",
+        "The number of units withdrawn, or still running, at the row's end.",
+    ),
+    "entry": (
+        "Entry age",
+        "The age at which observation began, if the unit was not watched from new.",
+    ),
+    "group": ("Group", "Each group gets its own fit and its own curve."),
+}
+
+
+class RolesForm(Form):
+    #: The Roles that the user asks for.
+    changed = Signal(object)
+    #: The shape for which the roles should be guessed afresh; "" for any.
+    guess_wanted = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__("Columns")
+        self._roles = Roles()
+        self.more = Form("More columns", folded=True)
+        self.fields: dict[str, Any] = {}
+        self.shape = self.add("Rows are", Choice(SHAPES | {TABLE_ONLY: "A log (table only)"}))
+        self.shape.changed.connect(self.guess_wanted)
+        self.times = self.add("Time", Ticks(4), "Tick several columns to pool them.")
+        self.times.toggled.connect(lambda: self._set("times", tuple(self.times.ticked())))
+        for role, (label, tip) in _COLUMNS.items():
+            self._field(self.more if role == "entry" else self, role, label, Choice(), tip)
+            if role == "status":
+                self.statuses = self.add(
+                    "Failure is",
+                    Ticks(4),
+                    "Tick each value that means failure. The others are suspensions.",
+                )
+                self.statuses.toggled.connect(
+                    lambda label, failed: self._set(
+                        "statuses", {**self._roles.statuses, fold(label): failed}
+                    )
+                )
+        self._field(self, "unit", "Unit", Suggested(UNITS), "The unit that the ages are in.")
+        self._field(
+            self.more,
+            "on_test",
+            "Put on test",
+            Whole(0, 10**9, "as listed"),
+            "Units that are not in the table survived the test.",
+        )
+        self._field(
+            self,
+            "until",
+            "Watched until",
+            Text(),
+            "The end of observation, at which the units still running are suspended.",
+        )
+        self.more.buttons({"Guess the columns again": lambda: self.guess_wanted.emit("")})
+
+    def _field(self, form: Form, role: str, label: str, field: Any, tip: str) -> None:
+        self.fields[role] = form.add(label, field, tip)
+        field.changed.connect(partial(self._set, role))
+
+    def _set(self, role: str, value: Any) -> None:
+        roles = replace(self._roles, **{role: value})
+        self._roles = replace(roles, statuses={}) if role == "status" else roles
+        self.changed.emit(self._roles)
+
+    def show_state(self, state: State | None, roles: Roles) -> None:
+        """Without a sheet, as when the file is missing, the stored roles stay in sight."""
+        self._roles = roles
+        for form in (self, self.more):
+            form.setEnabled(state is not None)
+        names = state.sheet.names if state else roles.columns()
+        numeric = [n for n in names if state is None or state.sheet.kind(n) == "number"]
+        dated = [n for n in names if state is None or state.sheet.kind(n) != "text"]
+        used = {} if roles.shape == TABLE_ONLY else roles.used()
+        self.shape.show_value(roles.shape)
+        self.times.offer(
+            {n: n if n in names else f"{n} (missing)" for n in [*numeric, *roles.times]},
+            roles.times.__contains__,
+        )
+        self.show_row(self.times, "times" in used)
+        for role, field in self.fields.items():
+            if role in _COLUMNS:
+                offered = (
+                    names
+                    if role in ("status", "group")
+                    else dated
+                    if roles.shape == "dates" and role != "count"
+                    else numeric
+                )
+                field.offer({"": "(none)"} | {n: n for n in offered}, getattr(roles, role))
+                (self.more if role == "entry" else self).show_row(field, role in used)
+            else:
+                field.show_value(getattr(roles, role))
+        self.show_row(
+            self.fields["count"],
+            "count" in used,
+            "Failed" if roles.suspended or roles.shape == "inspections" else "Count",
+        )
+        listed = roles.shape in ("times", "intervals")
+        self.more.show_row(self.fields["on_test"], listed)
+        self.show_row(
+            self.fields["until"], roles.shape == "dates" or (listed and roles.on_test > 0)
+        )
+        self.fields["until"].setPlaceholderText(
+            "2024-12-31" if roles.shape == "dates" else "the last time"
+        )
+        statuses = (
+            {label: (count, failed) for label, count, failed in state.statuses} if state else {}
+        )
+        self.statuses.offer(
+            {label: f"{label}  ({count:,})" for label, (count, _) in statuses.items()},
+            lambda label: statuses[label][1],
+        )
+        self.show_row(self.statuses, bool(statuses))

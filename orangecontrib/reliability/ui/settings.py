@@ -1,0 +1,54 @@
+"""Settings that are saved as plain values, and never lost for being damaged or too new."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+from orangewidget.settings import Setting, SettingsHandler
+
+from ..engine import ReliabilityError
+
+_VERSION = "__version__"
+
+
+def saved(default: str | int | float | bool) -> Any:
+    """A setting that belongs to its workflow. Anything structured is stored as JSON text."""
+    return Setting(default, schema_only=True)
+
+
+def from_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise ReliabilityError("It is not valid JSON, or is nested too deeply.") from None
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+class KeepingHandler(SettingsHandler):
+    """Sets aside what cannot be used, and writes it back unless the user has replaced it."""
+
+    def initialize(self, instance: Any, data: Any = None) -> None:
+        data = dict(data) if isinstance(data, dict) else {}
+        version = data.get(_VERSION, 0)
+        newer = not isinstance(version, int) or version > instance.settings_version
+        instance.newer_settings, instance.damaged_settings = data if newer else None, {}
+        data = {} if newer else data
+        for name, value in list(data.items()):
+            setting = self.known_settings.get(name)
+            if setting is not None and setting.schema_only and not _is_like(value, setting.default):
+                instance.damaged_settings[name] = data.pop(name)
+        super().initialize(instance, data)
+
+    def pack_data(self, widget: Any) -> dict[str, Any]:
+        return widget.newer_settings or super().pack_data(widget) | widget.damaged_settings
+
+
+def _is_like(value: Any, default: Any) -> bool:
+    if isinstance(default, float):
+        return type(value) in (int, float) and math.isfinite(value)
+    return default is None or type(value) is type(default)

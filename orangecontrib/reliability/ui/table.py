@@ -1,0 +1,229 @@
+"""The one view that shows every Listing."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from AnyQt.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QSize,
+    Qt,
+)
+from AnyQt.QtCore import pyqtSignal as Signal
+from AnyQt.QtGui import QColor, QFont, QKeyEvent, QKeySequence
+from AnyQt.QtWidgets import QApplication, QTableView
+
+from ..engine.text import number, percent
+from ..studies.outcome import Listing, with_unit
+from .colours import ALERT
+
+_COPIED_ROWS = 100_000
+
+
+def cell_text(value: Any, digits: int) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, pd.Timestamp):
+        return value.strftime("%Y-%m-%d %H:%M:%S").removesuffix(":00").removesuffix(" 00:00")
+    if not isinstance(value, int | float | np.number):
+        return ""
+    if 0.999 < value < 1 - 1e-13:  # a reliability must not be rounded up to certainty
+        return number(float(percent(float(value), digits)[:-1]) / 100, 14)
+    return number(float(value), digits)
+
+
+def tooltip(text: str) -> str:
+    return f"<p>{html.escape(text)}</p>"
+
+
+class ListingModel(QAbstractTableModel):
+    def __init__(self, listing: Listing) -> None:
+        super().__init__()
+        self.listing = listing
+        self.names = [name for name in listing.frame.columns if name not in listing.hidden]
+        self._columns = [listing.frame[name].array for name in self.names]
+        #: The frame's rows, in the order shown.
+        self.order = np.arange(len(listing.frame))
+
+    def rowCount(self, parent: QModelIndex | None = None) -> int:
+        return 0 if parent and parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: QModelIndex | None = None) -> int:
+        return 0 if parent and parent.isValid() else len(self.names)
+
+    def text(self, row: int, column: int) -> str:
+        listing, row = self.listing, self.order[row]
+        override = listing.overrides.get(self.names[column])
+        if override is not None and listing.frame.index[row] in override.index:
+            return override[listing.frame.index[row]]
+        value = self._columns[column][row]
+        if pd.isna(value) and (listing.verbatim or not self._is_numeric(column)):
+            return ""
+        return cell_text(value, 12 if listing.verbatim else listing.digits)
+
+    def _is_numeric(self, column: int) -> bool:
+        return self._columns[column].dtype.kind in "fiu"
+
+    def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
+        listing, row, column = self.listing, index.row(), index.column()
+        if role == Qt.DisplayRole:
+            return self.text(row, column)
+        if role == Qt.ToolTipRole:
+            hidden = [str(listing.frame[name].iloc[self.order[row]]) for name in listing.hidden]
+            text = self.text(row, column)
+            return tooltip(hidden[0] if hidden else text) if hidden or len(text) > 30 else None
+        if role == Qt.TextAlignmentRole:
+            return (Qt.AlignRight if self._is_numeric(column) else Qt.AlignLeft) | Qt.AlignVCenter
+        if (
+            role == Qt.BackgroundRole
+            and listing.flagged is not None
+            and listing.flagged[self.order[row]]
+        ):
+            return QColor(ALERT.red(), ALERT.green(), ALERT.blue(), 60)
+        if role == Qt.FontRole and listing.keys and listing.keys[self.order[row]] in listing.picked:
+            font = QFont()
+            font.setBold(True)
+            return font
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.DisplayRole
+    ) -> Any:
+        if (
+            role == Qt.TextAlignmentRole
+            and orientation == Qt.Horizontal
+            and section < len(self.names)
+        ):
+            return (Qt.AlignRight if self._is_numeric(section) else Qt.AlignLeft) | Qt.AlignVCenter
+        if role != Qt.DisplayRole:
+            return None
+        if orientation == Qt.Vertical:
+            return str(self.listing.frame.index[self.order[section]])
+        return with_unit(self.names[section], self.listing.units.get(self.names[section], ""))
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.AscendingOrder) -> None:
+        self.beginResetModel()
+        if 0 <= column < len(self.names):
+            values = pd.Series(self._columns[column])
+            values = values if self._is_numeric(column) else values.astype(str)
+            self.order = values.sort_values(
+                ascending=order == Qt.AscendingOrder, kind="stable"
+            ).index.to_numpy()
+        self.endResetModel()
+
+
+class ListingView(QTableView):
+    """Sorts on a header click, and copies its selection for a spreadsheet."""
+
+    #: The key of the row that the user went to.
+    picked = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False)
+        self.setSelectionBehavior(QTableView.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollPerPixel)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setResizeContentsPrecision(60)
+        header.setMaximumSectionSize(560)
+        header.setHighlightSections(False)
+        header.setSectionsClickable(True)
+        header.sectionClicked.connect(self._sort)
+        self._model = ListingModel(Listing(pd.DataFrame()))
+        self._sorted: tuple[int, bool] | None = None
+        self._quiet = False
+
+    def show_listing(self, listing: Listing) -> None:
+        old, scrolled = self._model, self.verticalScrollBar().value()
+        current, old_selection = self.currentIndex().row(), self.selectionModel()
+        self._model = ListingModel(listing)
+        self.setModel(self._model)
+        if old_selection is not None:
+            old_selection.deleteLater()
+        self.setSelectionMode(
+            QTableView.SingleSelection if listing.keys else QTableView.ExtendedSelection
+        )
+        self.verticalHeader().setVisible(listing.verbatim)
+        if old.names != self._model.names:
+            self._sorted = None
+        self._apply_order()
+        if listing.keys and 0 <= current < len(listing.keys):
+            self._quiet = True
+            self.selectionModel().setCurrentIndex(
+                self._model.index(current, 0), QItemSelectionModel.NoUpdate
+            )
+            self._quiet = False
+        self.resizeColumnsToContents()
+        self.verticalScrollBar().setValue(scrolled)
+        self.updateGeometry()
+
+    def _sort(self, column: int) -> None:
+        self._sorted = column, self._sorted == (column, False)
+        self._apply_order()
+
+    def _apply_order(self) -> None:
+        header, listing = self.horizontalHeader(), self._model.listing
+        header.setSortIndicatorShown(self._sorted is not None)
+        if self._sorted is not None:
+            order = Qt.DescendingOrder if self._sorted[1] else Qt.AscendingOrder
+            header.setSortIndicator(self._sorted[0], order)
+            self._model.sort(self._sorted[0], order)
+        if listing.keys and len(listing.picked) == 1:
+            self._quiet = True
+            for row in (
+                r for r, i in enumerate(self._model.order) if listing.keys[i] in listing.picked
+            ):
+                self.selectionModel().select(
+                    self._model.index(row, 0),
+                    QItemSelectionModel.ClearAndSelect | QItemSelectionModel.Rows,
+                )
+            self._quiet = False
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        keys = self._model.listing.keys
+        if keys and not self._quiet:
+            rows = self.selectionModel().selectedRows()
+            self.picked.emit(keys[self._model.order[rows[0].row()]] if rows else None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.Copy):
+            QApplication.clipboard().setText(self.as_text())
+        else:
+            super().keyPressEvent(event)
+
+    def as_text(self) -> str:
+        """The selected rows, or all of them, with tabs between the cells."""
+        model = self._model
+        spans = [] if model.listing.keys else self.selectionModel().selection()
+        rows = [r for span in spans for r in range(span.top(), span.bottom() + 1)] or range(
+            model.rowCount()
+        )
+        frame = model.listing.titled().iloc[model.order[sorted(rows)[:_COPIED_ROWS]]]
+
+        def inert(value: Any) -> Any:  # a spreadsheet would run "=..." as a formula
+            return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@") else value
+
+        return (
+            frame.astype(object)
+            .map(inert)
+            .rename(columns=inert)
+            .to_csv(sep="\t", index=False, lineterminator="\n")
+        )
+
+    def sizeHint(self) -> QSize:
+        rows = min(self._model.rowCount(), 8) * self.verticalHeader().defaultSectionSize()
+        scrolls = self.horizontalHeader().length() > 700
+        return QSize(
+            self.horizontalHeader().length() + 22,
+            rows + self.horizontalHeader().sizeHint().height() + 4 + 16 * scrolls,
+        )
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(80, min(60, self.sizeHint().height()))

@@ -1,0 +1,164 @@
+"""The Distribution widget."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from Orange.data import Table
+from Orange.widgets.widget import Output
+
+from ..engine import Distributions
+from ..engine.estimation.drawing import CENSORING, MAX_DRAWS
+from ..engine.specs import INPUT
+from ..engine.text import number
+from ..engine.units import UNITS
+from ..studies import distribution
+from ..ui.fields import Choice, Suggested, Text
+from ..ui.law_editor import LawEditor
+from ..ui.settings import saved, to_json
+from ..ui.signals import law_handlers, laws_input
+from ..ui.widget import Job, StudyWidget
+
+MAX_MODES = 12
+_FIRST = {"law": "weibull", "beta": "2", "eta": "1000", "gamma": "0"}
+_BATHTUB = [
+    {"law": "weibull", "beta": beta, "eta": eta, "gamma": "0"}
+    for beta, eta in [("0.5", "30000"), ("1", "5000"), ("6", "3000")]
+]
+
+
+def _checked(modes: Any) -> list[dict[str, Any]]:
+    if not 0 < len(modes) <= MAX_MODES or not all(isinstance(mode, dict) for mode in modes):
+        raise ValueError
+    return list(modes)
+
+
+class OWDistribution(StudyWidget):
+    name = "Distribution"
+    description = "Enter a law or combine several, compute with it, and draw a sample from it."
+    icon = "icons/distribution.svg"
+    priority = 20
+    keywords = "law, weibull, bathtub, calculator, simulate, loi, baignoire, calculatrice, tirage"
+
+    class Inputs:
+        distributions = laws_input()
+
+    class Outputs:
+        distribution = Output("Distribution", Distributions, default=True)
+        lifetimes = Output("Lifetimes", Table, default=True)
+        figures = Output("Figures", Table)
+        curves = Output("Curves", Table)
+
+    #: One law spec a mode. While it is empty, the input laws are the modes.
+    modes: str = saved("")
+    combination: str = saved("competing")
+    output_name: str = saved("")
+    unit: str = saved("")
+    age_a: str = saved("")
+    age_b: str = saved("")
+    reliability: str = saved("90")
+    sample_size: int = saved(100)
+    seed: int = saved(0)
+    censoring: str = saved("none")
+    censor_at: str = saved("")
+
+    set_laws, insert_laws, remove_laws = law_handlers(Inputs.distributions)
+
+    def build(self) -> None:
+        self._mode, self._sliding = 0, False
+        form = self.law_form = self.form("Law")
+        form.text(
+            "output_name", "Name", "Law", "The name by which diagrams and nets refer to this law."
+        )
+        form.bound("unit", "Unit", Suggested(UNITS))
+        form.choice(
+            "combination",
+            "Modes",
+            {"competing": "Compete", "mixed": "Are mixed"},
+            "Competing: the first mode to strike ends a life. Mixed: each unit has one mode.",
+        )
+        self.mode = form.add("Edit", Choice())
+        self.mode.changed.connect(self._show_mode)
+        self.mode_share = form.add("Share", Text("1"), "Shares are scaled so that they sum to 1.")
+        self.mode_share.changed.connect(
+            lambda text: self._edit(self._modes()[self._mode] | {"share": text}, False)
+        )
+        self.editor = form.add("", LawEditor("Family", sliders=True))
+        self.editor.changed.connect(self._edit)
+        form.buttons({"Add mode": self._add, "Remove": self._remove, "Bathtub": self._bathtub})
+        form = self.form("Calculator")
+        form.text("age_a", "Age a")
+        form.text("age_b", "Age b")
+        form.text(
+            "reliability",
+            "Reliability (%)",
+            tip="The table gives the age at which R falls to this value.",
+        )
+        form = self.sample_form = self.form("Sample", folded=True)
+        form.whole("sample_size", "Units", 1, MAX_DRAWS)
+        form.whole("seed", "Seed", 0, 999_999)
+        form.choice("censoring", "Censoring", CENSORING)
+        form.text("censor_at", "At")
+
+    def _modes(self) -> list[dict[str, Any]]:
+        inputs = [{"law": INPUT, "name": item.name} for item in self.laws[:MAX_MODES]]
+        return self.stored("modes", _checked) or inputs or [dict(_FIRST)]
+
+    def _show_mode(self, index: int) -> None:
+        self._mode = index
+        self.update_controls()
+
+    def _edit(self, spec: dict[str, Any], live: bool) -> None:
+        modes = self._modes()
+        modes[self._mode], self._sliding = spec, live
+        self.change("modes", to_json(modes), live)
+
+    def _add(self) -> None:
+        modes = self._modes()[: MAX_MODES - 1]
+        self._mode = len(modes)
+        self.change("modes", to_json([*modes, _FIRST | {"beta": "5"}]))
+
+    def _remove(self) -> None:
+        if len(modes := self._modes()) > 1:
+            del modes[self._mode]
+            self.change("modes", to_json(modes))
+
+    def _bathtub(self) -> None:
+        self.store("combination", "competing")
+        self.change("modes", to_json(_BATHTUB))
+        self.results.open_tab("Failure rate")
+
+    def job(self) -> Job | None:
+        laws, state = self.laws, self.outcome.state
+        at = 0.0 if self.censoring == "none" else self.number("censor_at", "censoring value") or 0.0
+        request = distribution.Request(
+            self._modes(),
+            self.combination == "mixed",
+            self.output_name,
+            self.unit,
+            self.number("age_a", "age a"),
+            self.number("age_b", "age b"),
+            self.share("reliability", "reliability"),
+            self.sample_size,
+            self.seed,
+            self.censoring,
+            at / 100 if self.censoring == "random" else at,
+            state[0] if state and self._sliding else None,
+        )
+        return lambda _: distribution.study(laws, request)
+
+    def update_controls(self) -> None:
+        modes, form = self._modes(), self.law_form
+        self._mode = min(self._mode, len(modes) - 1)
+        self.mode.offer({index: f"Mode {index + 1}" for index in range(len(modes))}, self._mode)
+        self.editor.show_spec(modes[self._mode], [item.name for item in self.laws])
+        self.mode_share.show_value(modes[self._mode].get("share", ""))
+        for row in (self.mode, self.fields["combination"]):
+            form.show_row(row, len(modes) > 1)
+        form.show_row(self.mode_share, len(modes) > 1 and self.combination == "mixed")
+        label = {"time": "At age", "failures": "At failure", "random": "Withdrawn (%)"}.get(
+            self.censoring
+        )
+        self.sample_form.show_row(self.fields["censor_at"], label is not None, label)
+        for name, value in zip(("age_a", "age_b"), (self.outcome.state or ())[1:], strict=False):
+            self.fields[name].setPlaceholderText(number(value))

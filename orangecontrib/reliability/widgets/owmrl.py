@@ -1,0 +1,84 @@
+"""The MRL widget."""
+
+from __future__ import annotations
+
+from Orange.data import Table
+from Orange.widgets.widget import Input, Output
+
+from ..engine.text import number
+from ..studies import residual_life
+from ..tables import variables_of
+from ..ui.results import plain_label
+from ..ui.settings import saved
+from ..ui.signals import law_handlers, laws_input
+from ..ui.widget import Job, StudyWidget
+
+
+class OWMRL(StudyWidget):
+    name = "MRL"
+    description = "Mean residual life: how long a unit of a given age has left."
+    icon = "icons/mrl.svg"
+    priority = 80
+    keywords = "mean residual life, remaining useful life, rul, durée de vie résiduelle, restante"
+    prompt = "Connect a Distribution, from Fit Distribution for example."
+
+    class Inputs:
+        distributions = laws_input("Distribution")
+        lifetimes = Input("Lifetimes", Table, default=True)
+        in_service = Input("Units in Service", Table)
+
+    class Outputs:
+        curve = Output("Curve", Table, default=True)
+        units = Output("Units", Table)
+
+    law: str = saved("")
+    age: str = saved("")
+    mission: str = saved("")
+    level: float = saved(0.95)
+    age_column: str = saved("")
+
+    table: Table | None = None
+    in_service: Table | None = None
+    set_laws, insert_laws, remove_laws = law_handlers(Inputs.distributions)
+
+    def build(self) -> None:
+        form = self.main_form = self.form("Residual life")
+        form.choice("law", "Law")
+        form.text("age", "Age", tip="The age that the unit has reached.")
+        form.text("mission", "Mission", tip="The further time that it should last.")
+        form.level()
+        form.choice(
+            "age_column", "Ages in", tip="The column that holds the age of each unit in service."
+        )
+        form.add("", plain_label("Drag the line on the plot to change the age.", faint=True))
+
+    @Inputs.lifetimes
+    def set_lifetimes(self, table: Table | None) -> None:
+        self.table = table
+
+    @Inputs.in_service
+    def set_in_service(self, table: Table | None) -> None:
+        self.in_service = table
+
+    def job(self) -> Job | None:
+        if not self.laws and self.table is None:
+            return None
+        request = residual_life.Request(
+            self.law,
+            self.number("age", "age"),
+            self.number("mission", "mission"),
+            self.level,
+            self.age_column,
+        )
+        inputs = self.laws, self.table, self.in_service, request, self.memo
+        return lambda _: residual_life.study(*inputs)
+
+    def update_controls(self) -> None:
+        self.offer_laws(self.main_form, "law")
+        columns = [] if self.in_service is None else [v.name for v in variables_of(self.in_service)]
+        self.fields["age_column"].offer(
+            {"": "Automatic"} | {name: name for name in columns}, self.age_column
+        )
+        self.main_form.show_row(self.fields["age_column"], bool(columns))
+        for name, value in zip(("age", "mission"), self.outcome.state or (), strict=False):
+            self.fields[name].setPlaceholderText(number(value))

@@ -1,0 +1,186 @@
+"""Write the tutorials: `python -m scripts.tutorials`."""
+
+import json
+from pathlib import Path
+
+from scripts.workflows import Workflow
+
+FOLDER = Path(__file__).resolve().parent.parent / "tutorials"
+
+
+def lives(node):
+    return node, "lifetimes", "lifetimes"
+
+
+def law(node, output="distribution"):
+    return node, output, "distributions"
+
+
+def lesson(title, question):
+    flow = Workflow(title, question)
+    flow.note((0, 0), question, columns=4, rows=0.6)
+    return flow
+
+
+def cutting_tools():
+    flow = lesson(
+        "Cutting tools: from lives to residual life",
+        "29 turning inserts were run until worn out. Which law fits, and how long has an insert left after 10 minutes?",
+    )
+    data = flow.add("Lifetime Data", (0, 1.3), sample="cutting_tools")
+    fit = flow.add("Fit Distribution", (1, 1.3), lives(data))
+    test = flow.add("Goodness of Fit", (2, 1.3), law(fit, "candidates"))
+    flow.add("MRL", (3, 1.3), law(test), age="10", mission="1")
+    flow.add("Kernel Density", (1, 3.7), lives(data))
+    flow.note(
+        (0, 1.9), "1. Double-click a widget to open it. Choose File here to use your own data."
+    )
+    flow.note(
+        (1, 1.9), "2. GEV comes first of seven laws. Click another law to see it on its paper."
+    )
+    flow.note((2, 1.9), "3. Only GEV passes Anderson-Darling at 5%, and narrowly.")
+    flow.note(
+        (3, 1.9), "4. After 10 min, 1.03 min are left on average. Drag the line to another age."
+    )
+    flow.note(
+        (1.8, 3.4),
+        "5. With no law assumed, a second hump shows near 12.7 min: there may be two batches.",
+        columns=2,
+    )
+    return flow
+
+
+def generator_fans():
+    flow = lesson(
+        "Generator fans: units still running",
+        "Of 70 fans, 12 have failed and 58 are still running. Do the fans wear out?",
+    )
+    data = flow.add("Lifetime Data", (0, 1.3), sample="generator_fans")
+    fit = flow.add(
+        "Fit Distribution",
+        (1, 1.3),
+        lives(data),
+        imposed=json.dumps({"": "weibull"}),
+        output_name="Weibull",
+    )
+    flow.add("Goodness of Fit", (2, 1.3), law(fit))
+    flow.add("Kaplan-Meier", (1.5, 3.7), lives(data), law(fit))
+    flow.add(
+        "MRL", (3, 3.7), law(fit), (data, "lifetimes", "in_service"), age="5000", mission="1000"
+    )
+    flow.note(
+        (0, 1.9),
+        "1. A fan that still runs is a suspension. Leaving those out would make the fans look far worse.",
+        rows=1.2,
+    )
+    flow.note(
+        (1, 0.45),
+        "2. β = 1.06, with bounds either side of 1: no sign of wear-out.",
+        columns=1.2,
+        rows=0.5,
+    )
+    flow.note((2.8, 1), "3. The Weibull is not rejected.")
+    flow.note((1.5, 4.3), "4. R = 0.707 where the data end, so the median is not reached.")
+    flow.note((3, 4.3), "5. The tab Units in service gives each running fan its residual life.")
+    return flow
+
+
+def probability_paper():
+    flow = lesson(
+        "Probability paper: two small exercises",
+        "Nine times, plotted at mean ranks. How often should one step in to keep a reliability of 0.9?",
+    )
+    for row, sample, key, text in [
+        (
+            1.3,
+            "course_weibull_example",
+            "weibull",
+            "On Weibull paper, β = 1.752 and η = 108.8. R is 0.9 at the B10 life, 30.1. The tab Points shows the working.",
+        ),
+        (
+            2.9,
+            "packaging_machine",
+            "exponential",
+            "On semi-log paper, λ = 0.00397 per hour. R is 0.9 at 26.5 h.",
+        ),
+    ]:
+        name = key.capitalize()
+        data = flow.add(
+            "Lifetime Data",
+            (0, row),
+            sample=sample,
+            title="Nine failures" if key == "weibull" else "Packaging machine",
+        )
+        fit = flow.add(
+            "Fit Distribution",
+            (1, row),
+            lives(data),
+            title=f"{name} line",
+            ticked=key,
+            method="y_on_x",
+            ranks="mean",
+            output_name=name,
+        )
+        flow.add("Distribution", (2, row), law(fit), title=f"{name} calculator", output_name=name)
+        flow.note((2.9, row - 0.4), text, columns=1.3, rows=1.2)
+    return flow
+
+
+def life_tables():
+    flow = lesson(
+        "Life tables: the three parts of the bathtub",
+        "Failures are counted by class for three kinds of equipment. Does each failure rate fall, hold or rise?",
+    )
+    for row, sample, text in [
+        (
+            1.2,
+            "sensors",
+            "The rate falls from 0.0008 to 0.00025 per hour (β = 0.65): early failures.",
+        ),
+        (2.5, "mechanisms", "The rate rises from 0.00077 to 0.01 per hour (β = 2.07): wear-out."),
+        (3.8, "motors", "The rate starts low and rises steeply: wear-out again."),
+        (5.1, "microwaves", "The rate stays near 0.0007 per hour, and the bounds on β include 1."),
+    ]:
+        data = flow.add("Lifetime Data", (0, row), sample=sample, title=sample.capitalize())
+        flow.add("Life Table", (1, row), lives(data), title=f"Table of {sample}")
+        flow.note((1.9, row - 0.25), text, columns=2)
+    return flow
+
+
+def two_modes():
+    flow = lesson(
+        "Two wear modes",
+        "250 lives are drawn from two competing modes. Can a fit find both, with no record of the causes?",
+    )
+    modes = [
+        {"law": "weibull", "beta": "1.2", "eta": "2000", "gamma": "100"},
+        {"law": "weibull", "beta": "3.5", "eta": "500", "gamma": "1000"},
+    ]
+    truth = flow.add(
+        "Distribution",
+        (0, 1.3),
+        modes=json.dumps(modes),
+        sample_size=250,
+        seed=1,
+        output_name="True law",
+        unit="h",
+    )
+    fit = flow.add("Fit Distribution", (1, 1.3), lives(truth), ticked="weibull competing_weibull3")
+    test = flow.add("Goodness of Fit", (2, 1.3), law(fit, "candidates"))
+    flow.add("MRL", (3, 1.3), law(test), age="1000", mission="200")
+    flow.note((0, 1.9), "1. Move the sliders, or change the seed under Sample.")
+    flow.note(
+        (1, 1.9),
+        "2. The points bend on Weibull paper. Two modes follow the bend, and their bounds hold the true values.",
+        rows=1.3,
+    )
+    flow.note((2, 1.9), "3. One Weibull is rejected, and two modes are not.")
+    flow.note((3, 1.9), "4. Residual life shrinks fast as the second mode nears.")
+    return flow
+
+
+LESSONS = [cutting_tools, generator_fans, probability_paper, life_tables, two_modes]
+
+if __name__ == "__main__":
+    for number, make in enumerate(LESSONS, 1):
+        make().write(FOLDER / f"{number:02}-{make.__name__.replace('_', '-')}.ows")
