@@ -117,7 +117,7 @@ class Whole(QSpinBox):
             focusPolicy=Qt.StrongFocus,
         )
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
-        self.valueChanged.connect(self.changed)
+        self.valueChanged.connect(lambda value: self.changed.emit(value))
 
     def show_value(self, value: int) -> None:
         self.blockSignals(True)

@@ -37,7 +37,7 @@ class RolesForm(Form):
     #: The Roles that the user asks for.
     changed = Signal(object)
     #: The shape for which the roles should be guessed afresh; "" for any.
-    guess_wanted = Signal(str)
+    guess_wanted = Signal(object)
 
     def __init__(self) -> None:
         super().__init__("Columns")
