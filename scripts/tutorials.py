@@ -25,7 +25,10 @@ def lesson(title, question):
 def cutting_tools():
     flow = lesson(
         "Cutting tools: from lives to residual life",
-        "29 turning inserts were run until worn out. Which law fits, and how long has an insert left after 10 minutes?",
+        (
+            "29 turning inserts were run until worn out. Which law fits, and how long has an "
+            "insert left after 10 minutes?"
+        ),
     )
     data = flow.add("Lifetime Data", (0, 1.3), sample="cutting_tools")
     fit = flow.add("Fit Distribution", (1, 1.3), lives(data))
@@ -70,7 +73,10 @@ def generator_fans():
     )
     flow.note(
         (0, 1.9),
-        "1. A fan that still runs is a suspension. Leaving those out would make the fans look far worse.",
+        (
+            "1. A fan that still runs is a suspension. Leaving those out would make the fans "
+            "look far worse."
+        ),
         rows=1.2,
     )
     flow.note(
@@ -88,14 +94,20 @@ def generator_fans():
 def probability_paper():
     flow = lesson(
         "Probability paper: two small exercises",
-        "Nine times, plotted at mean ranks. How often should one step in to keep a reliability of 0.9?",
+        (
+            "Nine times, plotted at mean ranks. How often should one step in to keep a "
+            "reliability of 0.9?"
+        ),
     )
     for row, sample, key, text in [
         (
             1.3,
             "course_weibull_example",
             "weibull",
-            "On Weibull paper, β = 1.752 and η = 108.8. R is 0.9 at the B10 life, 30.1. The tab Points shows the working.",
+            (
+                "On Weibull paper, β = 1.752 and η = 108.8. R is 0.9 at the B10 life, 30.1. The "
+                "tab Points shows the working."
+            ),
         ),
         (
             2.9,
@@ -129,7 +141,10 @@ def probability_paper():
 def life_tables():
     flow = lesson(
         "Life tables: the three parts of the bathtub",
-        "Failures are counted by class for three kinds of equipment. Does each failure rate fall, hold or rise?",
+        (
+            "Failures are counted by class for three kinds of equipment. Does each failure rate "
+            "fall, hold or rise?"
+        ),
     )
     for row, sample, text in [
         (
@@ -150,7 +165,10 @@ def life_tables():
 def two_modes():
     flow = lesson(
         "Two wear modes",
-        "250 lives are drawn from two competing modes. Can a fit find both, with no record of the causes?",
+        (
+            "250 lives are drawn from two competing modes. Can a fit find both, with no record "
+            "of the causes?"
+        ),
     )
     modes = [
         {"law": "weibull", "beta": "1.2", "eta": "2000", "gamma": "100"},
@@ -171,7 +189,10 @@ def two_modes():
     flow.note((0, 1.9), "1. Move the sliders, or change the seed under Sample.")
     flow.note(
         (1, 1.9),
-        "2. The points bend on Weibull paper. Two modes follow the bend, and their bounds hold the true values.",
+        (
+            "2. The points bend on Weibull paper. Two modes follow the bend, and their bounds "
+            "hold the true values."
+        ),
         rows=1.3,
     )
     flow.note((2, 1.9), "3. One Weibull is rejected, and two modes are not.")

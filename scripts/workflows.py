@@ -79,7 +79,7 @@ class Workflow:
                 look,
                 id=str(index),
                 type="text/plain",
-                rect=str((x - 90, y, 200.0 * columns - 12, 100.0 * rows)),
+                rect=str((x - 80, y, 200.0 * columns - 30, 100.0 * rows)),
             )
             note.text = text
         ET.indent(root, "\t")
@@ -87,4 +87,4 @@ class Workflow:
 
 
 def _point(at):
-    return 120.0 + 200 * at[0], 40.0 + 100 * at[1]
+    return 120.0 + 220 * at[0], 40.0 + 100 * at[1]

@@ -60,7 +60,8 @@ class LifeData:
         codes = np.unique(self.groups.codes[self.data.count > 0])
         if len(codes) > MAX_GROUPS:
             raise ReliabilityError(
-                f"There are {len(codes):,} groups, and the limit is {MAX_GROUPS}. Choose another group column."
+                f"There are {len(codes):,} groups, and the limit is {MAX_GROUPS}. Choose another "
+                "group column."
             )
         return {
             str(self.groups.categories[c]): self.data.subset(self.groups.codes == c) for c in codes
@@ -191,18 +192,21 @@ def life_data(table: Table) -> LifeData:
         numeric = [v for v in variables_of(table) if v.is_continuous and not v.is_time]
         if len(numeric) != 1 or marked.keys() & {"start", "count", "entry", "row"}:
             raise ReliabilityError(
-                "The table does not say which column holds the times. Pass it through Lifetime Data."
+                "The table does not say which column holds the times. Pass it through Lifetime "
+                "Data."
             )
         marked["time"] = numeric[0]
         if "status" not in marked and len(variables_of(table)) > 1:
             notes.append(
-                "Every row counts as a failure. If some are suspensions, pass the table through Lifetime Data."
+                "Every row counts as a failure. If some are suspensions, pass the table through "
+                "Lifetime Data."
             )
     time = marked["time"]
     for role in str(time.attributes.get(NEEDS, "")).split("+"):
         if role in _NAMES and role not in marked:
             raise ReliabilityError(
-                f"The column “{_NAMES[role]}” was removed on the way. Keep it, or pass the table through Lifetime Data."
+                f"The column “{_NAMES[role]}” was removed on the way. Keep it, or pass the table "
+                "through Lifetime Data."
             )
 
     def numbers(role: str, default: Array | float) -> Array:
@@ -248,6 +252,7 @@ def _failed(table: Table, status: Variable, rows: Array) -> Array:
         )
     if (unclear := (values != 0) & (values != 1)).any():
         raise ReliabilityError(
-            f"The status is missing or unclear in {name_rows(rows[unclear])}. Fill it in, or pass the table through Lifetime Data."
+            f"The status is missing or unclear in {name_rows(rows[unclear])}. Fill it in, or pass "
+            "the table through Lifetime Data."
         )
     return values == 1

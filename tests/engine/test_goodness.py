@@ -81,7 +81,8 @@ def test_chi_square_on_equiprobable_classes():
 def test_grouped_data_get_chi_square_on_their_own_classes():
     fit = rel.fit(load("motors"), "weibull")
     result = rel.goodness_of_fit(fit)
-    # The classes expect 0.2, 2.5, 7.7, 12.1, 10.0, 3.8 and 0.6: the first three and last three merge.
+    # The classes expect 0.2, 2.5, 7.7, 12.1, 10.0, 3.8 and 0.6: the first three and last three
+    # merge.
     shares = np.diff(stats.weibull_min.cdf([0, 3000, 4000, np.inf], 3.61546, scale=4065.06))
     pearson = stats.chisquare([10, 10, 17], 37 * shares)
     assert result["chi2"].classes.observed.tolist() == [10, 10, 17]

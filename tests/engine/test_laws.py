@@ -37,6 +37,10 @@ TWINS = [
 NEAR_ZERO = rel.Lifetimes.from_times([0.3, 1, 1.4, 2.5, 3])
 KERNELS = ["uniform", "triangular", "epanechnikov", "quartic", "cosine", "gaussian"]
 LAWS = [law for law, _ in TWINS] + [rel.kernel_density(NEAR_ZERO, k, 0.9) for k in KERNELS]
+LAWS += [
+    rel.CompetingRisks(rel.Weibull(0.7, 3000), rel.Weibull(5, 900)),
+    rel.Mixture([rel.Weibull(1.5, 100), rel.Lognormal(6, 0.4)], [0.3, 0.7]),
+]
 SHARES = np.array([1e-6, 0.01, 0.2, 0.5, 0.9, 0.999])
 
 

@@ -1,4 +1,4 @@
-"""Maximum likelihood and its bounds. Numbers with no other source named agree between R and SciPy."""
+"""Maximum likelihood and its bounds. Numbers with no source named agree between R and SciPy."""
 
 import math
 

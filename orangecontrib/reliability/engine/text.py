@@ -26,6 +26,11 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
+def rounded(value: float, digits: int) -> float:
+    """A round number near the value, to offer as a default."""
+    return float(f"{value:.{digits}g}")
+
+
 def percent(share: float | None, digits: int = 3) -> str:
     """Write a probability in percent, never rounding an uncertain event to 100%."""
     if share is None or math.isnan(share):

@@ -23,7 +23,7 @@ from ..engine.estimation.meaning import mass_below_zero, rate_trend
 from ..engine.laws import Combined
 from ..engine.laws.catalogue import weibull_factors
 from ..engine.specs import law_from, law_label, share_of, unit_among
-from ..engine.text import number, quantity
+from ..engine.text import number, quantity, rounded
 from ..engine.units import per
 from ..tables import LifeData, lifetimes_table, table_of
 from .curves import FUNCTIONS, ages_for, curve_table, curve_units, function_figure
@@ -67,8 +67,8 @@ def study(inputs: Distributions, r: Request) -> Outcome:
     mean = law.mean()
     name = r.name.strip() or "Law"
     ages = ages_for([law]) if r.ages is None else r.ages
-    a = float(number(max(law.quantile(0.25), 0), 2)) if r.a is None else r.a
-    b = float(number(max(law.quantile(0.75), 1.5 * a), 2)) if r.b is None else r.b
+    a = rounded(max(law.quantile(0.25), 0), 2) if r.a is None else r.a
+    b = rounded(max(law.quantile(0.75), 1.5 * a), 2) if r.b is None else r.b
     out = Outcome(
         detail=f"{law.describe()}.", state=(ages, a, b), about=[("Name", name), ("Unit", unit)]
     )

@@ -26,6 +26,7 @@ class Scale:
     high: float | None = None
     #: Positions and labels, the most important first.
     ticks: Sequence[tuple[float, str]] | None = None
+    grid: bool = True
 
 
 @dataclass
@@ -125,7 +126,10 @@ def ranking_bars(
         for rows in [shades == shade]
     ]
     side = Scale(
-        ticks=list(zip(y.tolist(), names, strict=True)), low=min(0.3 - len(y), -3.7), high=0.7
+        ticks=list(zip(y.tolist(), names, strict=True)),
+        low=min(0.3 - len(y), -3.7),
+        high=0.7,
+        grid=False,
     )
     return Figure(
         Scale(label, low=0 if (values >= 0).all() else None), side, marks, keys=list(names)

@@ -102,7 +102,10 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     out.headline = named(
         focus, f"{fit.family.title}{' fits best' * best}. {meaning(fit, r.level, bounds)}"
     )
-    out.detail = f"{fit.data.summary()}; {fit.describe_method()}; two-sided {percent(r.level)} {fit.describe_bounds(bounds)} bounds."
+    out.detail = (
+        f"{fit.data.summary()}; {fit.describe_method()}; two-sided {percent(r.level)} "
+        f"{fit.describe_bounds(bounds)} bounds."
+    )
     if best and (gap := _score(rankings[focus].fits[1], r) - _score(fit, r)) < 2:
         out.detail += (
             f" {rankings[focus].fits[1].family.title} is about as good (gap {number(gap, 2)})."
@@ -168,7 +171,8 @@ def _rankings(parts: dict[str, Lifetimes], r: Request, progress: Progress) -> di
 
 
 def _chosen(rankings: dict[str, Ranking], r: Request, out: Outcome) -> dict[str, Fit]:
-    chosen, refused = {}, []
+    chosen: dict[str, Fit] = {}
+    refused: list[str] = []
     for group, ranking in rankings.items():
         by_reason: dict[str, list[str]] = {}
         for key, reason in ranking.refusals.items():
@@ -259,7 +263,7 @@ def parameter_table(
     of_life = tried(lambda: fit.quantile_bounds(b_life, level, method if by_profile else "fisher"))
     rows += [
         ("MTTF", mean, *of_mean, unit),
-        ("standard deviation of life", std, *of_std, unit),
+        ("standard deviation", std, *of_std, unit),
         (f"B{number(100 * b_life)} life", fit.law.quantile(b_life), *of_life, unit),
     ]
     frame = pd.DataFrame(rows, columns=["Quantity", "Estimate", "Lower", "Upper", "Unit"])

@@ -120,7 +120,8 @@ def _test(item: Distribution, life: LifeData | None, r: Request, progress: Progr
     own = item.data is not None and data.same_units(item.data)
     if own and item.fit is None:
         raise ReliabilityError(
-            "No test is valid on the data that this estimate was drawn from. Test it on other Lifetimes, or test a fitted law."
+            "No test is valid on the data that this estimate was drawn from. Test it on other "
+            "Lifetimes, or test a fitted law."
         )
     # Slow refits get fewer replicates, which the table then states.
     most = (
@@ -157,7 +158,10 @@ def _describe(
         out.headline = f"{name} cannot be tested on these data. {verdict.note}"
     else:
         at_floor = verdict.replicates and verdict.p_value * (verdict.replicates + 1) < 1.5
-        out.headline = f"{name} is {_word(verdict, r.alpha)} at {percent(r.alpha)} by {TESTS[test]} (p {'≤' if at_floor else '='} {number(verdict.p_value, 2)})."
+        out.headline = (
+            f"{name} is {_word(verdict, r.alpha)} at {percent(r.alpha)} by {TESTS[test]} (p "
+            f"{'≤' if at_floor else '='} {number(verdict.p_value, 2)})."
+        )
         if against := [
             TESTS[t]
             for t, v in picked.verdicts.items()
@@ -168,8 +172,13 @@ def _describe(
         rejected = sum(bool(x.verdicts[test].rejects(r.alpha)) for x in tested.values())
         out.headline += f" Rejected: {rejected} of {len(tested)} laws."
     how = {
-        "bootstrap": f"p-values by bootstrap: {counted(verdict.replicates, 'sample')} simulated and refitted",
-        "simulation": f"p-values from {counted(verdict.replicates, 'simulated sample')}, for a law known in advance",
+        "bootstrap": (
+            f"p-values by bootstrap: {counted(verdict.replicates, 'sample')} simulated and refitted"
+        ),
+        "simulation": (
+            f"p-values from {counted(verdict.replicates, 'simulated sample')}, for a law known in "
+            "advance"
+        ),
         "exact": "exact p-values, for a law known in advance",
         "χ² law": f"χ² with {counted(verdict.df or 0, 'degree')} of freedom",
     }
@@ -177,21 +186,26 @@ def _describe(
     out.about = [("Unit", picked.item.unit), ("Seed", str(r.seed))]
     if test != r.test:
         out.notes.append(
-            f"{TESTS[r.test]} does not apply, so {TESTS[test]} decides. {picked.verdicts[r.test].note}"
+            f"{TESTS[r.test]} does not apply, so {TESTS[test]} decides. "
+            f"{picked.verdicts[r.test].note}"
         )
     for x in tested.values():
         if x.item.fit and not x.own:
             out.warnings.append(
                 named(
                     x.item.name,
-                    "It was fitted to other data, and is tested as known in advance. That is valid only if these units played no part in the fit.",
+                    (
+                        "It was fitted to other data, and is tested as known in advance. That is "
+                        "valid only if these units played no part in the fit."
+                    ),
                 )
             )
         if x.verdicts["ad"].failed_replicates:
             out.notes.append(named(x.item.name, x.verdicts["ad"].note))
     if verdict.replicates and 1 / (verdict.replicates + 1) > r.alpha:
         out.warnings.append(
-            f"{counted(verdict.replicates, 'replicate')} cannot reject at {percent(r.alpha)}. Ask for more."
+            f"{counted(verdict.replicates, 'replicate')} cannot reject at {percent(r.alpha)}. Ask "
+            "for more."
         )
 
 

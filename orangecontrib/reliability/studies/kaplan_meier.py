@@ -111,17 +111,23 @@ def _headline(curves: dict[str, SurvivalCurve], unit: str, level: float, out: Ou
             out.notes.append(str(reason))
             return f"{len(curves)} groups, with no test between them."
         verdict = "differ" if test.p_value <= 1 - level else "do not differ significantly"
-        return f"The {len(curves)} groups {verdict}: log-rank χ² = {number(test.statistic)}, {test.df} df, p = {number(test.p_value, 2)}."
+        return (
+            f"The {len(curves)} groups {verdict}: log-rank χ² = {number(test.statistic)}, "
+            f"{test.df} df, p = {number(test.p_value, 2)}."
+        )
     (curve,) = curves.values()
     if (median := curve.median()) is not None:
         return f"Half of the units have failed by {quantity(median, unit)}."
     last = float(curve.times[-1])
     bounds = (
-        f" {interval(*map(float, curve.sf_bounds(last, level)), 3)}"
+        f" {interval(*curve.sf_bounds(last, level), 3)}"
         if curve.has_band and curve.data.failures
         else ""
     )
-    return f"The median is not reached: R = {number(curve.survival[-1], 3)}{bounds} at {quantity(last, unit)}, where the data end."
+    return (
+        f"The median is not reached: R = {number(curve.survival[-1], 3)}{bounds} at "
+        f"{quantity(last, unit)}, where the data end."
+    )
 
 
 def _add_numbers_at_risk(figure: Figure, curves: dict[str, SurvivalCurve], end: float) -> None:

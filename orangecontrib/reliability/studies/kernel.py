@@ -39,7 +39,10 @@ def study(table: Table, kernel: str, bandwidth: float | None, split: bool, memo:
             out.notes.append(
                 named(
                     group,
-                    f"{percent(law.tail_mass)} of the units outlive the last time, {quantity(law.horizon, unit)}. The estimate stops there.",
+                    (
+                        f"{percent(law.tail_mass)} of the units outlive the last time, "
+                        f"{quantity(law.horizon, unit)}. The estimate stops there."
+                    ),
                 )
             )
     if not laws:
@@ -54,7 +57,11 @@ def study(table: Table, kernel: str, bandwidth: float | None, split: bool, memo:
     else:
         out.headline += f" The mean life is {quantity(first.mean(), unit)}."
     weights = "; Kaplan-Meier weights" * bool(life.data.suspensions)
-    out.detail = f"{life.data.summary()}; {f'{first.describe()} {unit}'.strip()}{' (automatic)' * (bandwidth is None)}; reflected at zero{weights}."
+    out.detail = (
+        f"{life.data.summary()}; "
+        f"{f'{first.describe()} {unit}'.strip()}{' (automatic)' * (bandwidth is None)}; reflected "
+        f"at zero{weights}."
+    )
     out.about = [("Unit", unit)]
     for function in ("pdf", "cdf", "sf", "hazard", "cumulative_hazard"):
         marks: list[Mark] = []

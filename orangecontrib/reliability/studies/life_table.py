@@ -21,7 +21,8 @@ def study(
     table: Table, ranks: str, width: float | None, actuarial: bool, level: float, split: bool
 ) -> Outcome:
     life = life_data(table)
-    out, frames, unit, trends = Outcome(warnings=list(life.notes)), {}, life.unit, []
+    out, frames, unit = Outcome(warnings=list(life.notes)), {}, life.unit
+    trends: list[str] = []
     for group, data in life.by_group(split).items():
         try:
             frames[group] = life_table(data, ranks, width=width, actuarial=actuarial)
@@ -34,15 +35,19 @@ def study(
     grouped = width is not None or life.data.has_intervals
     out.headline = " ".join(trends)
     out.detail = (
-        f"{life.data.summary()}; F by {RANKS[resolve(ranks, life.data.units) if len(frames) == 1 else ranks]}"
-        f"{'; actuarial correction' * (actuarial and grouped)}; β from a Weibull fit, with {percent(level)} likelihood-ratio bounds."
+        f"{life.data.summary()}; F by "
+        f"{RANKS[resolve(ranks, life.data.units) if len(frames) == 1 else ranks]}"
+        f"{'; actuarial correction' * (actuarial and grouped)}; β from a Weibull fit, with "
+        f"{percent(level)} likelihood-ratio bounds."
     )
     if actuarial and not grouped:
         out.notes.append("The actuarial correction applies only to classes. Give a class width.")
     units = {"Start": unit, "End": unit, "Failure rate": per(unit)}
     frame = stacked(frames)
     out.about = [("Unit", unit)]
-    out.top["Life table"] = Listing(frame, units=units)
+    out.top["Life table"] = Listing(
+        frame, units=units, hidden=[] if life.data.suspensions else ["Suspensions"]
+    )
     shown = dict(list(frames.items())[:MAX_CURVES])
     out.tabs = {"Failure rate": _rates(shown, unit), "R(t)": _reliability(shown, unit)}
     out.outputs["table"] = table_of(frame, "Life table", units)

@@ -150,7 +150,10 @@ def decisions(sheet: Sheet) -> str:
 def _headline(life: LifeData) -> str:
     data = life.data
     groups = "" if life.groups is None else f", in {counted(len(life.groups.categories), 'group')}"
-    return f"{data.summary()}{groups}. The oldest unit reached {quantity(data.times.max(), life.unit)}."
+    return (
+        f"{data.summary()}{groups}. The oldest unit reached "
+        f"{quantity(data.times.max(), life.unit)}."
+    )
 
 
 def _carried(sheet: Sheet, roles: Roles, mapped: Mapped) -> pd.DataFrame | None:
@@ -216,7 +219,7 @@ def timeline(life: LifeData) -> Figure:
     caption = f"{len(rows)} of the {len(order):,} rows, evenly spread" * (len(rows) < len(order))
     return Figure(
         age_scale(life.unit),
-        Scale("Units", ticks=ticks, low=y[-1] - 1, high=1),
+        Scale("Units", ticks=ticks, low=y[-1] - 1, high=1, grid=False),
         marks,
         caption=caption,
     )

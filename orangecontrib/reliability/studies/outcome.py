@@ -34,6 +34,8 @@ class Listing:
     #: Columns that are sent and exported, but would crowd the screen.
     hidden: Sequence[str] = ()
     digits: int = 4
+    #: Columns compared by their differences, such as AIC: they get two decimals.
+    scores: Sequence[str] = ("AIC", "AICc", "BIC", "Log-likelihood")
 
     def titled(self) -> pd.DataFrame:
         return self.frame.rename(columns=lambda name: with_unit(name, self.units.get(name, "")))

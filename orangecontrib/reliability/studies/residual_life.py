@@ -14,7 +14,7 @@ from ..engine.errors import name_rows
 from ..engine.estimation.survival import SurvivalCurve, empirical
 from ..engine.io.columns import unique_name
 from ..engine.io.roles import guess_roles, labels_of
-from ..engine.text import counted, fold, interval, number, percent, quantity
+from ..engine.text import counted, fold, interval, number, percent, quantity, rounded
 from ..engine.units import conversion
 from ..tables import life_data, marked_variables, sheet_of, table_of
 from .curves import MAX_CURVES, age_scale, ages_for, values_of
@@ -69,13 +69,14 @@ def study(
     ages = np.linspace(
         0, min(ages[-1], law.horizon, 3 * data.times.max() if data else np.inf) or 1, 161
     )
-    age = float(number(ages[-1] / 2, 2)) if r.age is None else r.age
-    mission = float(number(ages[-1] / 10, 1)) if r.mission is None else r.mission
+    age = rounded(ages[-1] / 2, 2) if r.age is None else r.age
+    mission = rounded(ages[-1] / 10, 1) if r.mission is None else r.mission
     if min(age, mission) < 0:
         raise ReliabilityError("The age and the mission cannot be negative. Correct them.")
     if age > law.horizon:
         raise ReliabilityError(
-            f"The estimate ends at {quantity(law.horizon, unit)}. Choose an earlier age, or fit a law."
+            f"The estimate ends at {quantity(law.horizon, unit)}. Choose an earlier age, or fit a "
+            "law."
         )
     if age > ages[-1]:
         ages = np.linspace(0, min(1.1 * age, law.horizon), len(ages))
@@ -116,7 +117,9 @@ def study(
         except ReliabilityError as reason:
             out.warnings.append(named("Units in service", str(reason)))
         else:
-            out.tabs["Units in service"] = Listing(fleet, units=units)
+            out.tabs["Units in service"] = Listing(
+                fleet, units=units, hidden=["Unit", "Source row", "Law"]
+            )
             out.outputs["units"] = table_of(fleet, "Units in service", units)
     return out
 
@@ -169,28 +172,36 @@ def _describe(
     unit, law, banded = item.unit, item.law, not np.isnan(now["Lower"])
     restricted = law.horizon < np.inf
     bounds = f" {interval(now['Lower'], now['Upper'], 3)}" * banded
-    out.headline = f"At age {quantity(now['Age'], unit)}, a unit has {'at least ' * restricted}{quantity(now[_MEAN], unit)}{bounds} left on average."
+    out.headline = (
+        f"At age {quantity(now['Age'], unit)}, a unit has "
+        f"{'at least ' * restricted}{quantity(now[_MEAN], unit)}{bounds} left on average."
+    )
     if not np.isnan(now[_MEDIAN]):
         out.headline += f" Half last a further {quantity(now[_MEDIAN], unit)}."
     if not np.isnan(now[_CHANCE]):
-        out.headline += f" The chance of lasting a further {quantity(mission, unit)} is {percent(now[_CHANCE])}."
+        out.headline += (
+            f" The chance of lasting a further {quantity(mission, unit)} is "
+            f"{percent(now[_CHANCE])}."
+        )
     if law.cumulative_hazard(now["Age"]) == np.inf:
         out.headline = f"Under this law, no unit passes age {quantity(now['Age'], unit)}."
     out.detail = (
-        named(item.name, law.describe())
+        named("" if law.describe().startswith(item.name) else item.name, law.describe())
         + f"; {percent(level)} bounds by the delta method" * banded
         + "."
     )
     out.about = [("Unit", unit), ("Mission", quantity(mission, unit))]
     if restricted:
         out.warnings.append(
-            f"The data end at {quantity(law.horizon, unit)} with units still running, so the mean counts life only up to there. Fit a law to go further."
+            f"The data end at {quantity(law.horizon, unit)} with units still running, so the mean "
+            "counts life only up to there. Fit a law to go further."
         )
     elif np.isinf(now[_MEAN]):
         out.warnings.append("The law's tail is so heavy that its mean is infinite. Use the median.")
     elif item.fit and data and now["Age"] + now[_MEAN] > 1.5 * data.times.max():
         out.notes.append(
-            f"The data end at {quantity(data.times.max(), unit)}: this result rests on the law's tail."
+            f"The data end at {quantity(data.times.max(), unit)}: this result rests on the law's "
+            "tail."
         )
 
 
@@ -231,7 +242,8 @@ def _fleet(
     usable = (ages >= 0) & (ages < np.inf)
     if not usable.all():
         out.warnings.append(
-            f"Units in service: the age is missing or negative in {name_rows(sheet.rows[~usable])}. Fill it in."
+            "Units in service: the age is missing or negative in "
+            f"{name_rows(sheet.rows[~usable])}. Fill it in."
         )
     if (
         "status" in marked
@@ -257,7 +269,8 @@ def _fleet(
         ]
         if (lost := usable & (owners < 0)).any():
             out.warnings.append(
-                f"Units in service: no law is named after the group in {name_rows(sheet.rows[lost])}."
+                "Units in service: no law is named after the group in "
+                f"{name_rows(sheet.rows[lost])}."
             )
     parts = []
     for index in np.unique(owners[usable & (owners >= 0)]):

@@ -4,9 +4,20 @@ from AnyQt.QtGui import QColor, QPalette
 
 from ..studies.figure import FAINT, INK
 
-_SERIES = (
-    ["2b7bba", "e0662b", "1b9e77", "b565a7", "d6a312", "56b4e9", "8c6d46", "d1495b", "6a63c9", "7f9c27", "17a2b0", "8a8f98"]
-)
+_SERIES = [
+    "2b7bba",
+    "e0662b",
+    "1b9e77",
+    "b565a7",
+    "d6a312",
+    "56b4e9",
+    "8c6d46",
+    "d1495b",
+    "6a63c9",
+    "7f9c27",
+    "17a2b0",
+    "8a8f98",
+]
 ALERT = QColor("#d1495b")
 
 

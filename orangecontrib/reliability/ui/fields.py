@@ -164,14 +164,20 @@ class Ticks(QListWidget):
             self._shown = dict(labels)
             self.clear()
             for key, label in labels.items():
-                QListWidgetItem(label, self).setData(Qt.UserRole, key)
+                item = QListWidgetItem(label, self)
+                item.setData(Qt.UserRole, key)
+                item.setSizeHint(QSize(40, self.fontMetrics().height() + 3))
         for row, key in enumerate(labels):
             self.item(row).setCheckState(
                 {True: Qt.Checked, False: Qt.Unchecked, None: Qt.PartiallyChecked}[state(key)]
             )
         self.blockSignals(False)
         rows = max(1, min(self.count(), self._most_rows))
-        self.setFixedHeight(rows * max(self.sizeHintForRow(0), 16) + 2 * self.frameWidth() + 2)
+        self.setFixedHeight(
+            rows * max(self.sizeHintForRow(0), self.fontMetrics().height())
+            + 2 * self.frameWidth()
+            + 2
+        )
 
     def ticked(self) -> list[str]:
         return [

@@ -112,7 +112,7 @@ class Form(QWidget):
     ) -> Choice:
         """Without `choices`, they come from the data, through `Choice.offer`."""
         return self.bound(
-            name, label, Choice(choices), tip, (choices and choices.__contains__) or None
+            name, label, Choice(choices), tip, choices.__contains__ if choices else None
         )
 
     def text(self, name: str, label: str, placeholder: str = "", tip: str = "") -> Text:

@@ -14,7 +14,7 @@ from AnyQt.QtWidgets import QHBoxLayout, QSlider, QWidget
 from ..engine import ReliabilityError
 from ..engine.laws.catalogue import LAWS, law_with_moments
 from ..engine.specs import INPUT, PROBABILITY, Spec, law_from, number_in
-from ..engine.text import number
+from ..engine.text import number, rounded
 from .fields import Choice, Text, Tick
 from .form import Form
 
@@ -157,7 +157,7 @@ class LawEditor(Form):
         return mean, law.std() if 0 < law.std() < math.inf else mean / 2
 
     def _size(self) -> float:
-        return float(number(self._moments()[0], 1)) if self._sliders else 1.0
+        return rounded(self._moments()[0], 1) if self._sliders else 1.0
 
     def _type(self, index: int, text: str, live: bool) -> None:
         if index < len(entries := self._entries()):

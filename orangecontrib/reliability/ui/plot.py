@@ -58,7 +58,8 @@ class Plot(PlotWidget):
     #: The name of a rule's setting, and where the rule now is.
     dragged = Signal(str, float)
 
-    figure: Figure | None = None
+    figure = Figure(Scale(), Scale())
+    _ready = False
 
     def __init__(self) -> None:
         view = _View()
@@ -68,7 +69,6 @@ class Plot(PlotWidget):
             axisItems={side: Axis(side) for side in ("left", "bottom")},
         )
         view.plot, self._view = self, view
-        self.figure = Figure(Scale(), Scale())
         self.handles: dict[str, pg.InfiniteLine] = {}
         self._drawn: list[Any] = []
         self._key = Key(view)
@@ -80,22 +80,21 @@ class Plot(PlotWidget):
         item.hideButtons()
         self.setAntialiasing(True)
         self.setMinimumSize(300, 190)
+        self._ready = True
 
     def show_figure(self, figure: Figure) -> None:
-        before = self.figure and _ranges(self.figure)
+        before = _ranges(self.figure)
         self.figure = figure
         self._draw()
         if before != _ranges(figure) and not any(h.moving for h in self.handles.values()):
             self.show_everything()
 
     def show_everything(self) -> None:
-        assert self.figure is not None
         x, y = _ranges(self.figure)
         self._view.setRange(xRange=x, yRange=y, padding=0)
 
     def _draw(self) -> None:
         figure, palette = self.figure, self.palette()
-        assert figure is not None
         for item in self._drawn:
             self._view.removeItem(item)
         x, y = _ranges(figure)
@@ -107,14 +106,7 @@ class Plot(PlotWidget):
         self.getAxis("bottom").show_scale(figure.x)
         self.getAxis("left").show_scale(figure.y)
         self.getAxis("left").fit_width(*y, least=90 * bool(figure.footer))
-        self.showGrid(
-            x=True,
-            y=bool(
-                figure.y.ticks is None
-                or (figure.y.label and not figure.keys and figure.y.label != "Units")
-            ),
-            alpha=0.12,
-        )
+        self.showGrid(x=figure.x.grid, y=figure.y.grid, alpha=0.12)
         self._key.show_figure(figure)
         self.region.setBrush(colour(4, palette, 50))
         self.region.setRegion(figure.selection or x)
@@ -162,11 +154,11 @@ class Plot(PlotWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.PaletteChange and self.figure is not None:
+        if event.type() == QEvent.PaletteChange and self._ready:
             self._draw()
 
     def viewportEvent(self, event: QEvent) -> bool:
-        if event.type() == QEvent.ToolTip and self.figure is not None:
+        if event.type() == QEvent.ToolTip:
             at = self._view.mapSceneToView(self.mapToScene(event.pos()))
             QToolTip.showText(event.globalPos(), self.readout(at.x()), self)
             return True
@@ -175,7 +167,7 @@ class Plot(PlotWidget):
     def readout(self, x: float) -> str:
         """The value of each curve at x, as HTML."""
         figure = self.figure
-        if figure is None or figure.y.ticks is not None:
+        if figure.y.ticks is not None:
             return ""
         lines = [f"{figure.x.label}: {self.getAxis('bottom').read(x)}"]
         for c in (
@@ -191,8 +183,7 @@ def _literal(text: str) -> str:
     return text.replace("{", "{{").replace("}", "}}")
 
 
-def _ranges(figure: Figure | None) -> tuple[tuple[float, float], tuple[float, float]]:
-    assert figure is not None
+def _ranges(figure: Figure) -> tuple[tuple[float, float], tuple[float, float]]:
     xs: list[Array] = [np.array([r.at for r in figure.rules if r.vertical])]
     ys: list[Array] = [np.array([r.at for r in figure.rules if not r.vertical])]
     for mark in figure.marks:

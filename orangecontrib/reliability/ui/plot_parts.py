@@ -43,6 +43,11 @@ class Axis(AxisItem):
         )
         self.setWidth(max(widest + (38 if self._ruling.label else 14), least))
 
+    def boundingRect(self) -> QRectF:
+        """With room for the labels at both ends, which are otherwise left out."""
+        across, along = (0, 10) if self.orientation == "left" else (22, 0)
+        return super().boundingRect().adjusted(-across, -along, across, along)
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         metrics, upright = QFontMetricsF(self.font()), self.orientation == "left"
         placed: list[tuple[float, float]] = []

@@ -17,7 +17,7 @@ from AnyQt.QtCore import (
 )
 from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtGui import QColor, QFont, QKeyEvent, QKeySequence
-from AnyQt.QtWidgets import QApplication, QTableView
+from AnyQt.QtWidgets import QApplication, QStyledItemDelegate, QTableView
 
 from ..engine.text import number, percent
 from ..studies.outcome import Listing, with_unit
@@ -49,7 +49,7 @@ class ListingModel(QAbstractTableModel):
         self.names = [name for name in listing.frame.columns if name not in listing.hidden]
         self._columns = [listing.frame[name].array for name in self.names]
         #: The frame's rows, in the order shown.
-        self.order = np.arange(len(listing.frame))
+        self.order: Any = np.arange(len(listing.frame))
 
     def rowCount(self, parent: QModelIndex | None = None) -> int:
         return 0 if parent and parent.isValid() else len(self.order)
@@ -65,6 +65,8 @@ class ListingModel(QAbstractTableModel):
         value = self._columns[column][row]
         if pd.isna(value) and (listing.verbatim or not self._is_numeric(column)):
             return ""
+        if self.names[column] in listing.scores and abs(value) < 1e15:
+            return f"{value:.2f}"
         return cell_text(value, 12 if listing.verbatim else listing.digits)
 
     def _is_numeric(self, column: int) -> bool:
@@ -75,7 +77,11 @@ class ListingModel(QAbstractTableModel):
         if role == Qt.DisplayRole:
             return self.text(row, column)
         if role == Qt.ToolTipRole:
-            hidden = [str(listing.frame[name].iloc[self.order[row]]) for name in listing.hidden]
+            hidden = [
+                str(listing.frame[name].iloc[self.order[row]])
+                for name in listing.hidden
+                if name == "Parameters"
+            ]
             text = self.text(row, column)
             return tooltip(hidden[0] if hidden else text) if hidden or len(text) > 30 else None
         if role == Qt.TextAlignmentRole:
@@ -105,7 +111,13 @@ class ListingModel(QAbstractTableModel):
             return None
         if orientation == Qt.Vertical:
             return str(self.listing.frame.index[self.order[section]])
-        return with_unit(self.names[section], self.listing.units.get(self.names[section], ""))
+        title = with_unit(self.names[section], self.listing.units.get(self.names[section], ""))
+        if self._is_numeric(section) and len(title) > 14 and len(self.names) > 5 and " " in title:
+            cut = min(
+                (i for i, c in enumerate(title) if c == " "), key=lambda i: abs(2 * i - len(title))
+            )
+            return f"{title[:cut]}\n{title[cut + 1 :]}"
+        return title if self._is_numeric(section) or not section else f"  {title}"
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.AscendingOrder) -> None:
         self.beginResetModel()
@@ -118,6 +130,15 @@ class ListingModel(QAbstractTableModel):
         self.endResetModel()
 
 
+class _Spaced(QStyledItemDelegate):
+    """Keeps text clear of the number in the cell before it."""
+
+    def initStyleOption(self, option: Any, index: QModelIndex) -> None:
+        super().initStyleOption(option, index)
+        if index.column() and option.displayAlignment & Qt.AlignLeft:
+            option.text = f"  {option.text}"
+
+
 class ListingView(QTableView):
     """Sorts on a header click, and copies its selection for a spreadsheet."""
 
@@ -126,6 +147,7 @@ class ListingView(QTableView):
 
     def __init__(self) -> None:
         super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False)
+        self.setItemDelegate(_Spaced(self))
         self.setSelectionBehavior(QTableView.SelectRows)
         self.setHorizontalScrollMode(QTableView.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
@@ -162,6 +184,12 @@ class ListingView(QTableView):
         self.resizeColumnsToContents()
         self.verticalScrollBar().setValue(scrolled)
         self.updateGeometry()
+
+    def sizeHintForColumn(self, column: int) -> int:
+        return (
+            max(super().sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
+            + 6
+        )
 
     def _sort(self, column: int) -> None:
         self._sorted = column, self._sorted == (column, False)

@@ -56,7 +56,7 @@ def _inert(text: str) -> str:
     )
 
 
-class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):
+class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignore[call-arg]
     """A subclass declares signals and settings, and writes `build` and `job`."""
 
     settingsHandler = KeepingHandler()
@@ -75,13 +75,15 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):
         refused = Msg("{}")
         not_saved = Msg("{}")
         newer = Msg(
-            "This widget was saved by a newer version of the add-on. Its settings are kept as they are: upgrade the add-on to use them."
+            "This widget was saved by a newer version of the add-on. Its settings are kept as "
+            "they are: upgrade the add-on to use them."
         )
 
     class Warning(OWWidget.Warning):
         doubts = Msg("{}")
         damaged = Msg(
-            "The saved value of {} is damaged, or from a newer version. A default is in use, and the saved value is kept until you change it."
+            "The saved value of {} is damaged, or from a newer version. A default is in use, and "
+            "the saved value is kept until you change it."
         )
 
     class Information(OWWidget.Information):
@@ -101,10 +103,10 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):
         self.results.tab_chosen.connect(lambda title: setattr(self, "tab", title))
         self.results.picked.connect(self.pick)
         self.results.dragged.connect(self.drag)
-        self.controlArea.setFixedWidth(21 * self.fontMetrics().height() - 20)
         self.build()
         gui.rubber(self.controlArea)
         self._build_buttons()
+        self.controlArea.setFixedWidth(self.buttonsArea.sizeHint().width() - 8)
         self.settingsAboutToBePacked.connect(self._finish_typing)
         self._show(Outcome())
         self._show_damage()
@@ -266,7 +268,10 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):
             )
         else:
             logging.getLogger(__name__).error("%s failed", self.name, exc_info=error)
-            text = f"The computation failed unexpectedly ({type(error).__name__}: {error}). Please report it, with the workflow."
+            text = (
+                f"The computation failed unexpectedly ({type(error).__name__}: {error}). Please "
+                "report it, with the workflow."
+            )
         if self._exporting:
             self._exporting = False
             self.Error.not_saved(_inert(text))

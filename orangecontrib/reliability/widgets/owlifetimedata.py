@@ -100,7 +100,7 @@ class OWLifetimeData(StudyWidget):
     @Inputs.table
     def set_table(self, table: Table | None) -> None:
         self.table = table
-        if table is not None and self.source == "sample":
+        if table is not None and self.source == "sample" and "source" not in self.damaged_settings:
             self.store("source", "input")
             self._forget_roles()
 
@@ -154,7 +154,7 @@ class OWLifetimeData(StudyWidget):
         super().change(name, value, live)
 
     def _forget_roles(self) -> None:
-        self.store("roles", "")
+        self.roles = ""
 
     def _edit_roles(self, roles: Roles) -> None:
         self.guessed_for = ""

@@ -31,7 +31,8 @@ def by_cause(data: Lifetimes, causes: ArrayLike) -> dict[str, Lifetimes]:
     present = np.unique(labels.codes[failed])
     if not 0 < len(present) <= MAX_CAUSES:
         raise ReliabilityError(
-            f"The failures have {len(present):,} different causes. Choose a column with 1 to {MAX_CAUSES}."
+            f"The failures have {len(present):,} different causes. Choose a column with 1 to "
+            f"{MAX_CAUSES}."
         )
     left_at = (np.maximum(data.lower, data.entry) + data.times) / 2
     result = {}

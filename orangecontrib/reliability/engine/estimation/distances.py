@@ -63,7 +63,7 @@ def known_law_p_value(test: str, statistic: float, shares: Array) -> float:
 
 
 def critical_value(test: str, n: int, alpha: float, df: int | None = None) -> float:
-    """The textbook critical value. Except for χ², it is valid only for a law that was not fitted."""
+    """The textbook critical value. Except for χ², it holds only for a law that was not fitted."""
     if test == "chi2":
         return float(special.chdtri(df, alpha))
     if test == "ks":

@@ -27,7 +27,8 @@ def life_table(
     data = data.occupied()
     if not has_risk_sets(data):
         raise ReliabilityError(
-            "A life table needs exact times or classes that do not overlap. Use Kaplan-Meier, which gives Turnbull's estimate for these data."
+            "A life table needs exact times or classes that do not overlap. Use Kaplan-Meier, "
+            "which gives Turnbull's estimate for these data."
         )
     grouped = data.has_intervals or width is not None
     edges = _edges(data, width)

@@ -77,7 +77,9 @@ def _climb(family: Family, sample: Sample, fixed: Mapping[str, Values]) -> Estim
     highest = np.full(sample.size, -np.inf)
     for guess in _guesses(family, sample, fixed):
         value = loglik(family, sample, guess)
-        start = {k: np.where(value > highest, v, start.get(k, v)) for k, v in guess.items()}
+        start = {
+            k: np.where(value > highest, v, start[k] if start else v) for k, v in guess.items()
+        }
         highest = np.maximum(highest, value)
     return climb(family, sample, start, free_axes(family, sample, fixed))
 

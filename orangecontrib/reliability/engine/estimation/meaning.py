@@ -63,7 +63,8 @@ def cautions(fit: Fit, method: str = "fisher") -> list[str]:
     fisher = fit.method.is_likelihood and method == "fisher"
     if data.failures < FEW_FAILURES and fisher:
         notes.append(
-            f"With {counted(data.failures, 'failure')}, Fisher bounds are too narrow: prefer likelihood-ratio bounds."
+            f"With {counted(data.failures, 'failure')}, Fisher bounds are too narrow: prefer "
+            "likelihood-ratio bounds."
         )
     thresholds = [p.name for p in fit.free if p.name.startswith("gamma")]
     if fit.method.is_likelihood and any(
@@ -74,6 +75,7 @@ def cautions(fit: Fit, method: str = "fisher") -> list[str]:
         notes.append("With k below -0.5, the bounds are only indicative.")
     if fit.law.cdf(data.times.max()) < 0.3:
         notes.append(
-            f"The data end at {number(data.times.max())}, well before most units fail: the MTTF is an extrapolation."
+            f"The data end at {number(data.times.max())}, well before most units fail: the MTTF "
+            "is an extrapolation."
         )
     return [note for note in notes if note]

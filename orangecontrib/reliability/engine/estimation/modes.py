@@ -49,7 +49,7 @@ class Modes:
 def axes_of(family: Family, sample: Sample, fixed: Mapping[str, object]) -> list[Axis]:
     """The free parameters, each confined to its limits."""
     zero = np.zeros(sample.size)
-    limits = {
+    limits: Params = {
         "shape": SHAPES_WITH_THRESHOLD if "gamma1" in family.names else SHAPES,
         "share": SHARES,
         "gamma1": (0.0, sample.first_failure()),

@@ -50,7 +50,7 @@ def maximise(
         if not len(rows):
             break
         alive = _iterate(objective, best, rows, reach)
-        inside = ((best.point > low) & (best.point < high)).all(axis=1)
+        inside = np.all((best.point > low) & (best.point < high), axis=1)
         best.found &= inside
         rows = rows[alive & inside[rows]]
     return best

@@ -217,7 +217,7 @@ class Fit:
                 "This rank regression has no bounds: most simulated samples have no estimate. "
                 "Use a simpler law."
             )
-        return np.linalg.qr(spread - spread.mean(axis=0), mode="r").T / math.sqrt(len(spread) - 1)
+        return np.linalg.qr(spread - spread.mean(axis=0)).R.T / math.sqrt(len(spread) - 1)
 
 
 def _moved(parameter: Parameter, value: float, move: float) -> Values:

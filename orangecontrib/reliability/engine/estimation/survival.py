@@ -147,7 +147,8 @@ class SurvivalCurve(Law):
         end = float(self.times[-1]) if limit is None else limit
         if not 0 <= end <= self.horizon:
             raise ReliabilityError(
-                f"The curve is known from 0 to {number(self.horizon)}. Choose a limit in that range."
+                f"The curve is known from 0 to {number(self.horizon)}. Choose a limit in that "
+                "range."
             )
         widths = np.diff(np.minimum(self.times, end), prepend=0)
         return float(widths @ np.r_[1, self.survival[:-1]])

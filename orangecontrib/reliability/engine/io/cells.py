@@ -64,7 +64,8 @@ _TIME_OF_DAY = re.compile(
     r" ?(z|utc|[-+]\d\d:?\d\d)?$"
 )
 _WEEKDAY = re.compile(
-    r"^(?:(?:lun|mar|mer|jeu|ven|sam|dim)(?:di|credi|dredi|edi|anche)?\.?(?= \d\d?(?:er)?[ /][a-z\d])"
+    r"^(?:(?:lun|mar|mer|jeu|ven|sam|dim)(?:di|credi|dredi|edi|anche)?\.?"
+    r"(?= \d\d?(?:er)?[ /][a-z\d])"
     r"|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?),? "
 )
 _DAY = re.compile(

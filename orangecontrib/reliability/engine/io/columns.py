@@ -51,6 +51,10 @@ class _Raw:
         for code, times in sample.items():
             kinds[kind_of(parse(self.distinct[code]))] += times
         self.kind = max(("number", "date", "text"), key=kinds.__getitem__)
+        if self.kind == "number" and kinds["date"]:  # dates, some of them shown as day numbers
+            cells = [parse(self.distinct[code]) for code in sample]
+            if all(18_000 < c.point < 80_000 for c in cells if isinstance(c, Number)):
+                self.kind = "date"
         self.iso = self.kind == "date" and all(
             _ISO.fullmatch(str(self.distinct[c])) for c in sample
         )
@@ -155,7 +159,7 @@ class _Builder:
     def labels(self, name: str, raw: _Raw, _unit: str) -> None:
         texts = [label_of(value) for value in raw.distinct]
         blank = [not text or (len(text) < 9 and text.lower() in _NO_LABEL) for text in texts]
-        codes, labels = pd.factorize(np.where(blank, None, np.array(texts, dtype=object)))
+        codes, labels = pd.factorize(pd.Series(texts, dtype=object).mask(blank))
         self.add(name, pd.Categorical.from_codes(raw.spread(codes, -1), labels, validate=False))
 
     def dates(self, name: str, raw: _Raw, _unit: str) -> None:
@@ -223,7 +227,7 @@ class _Builder:
     def _evident(self, raw: _Raw, a: str, b: str) -> str | None:
         """What the column's own cells prove, or else the other columns'."""
         votes = next((v for v in (raw.votes, self.votes) if v[a] != v[b]), None)
-        return votes and (a if votes[a] > votes[b] else b)
+        return None if votes is None else a if votes[a] > votes[b] else b
 
     def _decimal(self, name: str, raw: _Raw) -> str:
         mark = self.options.decimal or self._evident(raw, ".", ",") or self.sheet.decided.decimal

@@ -44,7 +44,8 @@ def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
         raise ReliabilityError(f"Unknown encoding “{name}”. Try utf-8 or cp1252.") from None
     except UnicodeError:
         raise ReliabilityError(
-            f"The file is cut short, or is not in {name}. Choose another encoding, or save it again."
+            f"The file is cut short, or is not in {name}. Choose another encoding, or save it "
+            "again."
         ) from None
     start = text[:4000]
     if (

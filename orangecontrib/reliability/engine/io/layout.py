@@ -113,12 +113,14 @@ def _first_data_row(
 
     if not expected:
         return max(filled, key=count, default=-1) + 1
-    usual = np.median([count(r) for r in filled])
+    usual = float(np.median([count(r) for r in filled]))
 
     def is_data(row: int) -> bool:
         agree = sum(bool(texts[row][c]) and kinds[row][c] in (k, None) for c, k in expected.items())
         differ = sum(kinds[row][c] not in (k, None) for c, k in expected.items())
-        has_value = any(kinds[row][c] for c in expected) or not _is_units(texts[row])
+        has_value = any(kinds[row][c] == k for c, k in expected.items()) or not _is_units(
+            texts[row]
+        )
         has_value = has_value and bool("".join(texts[row]).strip("-–"))
         return agree >= max(differ, 1) and 2 * count(row) >= usual and has_value
 
@@ -207,7 +209,7 @@ def _names(header: list[list[str]], width: int) -> tuple[list[str], list[str]]:
 def without_extras(
     body: pd.DataFrame, layout: Layout, drop_totals: bool
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Leave out empty rows, repeated headers, totals and footnotes. Say which, but for the empty."""
+    """Leave out empty rows, repeated headers, totals and footnotes. Name all but the empty."""
     if len(empty := _empty_rows(body)):
         body = body.drop(index=empty)
     dropped: dict[str, list[int]] = {"repeats the header": [], "is a total": [], "is a note": []}

@@ -33,7 +33,7 @@ class _Part(NamedTuple):
 
     lower: Array
     upper: Array
-    count: Array
+    units: Array
     present: Array
 
 
@@ -90,7 +90,7 @@ class _Mapper:
         if groups is not None:
             rows.report(groups.isna(), "The group is missing", "Fill it in.")
         for part in parts:
-            for bad, cause, remedy in row_faults(part.lower, part.upper, part.count, entry):
+            for bad, cause, remedy in row_faults(part.lower, part.upper, part.units, entry):
                 rows.report(bad & part.present, cause, remedy, leave_out=len(roles.times) < 2)
                 part.present[bad] = False
         kept = [np.flatnonzero(part.present & ~rows.bad) for part in parts]
@@ -196,7 +196,8 @@ class _Mapper:
             until = typed_moment(roles.until, "end of observation", self.sheet.decided.date_order)
             if (late := end > until).any():
                 self.notes.append(
-                    f"Counted as running at the end of observation: {counted(late.sum(), 'unit')} that ended later."
+                    f"Counted as running at the end of observation: {counted(late.sum(), 'unit')} "
+                    "that ended later."
                 )
             rows.report(
                 start > until,
@@ -222,7 +223,8 @@ class _Mapper:
         )
         if until < last:
             raise ReliabilityError(
-                f"The test cannot end at {number(until)}, before the last time, {number(last)}. Correct it."
+                f"The test cannot end at {number(until)}, before the last time, {number(last)}. "
+                "Correct it."
             )
         if mapped.faults:
             raise ReliabilityError(
@@ -233,7 +235,8 @@ class _Mapper:
         )
         if listed.max() > total:
             raise ReliabilityError(
-                f"The table lists {listed.max():,.0f} units, more than the {total:,} put on test. Correct that number."
+                f"The table lists {listed.max():,.0f} units, more than the {total:,} put on test. "
+                "Correct that number."
             )
         short = np.flatnonzero(listed < total)
         more = np.ones(len(short))

@@ -1,0 +1,111 @@
+"""Column roles. Expected lifetimes are built by tests/data.py, with pandas alone."""
+
+from dataclasses import replace
+
+import pytest
+
+from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.io.mapping import map_lifetimes
+from orangecontrib.reliability.engine.io.reading import read_file, read_text
+from orangecontrib.reliability.engine.io.roles import guess_roles
+from tests.data import FOLDER, load
+
+TWO_AND_ONE = rel.Lifetimes.from_times([12, 31, 47], [1, 0, 1])
+
+
+def mapped(text, **roles):
+    sheet = read_text(text)
+    return map_lifetimes(sheet, replace(guess_roles(sheet), **roles))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cutting_tools",
+        "generator_fans",
+        "microwaves",
+        "sensors",
+        "mechanisms",
+        "motors",
+        "part_cracks",
+        "turbine_wheels",
+    ],
+)
+def test_samples_map_with_no_help(name):
+    sheet = read_file(FOLDER / f"{name}.csv")
+    assert map_lifetimes(sheet, guess_roles(sheet)).data.same_units(load(name))
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "running"),
+    [
+        ("État", "F", "S"),
+        ("status", "FAILED", "running"),
+        ("x", "Panne", "censuré"),
+        ("Défaillance", "oui", "Non"),
+        ("censored", "0", "1"),
+        ("Censuré", "non", "OUI"),
+        ("event", "TRUE", "FALSE"),
+        ("failed", "T", "F"),
+    ],
+)
+def test_status_words(header, failed, running):
+    text = f"N°;Durée;{header}\n1;12;{failed}\n2;31;{running}\n3;47;{failed.lower()}"
+    assert mapped(text).data.same_units(TWO_AND_ONE)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("T (min)", "min"),
+        ("heures", "h"),
+        ("Durée en jours", "days"),
+        ("km", "km"),
+        ("time_h", "h"),
+        ("Nombre de cycles", "cycles"),
+        ("Durée(s)", ""),
+        ("TBF", ""),
+        ("Hours to failure", "h"),
+    ],
+)
+def test_units(header, unit):
+    roles = guess_roles(read_text(f"id;{header}\n7;12\n3;31\n9;47"))
+    assert (roles.times, roles.unit) == ((header,), unit)
+
+
+def test_bad_rows_are_named_and_the_rest_kept():
+    result = mapped("t;etat\n12;F\n-4;F\n31;S\n;F\n8;\n9;Défailance\nabc;F\n47;F")
+    assert result.data.same_units(TWO_AND_ONE)
+    assert sorted((int(f.rows[0]), f.cause) for f in result.faults) == [
+        (3, "The time is negative"),
+        (5, "The time is missing"),
+        (6, "The status is missing"),
+        (7, "The status “Défailance” is not understood"),
+        (8, "“t” is not a number (“abc”)"),
+    ]
+
+
+def test_survivors_left_implied():
+    text = "classe;pannes\n0-100;12\n100-200;10\n200-300;5\n300-400;4\n400-500;3"
+    assert mapped(text, on_test=150).data.same_units(load("sensors"))
+    assert mapped(text, on_test=150, until="600").data.times.max() == 600
+    with pytest.raises(rel.ReliabilityError, match="34 units, more than the 20"):
+        mapped(text, on_test=20)
+
+
+def test_ages_from_dates():
+    text = (
+        "Mise en service;Date de panne\n20/01/2024;01/02/2024\n29/01/2024;\n01/01/2024;17/02/2024"
+    )
+    assert mapped(text, until="29/02/2024").data.same_units(TWO_AND_ONE)
+    assert mapped(text, until="29/02/2024", unit="h").data.same_units(TWO_AND_ONE.scaled(24))
+    with pytest.raises(rel.ReliabilityError, match=r"empty in row 3\. Give the end of observation"):
+        mapped(text)
+
+
+def test_counts_entries_and_groups():
+    result = mapped("lot;entry age;time;status;count\nA;0;4;F;2\na ;3;7;S;5\nB;0;6;F;1")
+    assert result.data.same_units(
+        rel.Lifetimes.from_times([4, 7, 6], [1, 0, 1], [2, 5, 1], [0, 3, 0])
+    )
+    assert list(result.groups) == ["A", "A", "B"]

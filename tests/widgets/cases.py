@@ -1,0 +1,37 @@
+"""For each widget, inputs and settings that exercise it, with markup in a name."""
+
+import pandas as pd
+
+from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.tables import table_of
+from tests.data import A_FAILED, A_TIMES, SAMPLE_A
+from tests.widgets.driver import lives
+
+MARKUP = "<u>{a}&b</u>"
+GROUPS = pd.Categorical([MARKUP, "other"] * 4)
+
+
+def _lives():
+    return {"lifetimes": lives(A_TIMES, A_FAILED, "h", GROUPS)}, {}
+
+
+def _laws(**settings):
+    fit = rel.fit(SAMPLE_A, "weibull")
+    return {
+        "distributions": rel.Distributions([rel.Distribution(MARKUP, fit.law, "h", fit)])
+    }, settings
+
+
+CASES = {
+    "Lifetime Data": lambda: (
+        {"table": table_of(pd.DataFrame({"hours": A_TIMES, "group": GROUPS}), MARKUP)},
+        {},
+    ),
+    "Distribution": lambda: _laws(output_name=MARKUP),
+    "Fit Distribution": lambda: (_lives()[0], {"ticked": "exponential weibull lognormal"}),
+    "Goodness of Fit": lambda: _laws(replicates=99),
+    "Kaplan-Meier": _lives,
+    "Kernel Density": _lives,
+    "Life Table": _lives,
+    "MRL": _laws,
+}

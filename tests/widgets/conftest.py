@@ -1,0 +1,40 @@
+import logging
+import sys
+
+import pytest
+
+from tests.widgets.driver import Driver
+
+
+@pytest.fixture
+def make(monkeypatch, caplog):
+    """Creates widgets. The test fails if one raises in a slot, or fails unexpectedly in a job."""
+    raised, drivers = [], []
+    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: raised.append(error))
+
+    def create(name, **settings):
+        drivers.append(Driver(name, **settings))
+        return drivers[-1]
+
+    yield create
+    for driver in drivers:
+        driver.close()
+    raised += [
+        r.exc_info[1]
+        for r in caplog.get_records("call")
+        if r.levelno >= logging.ERROR and r.exc_info
+    ]
+    if raised:
+        raise raised[0]
+
+
+@pytest.fixture
+def answer(monkeypatch):
+    """Sets the path that the next file dialog returns."""
+    from AnyQt.QtWidgets import QFileDialog
+
+    def set_path(path):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
+
+    return set_path

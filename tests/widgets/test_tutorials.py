@@ -1,0 +1,57 @@
+"""Each tutorial, through Orange's signal manager. The answers are those its notes promise."""
+
+from pathlib import Path
+
+import pytest
+from Orange.canvas.config import Config
+from orangecanvas.application import examples
+
+from orangecontrib.reliability.examples import workflows
+from scripts import tutorials
+from tests.canvas import Canvas, application
+
+ANSWERS = {
+    "cutting-tools": {
+        "Fit Distribution": "GEV fits best",
+        "Goodness of Fit": "Rejected: 6 of 7",
+        "MRL": "1.028 min",
+    },
+    "generator-fans": {
+        "Fit Distribution": "β = 1.06",
+        "Goodness of Fit": "not rejected",
+        "Kaplan-Meier": "R = 0.707",
+    },
+    "probability-paper": {"Weibull line": "β = 1.75", "Exponential calculator": "251.9 h"},
+    "life-tables": {
+        "Table of sensors": "falls",
+        "Table of mechanisms": "rises",
+        "Table of motors": "rises",
+        "Table of microwaves": "constant",
+    },
+    "two-modes": {
+        "Fit Distribution": "Competing Weibulls 3P fits best",
+        "Goodness of Fit": "Rejected: 1 of 2",
+    },
+}
+
+
+@pytest.mark.parametrize("path", workflows(), ids=lambda path: Path(path).stem)
+def test_tutorial(make, path):
+    with Canvas(path) as canvas:
+        for title, widget in canvas.widgets.items():
+            assert widget.outcome.headline, title
+            assert not list(widget.Error.active), title
+        for title, answer in ANSWERS[Path(path).stem[3:]].items():
+            assert answer in canvas[title].outcome.headline
+
+
+def test_orange_lists_them():
+    application()
+    listed = {Path(example.abspath()).stem[3:] for example in examples.workflows(Config())}
+    assert set(ANSWERS) <= listed
+
+
+def test_the_files_are_those_that_the_script_writes(tmp_path):
+    for lesson, path in zip(tutorials.LESSONS, workflows(), strict=True):
+        lesson().write(tmp_path / "a.ows")
+        assert (tmp_path / "a.ows").read_text("utf-8") == Path(path).read_text("utf-8")
