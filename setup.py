@@ -25,7 +25,7 @@ setup(
     package_dir={f"{PACKAGE}.tutorials": "tutorials"},
     package_data={
         f"{PACKAGE}.datasets": ["*.csv"],
-        f"{PACKAGE}.tutorials": ["*.ows"],
+        f"{PACKAGE}.tutorials": ["*.ows", "*.csv"],
         f"{PACKAGE}.widgets": ["icons/*.svg"],
     },
     install_requires=[

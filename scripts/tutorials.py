@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from scripts.workflows import Workflow
+from tests.files import french_log
 
 FOLDER = Path(__file__).resolve().parent.parent / "tutorials"
 
@@ -200,8 +201,74 @@ def two_modes():
     return flow
 
 
-LESSONS = [cutting_tools, generator_fans, probability_paper, life_tables, two_modes]
+def billet_furnace():
+    flow = lesson(
+        "Billet furnace: from a log to a plan",
+        (
+            "Two years of stoppages, as a French spreadsheet exports them. How available is the "
+            "furnace, and when should it be overhauled?"
+        ),
+    )
+    data = flow.add(
+        "Lifetime Data",
+        (0, 1.3),
+        source="file",
+        relative_path="billet-furnace.csv",
+        roles=json.dumps({"shape": "table"}),
+    )
+    study = flow.add("FMD", (1, 1.3), (data, "table", "table"))
+    flow.add("Maintenance Planner", (2, 1.3), law(study, "life"), fleet=1, period="8760")
+    flow.note(
+        (0, 1.9),
+        "1. The title, the total row, the decimal commas and the dates are all understood.",
+        rows=1.2,
+    )
+    flow.note(
+        (1, 1.9),
+        (
+            "2. MTBF 1272.3 h, MTTR 12.373 h, availability 0.990369. The Report button gives the "
+            "whole study."
+        ),
+        rows=1.3,
+    )
+    flow.note(
+        (2, 1.9), "3. If a failure costs five overhauls, overhaul at 708 h and save 39%.", rows=1.2
+    )
+    return flow
+
+
+def valve_seats():
+    flow = lesson(
+        "Valve seats: a repairable fleet",
+        "Valve seats were replaced 48 times on 41 engines. Do the engines get worse with age?",
+    )
+    data = flow.add("Lifetime Data", (0, 1.3), sample="valve_seats")
+    flow.add(
+        "Repairable Systems", (1, 1.3), (data, "table", "table"), model="power_law", period="100"
+    )
+    flow.note((0, 1.9), "1. One row a replacement, and one that closes each engine's record.")
+    flow.note(
+        (1, 1.9),
+        (
+            "2. Yes: the Laplace test gives p = 0.017, and the power law β = 1.40. These times "
+            "must not be pooled into one life distribution."
+        ),
+        columns=2,
+    )
+    return flow
+
+
+LESSONS = [
+    cutting_tools,
+    generator_fans,
+    probability_paper,
+    life_tables,
+    two_modes,
+    billet_furnace,
+    valve_seats,
+]
 
 if __name__ == "__main__":
+    (FOLDER / "billet-furnace.csv").write_bytes(french_log().encode("cp1252"))
     for number, make in enumerate(LESSONS, 1):
         make().write(FOLDER / f"{number:02}-{make.__name__.replace('_', '-')}.ows")

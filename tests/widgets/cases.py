@@ -22,6 +22,13 @@ def _laws(**settings):
     }, settings
 
 
+def _log():
+    log = pd.DataFrame(
+        {"machine": GROUPS, "cause": GROUPS, "tbf": A_TIMES, "ttr": [3, 1, 4, 1, 5, 9, 2, 6]}
+    )
+    return {"table": table_of(log, "log")}, {}
+
+
 CASES = {
     "Lifetime Data": lambda: (
         {"table": table_of(pd.DataFrame({"hours": A_TIMES, "group": GROUPS}), MARKUP)},
@@ -34,4 +41,7 @@ CASES = {
     "Kernel Density": _lives,
     "Life Table": _lives,
     "MRL": _laws,
+    "FMD": _log,
+    "Repairable Systems": _log,
+    "Maintenance Planner": _laws,
 }

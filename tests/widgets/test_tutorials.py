@@ -28,6 +28,11 @@ ANSWERS = {
         "Table of motors": "rises",
         "Table of microwaves": "constant",
     },
+    "billet-furnace": {
+        "FMD": "MTBF 1272.3 h, MTTR 12.373 h, availability 99.04%",
+        "Maintenance Planner": "Replace at 708.4 h",
+    },
+    "valve-seats": {"Repairable Systems": "faster with age (Laplace, p = 0.017)"},
     "two-modes": {
         "Fit Distribution": "Competing Weibulls 3P fits best",
         "Goodness of Fit": "Rejected: 1 of 2",

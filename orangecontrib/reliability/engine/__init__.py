@@ -36,13 +36,20 @@ from .laws import (
 )
 from .laws.catalogue import law_with_moments
 from .lifetimes import Lifetimes
+from .maintenance.events import Events, mean_cumulative, trend_tests
+from .maintenance.indicators import fmd
+from .maintenance.planning import age_replacement, spares
+from .maintenance.processes import power_law
+from .maintenance.renewal import Availability
 
 __all__ = [
     "GEV",
+    "Availability",
     "CompetingRisks",
     "Constant",
     "Distribution",
     "Distributions",
+    "Events",
     "Exponential",
     "Fit",
     "Gamma",
@@ -59,20 +66,26 @@ __all__ = [
     "ReliabilityWarning",
     "Uniform",
     "Weibull",
+    "age_replacement",
     "by_cause",
     "draw_lifetimes",
     "exponential_bounds",
     "fit",
     "fit_all",
+    "fmd",
     "goodness_of_fit",
     "kaplan_meier",
     "kernel_density",
     "law_with_moments",
     "life_table",
     "log_rank",
+    "mean_cumulative",
     "nelson_aalen",
     "plotting_positions",
+    "power_law",
     "read_table",
+    "spares",
+    "trend_tests",
     "turnbull",
     "write_workbook",
 ]

@@ -15,6 +15,18 @@ class NoMaximumError(ReliabilityError):
     """The likelihood (or r², in rank regression) has no maximum, so no estimate exists."""
 
 
+class ModelError(ReliabilityError):
+    """Faults in a diagram, tree or net. `faults` pairs each element's name with its message."""
+
+    def __init__(self, faults: Sequence[tuple[str, str]]) -> None:
+        self.faults = list(faults)
+        texts = list(dict.fromkeys(text for _, text in faults))
+        super().__init__(" ".join(texts[:3]) + f" And {len(texts) - 3:,} more." * (len(texts) > 3))
+
+    def __reduce__(self) -> tuple:
+        return type(self), (self.faults,)
+
+
 class ReliabilityWarning(UserWarning):
     """A remark on a result that was still computed."""
 
@@ -26,6 +38,11 @@ def name_rows(rows: Sequence[int] | NDArray) -> str:
         return f"row {shown[0]}"
     last = f"{len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else shown.pop()
     return f"rows {', '.join(shown)} and {last}"
+
+
+def name_some(names: Sequence[str], most: int = 6) -> str:
+    """Return "“A”, “B” and 3 more"."""
+    return ", ".join(f"“{name}”" for name in names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def check_level(level: float) -> None:

@@ -87,6 +87,16 @@ class Figure:
     selection: tuple[float, float] | None = None
     #: What a click at each whole y stands for.
     keys: Sequence[str] = ()
+    #: Text that starts at a point (x, y).
+    notes: list[tuple[float, float, str]] = field(default_factory=list)
+
+    def add_notes(self, texts: Sequence[str], values: Array, room: float = 0.15) -> None:
+        """Write at the end of each of the `ranking_bars`, and widen the axis by `room` for it."""
+        ends = np.maximum(np.nan_to_num(values, posinf=0), 0)
+        self.notes = [
+            (float(x), -i, text) for i, (x, text) in enumerate(zip(ends, texts, strict=True))
+        ]
+        self.x.high = (1 + room) * ends.max(initial=0) or 1
 
 
 def thinned(x: Array, *ys: Array) -> tuple[Array, ...]:

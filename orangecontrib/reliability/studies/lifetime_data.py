@@ -14,6 +14,7 @@ from ..engine import ReliabilityError
 from ..engine.io.mapping import Mapped, map_lifetimes, statuses_of
 from ..engine.io.roles import Roles, guess_roles
 from ..engine.io.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
+from ..engine.io.words import roles_of
 from ..engine.text import counted, quantity
 from ..tables import LifeData, lifetimes_table, marked_variables, table_of
 from .curves import MAX_CURVES, age_scale
@@ -87,7 +88,7 @@ def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
     out.warnings, out.notes = list(sheet.doubts), list(sheet.notes)
     out.about = [("Source", name), ("Unit", roles.unit)]
     units = (
-        {n: roles.unit for n in sheet.names if sheet.kind(n) == "number"}
+        {n: roles.unit for n in sheet.names if sheet.kind(n) == "number" and roles_of(n) & {"time", "repair"}}
         if roles.shape == TABLE_ONLY and roles.unit
         else {}
     )
@@ -100,6 +101,7 @@ def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
     )
     out.tabs["As read"] = preview
     if roles.shape == TABLE_ONLY:
+        out.outputs["lifetimes"] = out.outputs["table"]  # the output that a new link picks
         return out
     try:
         if roles.status and "status" in roles.used():

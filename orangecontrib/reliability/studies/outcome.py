@@ -50,6 +50,8 @@ class Outcome:
     #: Tables that stay in sight above the tabs.
     top: dict[str, Listing] = field(default_factory=dict)
     tabs: dict[str, Figure | Listing] = field(default_factory=dict)
+    #: Tables that go into workbooks and reports, and that the screen shows only as a picture.
+    exported: dict[str, Listing] = field(default_factory=dict)
     #: Further facts for reports and workbooks.
     about: list[tuple[str, str]] = field(default_factory=list)
     #: Set where there is something to show, but nothing fit to send.
@@ -62,7 +64,11 @@ class Outcome:
     state: Any = None
 
     def listings(self) -> dict[str, Listing]:
-        return {k: v for k, v in (self.top | self.tabs).items() if isinstance(v, Listing)}
+        return {
+            k: v
+            for k, v in (self.top | self.tabs | self.exported).items()
+            if isinstance(v, Listing)
+        }
 
     def facts(self) -> list[tuple[str, str]]:
         lines = [

@@ -100,6 +100,9 @@ class Plot(PlotWidget):
         x, y = _ranges(figure)
         self._drawn = [item for mark in figure.marks if (item := _item(mark, palette, y))]
         self._drawn += [self._rule(rule) for rule in figure.rules if not rule.setting]
+        for left, middle, text in figure.notes:
+            self._drawn.append(note := pg.TextItem(text, colour(INK, palette), anchor=(0, 0.5)))
+            note.setPos(left, middle)
         for item in self._drawn:
             self._view.addItem(item, ignoreBounds=True)
         self._place_handles([rule for rule in figure.rules if rule.setting])
@@ -223,9 +226,8 @@ def _item(mark: Mark, palette: QPalette, seen: tuple[float, float]) -> Any:
         area.setBrush(colour(mark.colour, palette, 28 if mark.colour < 0 else 42))
         return area
     if isinstance(mark, Bars):
-        edge = pg.mkPen(
-            palette.color(QPalette.Base) if len(mark.x) < 150 else colour(mark.colour, palette, 210)
-        )
+        touching = 1 < len(mark.x) < 150 and (mark.x[1:] == mark.x1[:-1]).all()
+        edge = pg.mkPen(palette.color(QPalette.Base) if touching else None)
         return (
             pg.BarGraphItem(
                 x0=mark.x,

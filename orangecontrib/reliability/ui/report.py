@@ -29,6 +29,10 @@ def report_outcome(widget: Any, outcome: Outcome, pictures: Mapping[str, Any]) -
                 widget.report_plot(escape(title), pictures[title])
             elif isinstance(content, Listing):
                 widget.report_raw(escape(title), table_html(content))
+    if getattr(widget, "reports_all", False):
+        for title, listing in outcome.exported.items():
+            if len(listing.frame) <= _ROWS:
+                widget.report_raw(escape(title), table_html(listing))
 
 
 def table_html(listing: Listing) -> str:

@@ -160,6 +160,12 @@ class Fit:
             low, high = (as_values(np.exp(end) if positive else end) for end in ends)
         return low, high
 
+    def plausible_laws(self, count: int, seed: int = 0) -> list[Law]:
+        """Laws whose parameters are drawn from the normal law that Fisher bounds rest on."""
+        draws = np.random.default_rng(seed).standard_normal(((count + 1) // 2, self._root.shape[1]))
+        with np.errstate(over="ignore"):
+            return [self._nudged(self._root @ z) for z in np.r_[draws, -draws][:count]]
+
     def _delta(self, figure: Callable[[Law], Values]) -> tuple[Array, Array]:
         """A figure and its standard error by the delta method."""
         value = np.asarray(figure(self.law))

@@ -1,6 +1,6 @@
 """Laws of lifetimes. Everything that has a survival curve derives from `Law`."""
 
-from .base import Law, Scaled
+from .base import Law, Scaled, Truncated
 from .combined import Combined, CompetingRisks, Mixture
 from .extreme import GEV, GumbelMax, GumbelMin
 from .gamma import Gamma
@@ -26,6 +26,7 @@ __all__ = [
     "Parameter",
     "Parametric",
     "Scaled",
+    "Truncated",
     "Uniform",
     "Weibull",
 ]

@@ -223,3 +223,49 @@ def _numbers(values: ArrayLike) -> Array:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise ReliabilityError("Ages and probabilities must be numbers.") from None
+
+
+@dataclass(frozen=True)
+class Truncated(Law):
+    """A law with its mass below zero taken out, as a delay or a repair time needs."""
+
+    law: Law
+
+    @classmethod
+    def of(cls, law: Law) -> Law:
+        """The law itself, if it has no mass below zero."""
+        if law.support[0] >= 0:
+            return law
+        if law.cumulative_hazard(0) > 30:
+            raise ReliabilityError("The law lies below zero, so it gives no duration. Move it.")
+        return cls(law)
+
+    @property
+    def _lost(self) -> Array:
+        return -self.law.log_sf(np.zeros(()))
+
+    def describe(self) -> str:
+        return f"{self.law.describe()}, truncated at 0"
+
+    def log_sf(self, t: Array) -> Array:
+        return self.law.log_sf(np.maximum(t, 0)) + self._lost
+
+    def log_pdf(self, t: Array) -> Array:
+        return np.where(t < 0, -np.inf, self.law.log_pdf(t) + self._lost)
+
+    def age_at(self, hazard: Array) -> Array:
+        return np.maximum(self.law.age_at(hazard + self._lost), 0)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, self.law.support[1]
+
+    @property
+    def horizon(self) -> float:
+        return self.law.horizon
+
+    def _mean(self) -> float:
+        return self.law.mrl(0)
+
+    def _mrl(self, t: Array) -> Array:
+        return self.law.mrl(np.maximum(t, 0)) - np.minimum(t, 0)

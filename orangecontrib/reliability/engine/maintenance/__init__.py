@@ -1,0 +1,1 @@
+"""Maintenance logs, availability, repairable systems, replacement and spares."""

@@ -1,0 +1,155 @@
+"""The ups and downs of one piece of equipment, from durations or from timestamps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import ReliabilityError
+from ..lifetimes import Lifetimes
+from .indicators import FMD, Tally
+
+_DAY = 24.0
+_MONDAY = 4 * _DAY  # hours from 1 January 1970 to the Monday after
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """When the equipment is meant to run. Time outside it is neither uptime nor downtime."""
+
+    hours_a_day: float = 24.0
+    day_starts: float = 0.0
+    #: Counted from Monday.
+    days_a_week: int = 7
+
+    def __post_init__(self) -> None:
+        if not (
+            0 < self.hours_a_day <= 24 and 0 <= self.day_starts < 24 and 1 <= self.days_a_week <= 7
+        ):
+            raise ReliabilityError(
+                "Give up to 24 operating hours a day, starting at an hour from 0 to 23, on 1 to "
+                "7 days a week."
+            )
+
+    def clock(self, hours: Array) -> Array:
+        """Operating hours elapsed at moments that are given in hours since 1970."""
+        days, into_day = np.divmod(hours - _MONDAY - self.day_starts, _DAY)
+        weeks, weekday = np.divmod(days, 7)
+        today = np.where(weekday < self.days_a_week, np.minimum(into_day, self.hours_a_day), 0)
+        return (
+            weeks * self.days_a_week + np.minimum(weekday, self.days_a_week)
+        ) * self.hours_a_day + today
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Stoppages in order. `uptime` has one more entry: before each stoppage, and after the last.
+
+    An unknown duration is NaN.
+    """
+
+    uptime: Array
+    downtime: Array
+    #: The part of each downtime spent on diagnosis and repair.
+    repair: Array
+    corrective: Array
+    #: False for a stoppage of which only a part was seen.
+    finished: Array
+    #: The row of the log that each stoppage, or the first of those merged into it, came from.
+    rows: Array
+    #: Whether the last uptime ended in a failure that the log has no row for.
+    ends_in_failure: bool = False
+    #: Whether the durations cover a window from end to end, with none unknown.
+    continuous: bool = False
+
+    def study(self, preventive_renews: bool = False) -> FMD:
+        """A preventive stop pauses the time between failures or, if it renews, suspends it."""
+        known = ~np.isnan(self.uptime)
+        stops, fails = (
+            np.r_[np.ones(len(self.rows), bool), self.ends_in_failure],
+            np.r_[self.corrective, self.ends_in_failure],
+        )
+        cuts = np.flatnonzero(np.r_[self.corrective | preventive_renews, True])
+        spans = np.add.reduceat(self.uptime, np.r_[0, cuts[:-1] + 1])
+        kept = ~np.isnan(spans) & ((spans > 0) | (fails[cuts] & (not self.continuous)))
+        rows = np.r_[self.rows, self.rows[-1:] if len(self.rows) else [0]][cuts]
+        tbf = _lifetimes(spans[kept], fails[cuts][kept], rows[kept])
+        repaired = self.corrective & ~np.isnan(self.repair)
+        ttr = _lifetimes(self.repair[repaired], self.finished[repaired], self.rows[repaired])
+        ups = len(self.rows) if self.continuous else int((known & stops).sum())
+        up = Tally(float(self.uptime[known].sum()), ups, not (self.continuous and self.uptime[-1]))
+        down = Tally(float(np.nansum(self.downtime)), int((~np.isnan(self.downtime)).sum()))
+        return FMD(tbf, ttr, int(self.corrective.sum()), up, down)
+
+    def spans(self) -> tuple[Array, Array, float]:
+        """When each stoppage starts and ends, and when the record ends."""
+        up, down = np.nan_to_num(self.uptime), np.nan_to_num(self.downtime)
+        ends = np.cumsum(up[:-1] + down)
+        return ends - down, ends, float(up.sum() + down.sum())
+
+
+def _lifetimes(times: Array, failed: Array, rows: Array) -> Lifetimes | None:
+    return Lifetimes(times, np.where(failed, times, np.inf), rows=rows) if len(times) else None
+
+
+def from_durations(
+    tbf: Array, downtime: Array, repair: Array, corrective: Array, rows: Array, tbf_follows: bool
+) -> History:
+    """Each row's uptime comes after its stoppage, or else before it."""
+    uptime = np.r_[np.nan, tbf] if tbf_follows else np.r_[tbf, np.nan]
+    return History(
+        uptime, downtime, repair, corrective, np.ones(len(rows), bool), rows, tbf_follows
+    )
+
+
+def from_timestamps(
+    start: Array,
+    end: Array,
+    repair: Array,
+    corrective: Array,
+    rows: Array,
+    window: tuple[float, float],
+) -> tuple[History, Array]:
+    """Merge the stoppages that overlap or touch. Return too the rows merged into an earlier one.
+
+    An end of NaN is a repair still open. `repair` is NaN where it is the whole downtime.
+    """
+    order = np.argsort(start, kind="stable")
+    start, end, repair, corrective, rows = (
+        a[order] for a in (start, end, repair, corrective, rows)
+    )
+    whole = (start >= window[0]) & (end <= window[1])
+    start, end = np.maximum(start, window[0]), np.fmin(end, window[1])
+    leads = start > np.r_[-np.inf, np.maximum.accumulate(end)[:-1]] + 1e-7
+    first = np.flatnonzero(leads)
+    if not len(first):
+        return History(
+            np.array([window[1] - window[0]]),
+            start,
+            start,
+            corrective,
+            whole,
+            rows,
+            continuous=True,
+        ), rows
+    starts, ends = start[first], np.maximum.reduceat(end, first)
+    # The repair is the time covered by corrective rows, less the waiting that they record.
+    covered = np.maximum.accumulate(np.where(corrective, end, -np.inf))
+    added = np.where(
+        corrective, np.maximum(end - np.maximum(start, np.r_[-np.inf, covered[:-1]]), 0), 0
+    )
+    worked = np.add.reduceat(
+        np.where(corrective, np.where(np.isnan(repair), end - start, repair), 0), first
+    )
+    history = History(
+        np.round(np.r_[starts, window[1]] - np.r_[window[0], ends], 8),
+        np.round(ends - starts, 8),
+        np.round(np.minimum(worked, np.add.reduceat(added, first)), 8),
+        np.logical_or.reduceat(corrective, first),
+        np.logical_and.reduceat(whole, first),
+        rows[first],
+        continuous=True,
+    )
+    return history, rows[~leads]

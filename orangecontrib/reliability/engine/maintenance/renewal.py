@@ -1,0 +1,135 @@
+"""Renewal processes for any laws, solved on a lattice.
+
+A duration is replaced by a lattice variable X with P(X > k) = the mean of R over cell k. That
+keeps its mean exactly, however short it is beside a cell, so long-run values carry no error.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from ..arrays import Array, Values, as_values
+from ..errors import ReliabilityError
+from ..laws import Exponential, Law, Truncated
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_HAZARDS = np.r_[np.geomspace(1e-9, 0.1, 33), np.arange(0.15, 3, 0.05), np.geomspace(3, 40, 24)]
+_SETTLED = 300  # cycles, after which availability is taken to be at its limit
+MAX_RENEWALS = 2000
+
+
+def areas_under(law: Law, edges: Array) -> Array:
+    """The integral of R between each pair of increasing edges."""
+    with np.errstate(all="ignore"):
+        marks = law.age_at(_HAZARDS)
+        knots = np.union1d(edges, marks[(marks > edges[0]) & (marks < edges[-1])])
+        half = np.diff(knots) / 2
+        pieces = half * (
+            np.exp(law.log_sf(knots[:-1, None] + half[:, None] * (1 + _NODES))) @ _WEIGHTS
+        )
+    return np.bincount(np.searchsorted(edges, knots[:-1], side="right") - 1, pieces, len(edges) - 1)
+
+
+def _tails(law: Law, step: float, cells: int) -> Array:
+    return areas_under(law, step * np.arange(cells + 1)) / step
+
+
+@dataclass(frozen=True)
+class Availability:
+    """A unit that is new at time 0, and as good as new after each repair."""
+
+    life: Law
+    repair: Law
+    cells: int = 2**14
+
+    @cached_property
+    def _laws(self) -> tuple[Law, Law]:
+        return Truncated.of(self.life), Truncated.of(self.repair)
+
+    @cached_property
+    def means(self) -> tuple[float, float]:
+        up, down = (law.mean() for law in self._laws)
+        if not 0 < up + down < math.inf:
+            raise ReliabilityError(
+                "Availability needs laws with a finite mean above 0. Choose other laws."
+            )
+        return up, down
+
+    @property
+    def limit(self) -> float:
+        return self.means[0] / sum(self.means)
+
+    def at(self, t: ArrayLike) -> Values:
+        return as_values(1 - self.unavailability(t))
+
+    def unavailability(self, t: ArrayLike) -> Array:
+        times, (up, down) = np.asarray(t, dtype=float), self.means
+        if not (times >= 0).all():
+            raise ReliabilityError("A time cannot be negative or missing. Give times from 0 on.")
+        if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
+            return down / (up + down) * -np.expm1(-(1 / up + 1 / down) * times)
+        result = np.where(times > 0, down / (up + down), 0.0)
+        left = (times > 0) & (times < _SETTLED * (up + down))
+        while left.any():  # early times get a finer lattice of their own
+            horizon = times[left].max()
+            rows = left & (times > horizon / 64)
+            result[rows] = np.interp(times[rows], *self._solve(horizon))
+            left = left & ~rows
+        return result
+
+    def mean_over(self, mission: float) -> float:
+        """The share of the time from 0 to `mission` that the unit is up."""
+        if not 0 < mission < math.inf:
+            raise ReliabilityError("The mission must be a time above 0.")
+        up, down = self.means
+        if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
+            x = (1 / up + 1 / down) * mission
+            return self.limit - (1 - self.limit) * math.expm1(-x) / x
+        solved = min(mission, _SETTLED * (up + down))
+        early = self._solve(solved)[1][: self.cells - 1].mean()
+        return float(1 - (early * solved + (1 - self.limit) * (mission - solved)) / mission)
+
+    def _solve(self, horizon: float) -> tuple[Array, Array]:
+        """The middles of the cells, and the chance of being down in each."""
+        step, size = horizon / (self.cells - 1), 4 * self.cells
+        damping = 1e-4 ** (np.arange(self.cells) / self.cells)  # keeps the transform from wrapping
+        up, down = (_tails(law, step, self.cells) for law in self._laws)
+        f, g, stays = (
+            fft.rfft(x * damping, size)
+            for x in (-np.diff(up, prepend=1), -np.diff(down, prepend=1), down)
+        )
+        share = fft.irfft(f * stays / (1 - f * g), size)[: self.cells] / damping
+        return step * (np.arange(self.cells) + 0.5), np.clip(share, 0, 1)
+
+
+def renewal_counts(law: Law, period: float, from_new: bool = True, cells: int = 2**13) -> Array:
+    """P(N = k) for the failures of one position in a period, each failure bringing a new part.
+
+    If not `from_new`, the first part has the age that parts have in the long run.
+    """
+    law = Truncated.of(law)
+    mean = law.mean()
+    if not period < MAX_RENEWALS * min(mean, 5 * law.quantile(0.5)):
+        raise ReliabilityError(
+            f"A part would be replaced more than {MAX_RENEWALS:,} times. Choose a shorter period."
+        )
+    cells = max(cells, 64 * math.ceil(period / mean))
+    step = period / (cells - 0.5)
+    tails = _tails(law, step, cells)
+    mass, size = -np.diff(tails, prepend=1), fft.next_fast_len(2 * cells, real=True)
+    if from_new:
+        reached, chances = mass, [1.0, float(law.cdf(period))]
+    else:
+        reached = areas_under(law, np.r_[0, step * (np.arange(cells) + 0.5)]) / mean
+        chances = [1.0, float(reached.sum())]
+    spectrum = fft.rfft(mass, size)
+    while chances[-1] > 1e-12:
+        reached = fft.irfft(fft.rfft(reached, size) * spectrum, size)[:cells]
+        chances.append(float(np.clip(reached.sum(), 0, chances[-1])))
+    return -np.diff(chances, append=0)
