@@ -33,6 +33,8 @@ setup(
         "AnyQt>=0.2",
         "chardet>=4",
         "numpy>=1.26",
+        "numba>=0.59",
+        "oxidd>=0.13",
         "pandas>=2.1",
         "pyqtgraph>=0.13.4",
         "python-calamine>=0.4",
@@ -52,7 +54,7 @@ setup(
             "pytest-xdist",
             "ruff",
         ],
-        "bench": ["lifelines", "reliability", "surpyval"],
+        "bench": ["dask[distributed]", "lifelines", "reliability", "repyability", "simpy", "surpyval"],
     },
     entry_points={
         "orange3.addon": [f"reliability = {PACKAGE}"],

@@ -33,6 +33,7 @@ TWINS = [
     (rel.GumbelMax(100, 10), stats.gumbel_r(100, 10)),
     (rel.Uniform(2, 10), stats.uniform(2, 8)),
     (rel.Weibull(2, 3).scaled(24), stats.weibull_min(2, scale=72)),
+(rel.Gamma(2, 3).scaled(24), stats.gamma(2, scale=8)),
 ]
 NEAR_ZERO = rel.Lifetimes.from_times([0.3, 1, 1.4, 2.5, 3])
 KERNELS = ["uniform", "triangular", "epanechnikov", "quartic", "cosine", "gaussian"]

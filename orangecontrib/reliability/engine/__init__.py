@@ -4,7 +4,7 @@ The names in `__all__` are kept from release to release. The modules below them 
 """
 
 from .distribution import Distribution, Distributions
-from .errors import NoMaximumError, ReliabilityError, ReliabilityWarning
+from .errors import ModelError, NoMaximumError, ReliabilityError, ReliabilityWarning
 from .estimation.causes import by_cause
 from .estimation.drawing import draw_lifetimes
 from .estimation.exponential import exponential_bounds
@@ -36,6 +36,11 @@ from .laws import (
 )
 from .laws.catalogue import law_with_moments
 from .lifetimes import Lifetimes
+from .models.open_psa import read_fault_tree, write_fault_tree
+from .systems.diagram import BlockDiagram
+from .systems.logic import Gate
+from .systems.standby import Standby
+from .systems.tree import FaultTree
 from .maintenance.events import Events, mean_cumulative, trend_tests
 from .maintenance.indicators import fmd
 from .maintenance.planning import age_replacement, spares
@@ -71,6 +76,7 @@ __all__ = [
     "draw_lifetimes",
     "exponential_bounds",
     "fit",
+"read_fault_tree","write_fault_tree","BlockDiagram","Gate","Standby","FaultTree","ModelError",
     "fit_all",
     "fmd",
     "goodness_of_fit",

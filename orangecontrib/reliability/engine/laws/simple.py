@@ -19,6 +19,9 @@ class Exponential(Parametric):
     title = "Exponential"
     parameters = (Parameter("rate", "λ", "rate", "rate"),)
 
+    def scaled(self, factor: float) -> "Exponential":
+        return self if factor == 1 else Exponential(self.rate / factor)
+
     def log_sf(self, t: Array) -> Array:
         return -self.rate * np.maximum(t, 0)
 
@@ -100,6 +103,9 @@ class Constant(Parametric):
         super().__post_init__()
         if self.value < 0:
             raise ReliabilityError(f"Constant: a duration cannot be negative ({self.value:g}).")
+
+    def scaled(self, factor: float) -> "Constant":
+        return self if factor == 1 else Constant(factor * self.value)
 
     def log_sf(self, t: Array) -> Array:
         return np.where(t < self.value, 0.0, -np.inf)

@@ -31,6 +31,9 @@ class Weibull(Parametric):
             return super().describe()
         return f"Weibull (β = {number(self.beta)}, η = {number(self.eta)})"
 
+    def scaled(self, factor: float) -> "Weibull":
+        return self if factor == 1 else Weibull(self.beta, factor * self.eta, factor * self.gamma)
+
     def _reduced(self, t: Array) -> Array:
         return np.maximum(t - self.gamma, 0) / self.eta
 

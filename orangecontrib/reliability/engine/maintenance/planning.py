@@ -111,7 +111,7 @@ def spares(
     check_level(service_level)
     if not (fleet >= 1 and fleet == int(fleet) and 0 < period < math.inf):
         raise ReliabilityError("Give a whole fleet of at least one unit, and a period above 0.")
-    constant = isinstance(getattr(law, "law", law), Exponential)
+    constant = isinstance(law, Exponential)
     each = np.zeros(0) if constant else renewal_counts(law, period, from_new)
     mean = period / law.mean() if constant else float(each @ np.arange(len(each)))
     variance = mean if constant else float(each @ (np.arange(len(each)) - mean) ** 2)

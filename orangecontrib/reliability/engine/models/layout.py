@@ -1,0 +1,117 @@
+"""Automatic layout: trees from the top down, networks from left to right."""
+
+from __future__ import annotations
+
+from collections import deque
+
+from .model import Element, Model
+
+TREE_STEP = 120, 130
+_STEPS = {"diagram": (170, 80), "net": (110, 100)}
+
+
+def hidden(model: Model) -> set[int]:
+    """The elements that only folded gates lead to."""
+    folded = [key for key, element in model.elements.items() if element.get("folded")]
+    if not folded:
+        return set()
+    roots = [key for key in model.elements if not model.sources[key]]
+    return _reached(model, roots, False) - _reached(model, roots, True)
+
+
+def _reached(model: Model, roots: list[int], stop_at_folds: bool) -> set[int]:
+    seen, stack = set(roots), list(roots)
+    while stack:
+        key = stack.pop()
+        if not (stop_at_folds and model.elements[key].get("folded")):
+            stack += (new := [t for t in model.targets[key] if t not in seen])
+            seen.update(new)
+    return seen
+
+
+def laid_out(model: Model) -> Model:
+    return model.updated(_tree(model) if model.kind == "tree" else _layers(model))
+
+
+def _tree(model: Model) -> dict[int, Element]:
+    """Each leaf takes the next column, and each gate sits over the middle of its inputs."""
+    placed: dict[int, Element] = {}
+    seen, column = hidden(model), 0
+    for root in sorted(model.elements, key=lambda key: bool(model.sources[key])):
+        stack: list[tuple[int, int, list[int] | None]] = [] if root in seen else [(root, 0, None)]
+        seen.add(root)
+        while stack:
+            key, depth, children = stack.pop()
+            if children is None:
+                children = [] if model.elements[key].get("folded") else [t for t in model.targets[key] if t not in seen]
+                seen.update(children)
+                stack += [(key, depth, children), *((child, depth + 1, None) for child in reversed(children))]
+            else:
+                x = (placed[children[0]]["x"] + placed[children[-1]]["x"]) // 2 if children else TREE_STEP[0] * column
+                column += not children
+                placed[key] = {"x": x, "y": TREE_STEP[1] * depth}
+    return placed
+
+
+def _layers(model: Model) -> dict[int, Element]:
+    """Columns by distance from the start, each sorted by where its sources are."""
+    (across, down), placed, top = _STEPS[model.kind], dict[int, Element](), 0.0
+    for part in _parts(model):
+        rank = _ranks(model, part)
+        columns: dict[int, list[int]] = {}
+        for key in part:
+            columns.setdefault(rank[key], []).append(key)
+        row: dict[int, float] = {}
+        for _, keys in sorted(columns.items()):
+            before = {k: [row[s] for s in model.sources[k] if s in row] or [0.0] for k in keys}
+            wished = {k: sum(rows) / len(rows) for k, rows in before.items()}
+            keys.sort(key=lambda k: (wished[k], model.elements[k]["y"], k))  # noqa: B023
+            rows: list[float] = []
+            for key in keys:
+                rows.append(max(wished[key], rows[-1] + 1) if rows else wished[key])
+            shift = (sum(rows) - sum(wished.values())) / len(rows)
+            row |= {key: at - shift for key, at in zip(keys, rows, strict=True)}
+        _step_aside(model, rank, row, columns)
+        first = min(row.values())
+        placed |= {key: {"x": across * rank[key], "y": 10 * round(down * (row[key] - first + top) / 10)} for key in part}
+        top += max(row.values()) - first + 1.3
+    return placed
+
+
+def _step_aside(model: Model, rank: dict[int, int], row: dict[int, float], columns: dict[int, list[int]]) -> None:
+    """Move a lone block out of the way of a link that passes over its column."""
+    if model.kind == "diagram" and len(rank) < 500:
+        for a, b, _ in (link for link in model.links if link[0] in rank):
+            for column in range(rank[a] + 1, rank[b]):
+                if any(abs(row[key] - row[a]) < 0.4 for key in columns.get(column, ())):
+                    row |= {key: row[key] + 1 for key in columns[column] if row[key] > row[a] - 0.4}
+
+
+def _parts(model: Model) -> list[list[int]]:
+    parts, seen = [], set[int]()
+    for start in model.elements:
+        if start not in seen:
+            part = [start]
+            seen.add(start)
+            for key in part:
+                part += (new := [k for k in dict.fromkeys(model.targets[key] + model.sources[key]) if k not in seen])
+                seen.update(new)
+            parts.append(sorted(part))
+    return parts
+
+
+def _ranks(model: Model, part: list[int]) -> dict[int, int]:
+    """The longest distance from a start. In a cycle, a marked place is a start."""
+    waiting, rank = {key: len(model.sources[key]) for key in part}, dict.fromkeys(part, 0)
+    ready, done = deque(key for key in part if not waiting[key]), set[int]()
+    while len(done) < len(part):
+        if not ready:
+            left = (key for key in part if key not in done)
+            ready.append(min(left, key=lambda k: (not rank[k], not model.elements[k].get("tokens"), rank[k], k)))
+        if (key := ready.popleft()) not in done:
+            done.add(key)
+            for target in (t for t in model.targets[key] if t not in done):
+                rank[target], waiting[target] = max(rank[target], rank[key] + 1), waiting[target] - 1
+                if not waiting[target]:
+                    ready.append(target)
+    return rank

@@ -1,0 +1,181 @@
+"""A drawing, which may be unfinished, and its JSON form. See doc/formats.md."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..errors import ReliabilityError
+from ..io.writing import replacing
+
+FORMAT, VERSION = "orange3-reliability", 1
+MAX_ELEMENTS = 50_000
+MAX_BYTES = 50_000_000
+KINDS = {
+    "diagram": ("in", "out", "block", "junction"),
+    "tree": ("gate", "event", "house", "transfer"),
+    "net": ("place", "transition"),
+}
+#: Elements of these types that share a name are one thing, drawn in several places.
+REPEATABLE = ("block", "event", "house")
+_PLACEMENT = ("id", "x", "y", "needs")
+_TYPES: dict[str, Any] = {
+    **dict.fromkeys(("life", "repair", "spare", "delay"), dict),
+    **dict.fromkeys(("needs", "spares", "k", "tokens", "priority"), int),
+    **dict.fromkeys(("folded", "occurs", "per_token", "failure"), bool),
+    **dict.fromkeys(("type", "name", "label", "gate", "guard", "memory"), str),
+    "resets": list,
+}
+
+Element: TypeAlias = dict[str, Any]
+Link: TypeAlias = tuple[int, int, str]
+
+
+@dataclass(frozen=True)
+class Model:
+    """Elements by id, and the weight of each (from, to, type) link. Edits return a new model."""
+
+    kind: str
+    elements: Mapping[int, Element] = field(default_factory=dict)
+    links: Mapping[Link, int] = field(default_factory=dict)
+    #: Text that belongs to the whole: a net's observers and stop condition.
+    texts: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def targets(self) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {key: [] for key in self.elements}
+        for source, target, _ in self.links:
+            found[source].append(target)
+        return found
+
+    @cached_property
+    def sources(self) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {key: [] for key in self.elements}
+        for source, target, _ in self.links:
+            found[target].append(source)
+        return found
+
+    def of_type(self, *types: str) -> dict[int, Element]:
+        return {key: e for key, e in self.elements.items() if e["type"] in types}
+
+    def named(self, *names: str) -> list[int]:
+        wanted = set(names)
+        return [key for key, e in self.elements.items() if e["name"] in wanted]
+
+    def meaning(self) -> str:
+        """Equal for models that differ only in how they are laid out."""
+        bare = [{k: v for k, v in e.items() if k not in ("x", "y", "folded")} for e in self.elements.values()]
+        return repr((list(self.elements), bare, self.links, self.texts))
+
+    def free_name(self, stem: str, also: Iterable[str] = ()) -> str:
+        taken = {e["name"] for e in self.elements.values()} | set(also)
+        stem = stem.rstrip("0123456789")
+        return next(name for i in range(1, len(taken) + 2) if (name := f"{stem}{i}") not in taken)
+
+    def added(self, element: Element) -> tuple[Model, int]:
+        key = max(self.elements, default=0) + 1
+        return replace(self, elements={**self.elements, key: {"x": 0, "y": 0} | element}), key
+
+    def linked(self, *links: tuple[int, int] | Link, weight: int = 1) -> Model:
+        return replace(self, links={**self.links, **{(*link, "")[:3]: weight for link in links}})  # type: ignore[misc]
+
+    def without(self, keys: Iterable[int] = (), links: Iterable[Link] = ()) -> Model:
+        gone, cut = set(keys), set(links)
+        elements = {key: e for key, e in self.elements.items() if key not in gone}
+        return replace(self, elements=elements, links={k: w for k, w in self.links.items() if k not in cut and gone.isdisjoint(k[:2])})
+
+    def updated(self, changes: Mapping[int, Element]) -> Model:
+        """Set properties. None removes one."""
+        new = {key: {k: v for k, v in (self.elements[key] | change).items() if v is not None} for key, change in changes.items()}
+        return replace(self, elements={**self.elements, **new})
+
+    def twins(self, key: int) -> list[int]:
+        """The element, and the other drawings of the same thing."""
+        element = self.elements[key]
+        if element["type"] not in REPEATABLE:
+            return [key]
+        return [k for k in self.named(element["name"]) if self.elements[k]["type"] == element["type"]]
+
+    def edited(self, key: int, name: str, value: Any) -> Model:
+        """Set a property of an element and of its twins. Taking a twin's name takes its data."""
+        if name in _PLACEMENT:
+            return self.updated({key: {name: value}})
+        if name != "name":
+            return self.updated(dict.fromkeys(self.twins(key), {name: value}))
+        renamed = self.updated({key: {"name": value}})
+        if others := [k for k in renamed.twins(key) if k != key]:
+            data = dict.fromkeys(self.elements[key]) | self.elements[others[0]]
+            return renamed.updated({key: {k: v for k, v in data.items() if k not in _PLACEMENT}})
+        return renamed
+
+    def to_json(self) -> str:
+        links = [{"from": a, "to": b} | ({"type": t} if t else {}) | ({"weight": w} if w != 1 else {}) for (a, b, t), w in self.links.items()]
+        elements = [{"id": key} | element for key, element in self.elements.items()]
+        content = {"format": FORMAT, "version": VERSION, "kind": self.kind, "elements": elements, "links": links, "texts": dict(self.texts)}
+        return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
+
+    @classmethod
+    def from_content(cls, content: Any, kind: str) -> Model:
+        """From parsed JSON. Only the form is checked here: a half-drawn model is welcome."""
+        if not isinstance(content, dict) or content.get("format") != FORMAT:
+            raise ReliabilityError("This is not a model saved by this add-on. Choose another file.")
+        if content.get("version") != VERSION:
+            raise ReliabilityError("This model was saved by a newer version. Upgrade the add-on.")
+        if content.get("kind") != kind:
+            raise ReliabilityError(f"This model is a {content.get('kind')}, not a {kind}. Open it in its own widget.")
+        try:
+            check_count(len(content["elements"]), len(content["links"]))
+            elements = {e["id"]: _checked(e, kind) for e in content["elements"]}
+            links = {(k["from"], k["to"], k.get("type", "")): k.get("weight", 1) for k in content["links"]}
+            sound = len(elements) == len(content["elements"]) and all(isinstance(t, str) for t in content.get("texts", {}).values())
+            if sound and all(a in elements and b in elements and t in ("", "test", "inhibitor") and type(w) is int and 0 < w < 2**31 for (a, b, t), w in links.items()):
+                return cls(kind, elements, links, dict(content.get("texts", {})))
+        except (KeyError, TypeError, AttributeError):
+            pass
+        raise ReliabilityError("The model is damaged. Use an earlier copy.")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        with replacing(path) as scratch:
+            scratch.write_text(self.to_json(), encoding="utf-8")
+
+
+def _checked(element: Element, kind: str) -> Element:
+    placed = all(type(element[axis]) in (int, float) and math.isfinite(element[axis]) and abs(element[axis]) < 1e8 for axis in "xy")
+    typed = all(type(value) is _TYPES[key] and not (type(value) is int and abs(value) >= 2**31) for key, value in element.items() if key in _TYPES)
+    if not (placed and typed and type(element["id"]) is int and element["type"] in KINDS[kind] and "name" in element):
+        raise TypeError
+    if not all(isinstance(name, str) for name in element.get("resets", ())):
+        raise TypeError
+    return {key: value for key, value in element.items() if key != "id"}
+
+
+def check_count(elements: int, links: int = 0) -> None:
+    if elements > MAX_ELEMENTS or links > 4 * MAX_ELEMENTS:
+        raise ReliabilityError(f"The model has more than {MAX_ELEMENTS:,} elements or {4 * MAX_ELEMENTS:,} links. Split it.")
+
+
+def file_content(path: str | os.PathLike[str]) -> bytes:
+    try:
+        if Path(path).stat().st_size > MAX_BYTES:
+            raise ReliabilityError(f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Split the model.")
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise ReliabilityError(f"The file “{Path(path).name}” cannot be opened ({error.strerror}). Choose it again.") from None
+
+
+def parsed_json(raw: bytes | str) -> Any:
+    try:
+        return json.loads(raw)
+    except (ValueError, RecursionError):
+        raise ReliabilityError("This is not a model saved by this add-on, or it is cut short. Choose another file.") from None
+
+
+def is_xml(raw: bytes) -> bool:
+    return re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<", raw) is not None

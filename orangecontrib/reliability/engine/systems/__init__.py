@@ -1,0 +1,1 @@
+"""Block diagrams and fault trees, on one decision-diagram core."""

@@ -1,0 +1,160 @@
+"""Minimal cut sets, held as zero-suppressed diagrams: counted and ranked without listing them."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from oxidd.bdd import BDDManager
+from oxidd.util import DDMemoryError
+from oxidd.zbdd import ZBDDManager
+
+from ..arrays import Array, Progress, no_progress
+from . import decision
+from .decision import Decisions, too_large
+from .structure import Module, Structure
+
+#: Fussell-Vesely is exact while a module's nodes times its variables stay under this.
+_EXACT_WORK = 400_000
+
+
+class CutSets:
+    """For a tree that is not coherent: the least sets of failures that cause the top event while
+    every other event has not occurred.
+    """
+
+    def __init__(self, structure: Structure, progress: Progress = no_progress) -> None:
+        self.structure = structure
+        try:
+            self.families = [
+                _minimal(m if structure.coherent or m is not structure.modules[-1] else _closure(m, progress), progress)
+                for m in structure.modules
+            ]
+        except DDMemoryError:
+            raise too_large() from None
+
+    def _pairs(self) -> Iterator[tuple[Array, Decisions]]:
+        return zip((m.rows for m in self.structure.modules), self.families, strict=True)
+
+    def count(self) -> int:
+        counts = [1] * len(self.structure.events)
+        for rows, family in self._pairs():
+            sets = np.zeros(len(family), object)
+            sets[1] = 1
+            for level, nodes, low, high in family.layers:
+                sets[nodes] = sets[low] + counts[rows[level]] * sets[high]
+            counts.append(sets[family.root])
+        return int(counts[-1])
+
+    def cheapest(self, costs: Array) -> Iterator[tuple[int, ...]]:
+        """Yield the sets, as event numbers, in order of their events' summed costs."""
+        events, modules = len(costs), list(self._pairs())
+        least, bounds = costs.tolist(), []
+        for rows, family in modules:
+            bound = np.r_[np.inf, np.zeros(len(family) - 1)]
+            for level, nodes, low, high in family.layers:
+                bound[nodes] = np.minimum(bound[low], least[rows[level]] + bound[high])
+            bounds.append(bound)
+            least.append(float(bound[family.root]))
+        # An entry holds its least cost, the events taken, and a linked list of nodes left to do.
+        ties = itertools.count(0, -1)
+        heap: list[tuple[float, int, tuple[int, ...], Any]] = [(least[-1], 0, (), ((len(modules) - 1, self.families[-1].root), None))]
+        while heap and heap[0][0] < np.inf:
+            cost, _, taken, pending = heapq.heappop(heap)
+            while pending is not None and pending[0][1] == 1:
+                pending = pending[1]
+            if pending is None:
+                yield taken
+                continue
+            (module, node), rest = pending
+            (rows, family), bound = modules[module], bounds[module]
+            low, high, row = int(family.low[node]), int(family.high[node]), int(rows[family.level[node]])
+            if low:
+                heapq.heappush(heap, (cost + (bound[low] - bound[node]), next(ties), taken, ((module, low), rest)))
+            rest = ((module, high), rest)
+            onward = ((*taken, row), rest) if row < events else (taken, ((row - events, self.families[row - events].root), rest))
+            heapq.heappush(heap, (cost + ((least[row] + bound[high]) - bound[node]), next(ties), *onward))
+
+    def fussell_vesely(self, failed: Array, working: Array, progress: Progress = no_progress) -> tuple[Array, bool]:
+        """P(a minimal cut set that holds the event has occurred) / P(top), and whether it is exact.
+
+        In a large module the sets' probabilities are summed instead, which overstates it.
+        """
+        failed, working = (a[:, 0] for a in self.structure.extended(failed, working))
+        shares, exact, events = np.ones(len(failed)), True, len(self.structure.events)
+        for row, (rows, family) in reversed(list(enumerate(self._pairs(), events))):
+            q = failed[rows]
+            if len(family) - 2 == len(rows) and (family.high[2:] == 1).all():
+                parts = q
+            elif len(family) - 2 == len(rows) and (family.low[2:] == 0).all():
+                parts = np.full(len(rows), failed[row])
+            elif len(family) * len(rows) <= _EXACT_WORK:
+                parts = _unions(family, q, working[rows], progress)
+            else:
+                parts, exact = np.minimum(_sums(family, q), failed[row]), False
+            shares[rows] = shares[row] * parts / failed[row] if failed[row] else 0
+        used = np.isin(np.arange(events), np.concatenate([rows for rows, _ in self._pairs()]))
+        return shares[:events] * used, exact
+
+
+def cut_sets_of(structure: Structure, progress: Progress = no_progress) -> CutSets:
+    structure.cut_sets = structure.cut_sets or CutSets(structure, progress)
+    return structure.cut_sets
+
+
+def _manager(kind: Any, size: int, variables: int) -> Any:
+    capacity = min(max(200 * size, 100_000), decision.MAX_NODES)
+    manager = kind(capacity + 4 * variables, min(capacity // 4, 1 << 22), 1)
+    manager.add_vars(variables)
+    return manager
+
+
+def _closure(module: Module, progress: Progress) -> Module:
+    """The least coherent function that is true wherever the module's is."""
+    manager = _manager(BDDManager, len(module.decisions), len(module.rows))
+    variables = [manager.var(level) for level in range(len(module.rows))]
+    made = module.decisions.rebuilt([manager.false(), manager.true()], lambda level, low, high: variables[level].ite(low | high, low), progress)
+    return Module(module.rows, Decisions.of(made[module.decisions.root], made[1]))
+
+
+def _minimal(module: Module, progress: Progress) -> Decisions:
+    """In a coherent function, the sets that need x are those of f(x = 1) that f(x = 0) lacks."""
+    d = module.decisions
+    if len(d) - 2 == len(module.rows) and ((d.high[2:] == 1).all() or (d.low[2:] == 0).all()):
+        return d  # a plain OR or AND reads the same as a family of sets
+    manager = _manager(ZBDDManager, len(d), len(module.rows))
+    singles = [manager.singleton(level) for level in range(len(module.rows))]
+    made = d.rebuilt([manager.empty(), manager.base()], lambda level, low, high: singles[level].make_node(low.imp_strict(high), low), progress)
+    return Decisions.of(made[d.root], made[1])
+
+
+def _unions(family: Decisions, failed: Array, working: Array, progress: Progress) -> Array:
+    manager = _manager(BDDManager, len(family) * len(failed), len(failed))
+    variables, false = [manager.var(level) for level in range(len(failed))], manager.false()
+
+    def either(level: int, low: Any, high: Any) -> Any:
+        return low | (variables[level] & high)
+
+    whole, result = family.rebuilt([false, manager.true()], either, progress), np.zeros(len(failed))
+    for index, (level, rows, _, high) in enumerate(family.layers):
+        progress(index / len(failed))
+        made = [false] * rows.start + [variables[level] & whole[node] for node in high.tolist()]
+        for above, _, lows, highs in family.layers[index + 1 :]:
+            made += [either(above, made[a], made[b]) for a, b in zip(lows.tolist(), highs.tolist(), strict=True)]
+        union = Decisions.of(made[family.root], whole[1])
+        result[level] = union.chances(failed, working)[union.root]
+    return result
+
+
+def _sums(family: Decisions, failed: Array) -> Array:
+    """For each variable, the summed probabilities of the sets that hold it."""
+    below, above, result = family.chances(failed, np.ones(len(failed))), np.zeros(len(family)), np.zeros(len(failed))
+    above[family.root] = 1
+    for level, rows, low, high in reversed(family.layers):
+        result[level] = failed[level] * (above[rows] @ below[high])
+        np.add.at(above, low, above[rows])
+        np.add.at(above, high, failed[level] * above[rows])
+    return result

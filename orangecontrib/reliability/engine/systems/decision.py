@@ -1,0 +1,202 @@
+"""Binary decision diagrams: built by oxidd, then kept as arrays and evaluated level by level."""
+
+from __future__ import annotations
+
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from oxidd.bdd import BDDManager
+from oxidd.util import DDMemoryError
+
+from ..arrays import Array, Progress
+from ..errors import ReliabilityError
+from .logic import Node, bottom_up
+
+#: Nodes held at once while building. It takes about 750 MB.
+MAX_NODES = 20_000_000
+#: Nodes in a finished diagram.
+MAX_KEPT = 8_000_000
+_WALKED = 1500  # smaller diagrams are walked, and larger ones exported in bulk
+
+
+def too_large() -> ReliabilityError:
+    return ReliabilityError(
+        f"The model is too entangled to solve exactly within the limit of {MAX_NODES:,} nodes. "
+        "Solve its subsystems apart, or share fewer events between branches."
+    )
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """Nodes 0 and 1 are false and true. The others are sorted by level, the deepest first."""
+
+    level: Array
+    low: Array
+    high: Array
+    root: int
+
+    @classmethod
+    def of(cls, function: Any, true: Any) -> Decisions:
+        """From a function of oxidd, whose variable numbers are their levels."""
+        if (size := function.node_count()) > MAX_KEPT:
+            raise too_large()
+        if function.node_level() is None:
+            return cls(np.full(2, -1), np.arange(2), np.arange(2), int(function == true))
+        level, low, high = (_walked if size < _WALKED else _exported)(function, true)
+        order = np.r_[0, 1, 2 + np.argsort(-level[2:], kind="stable")]
+        place = np.empty(len(order), np.int32)
+        place[order] = np.arange(len(order))
+        return cls(level[order], place[low[order]], place[high[order]], len(order) - 1)
+
+    def __len__(self) -> int:
+        return len(self.level)
+
+    @cached_property
+    def layers(self) -> list[tuple[int, slice, Array, Array]]:
+        """Each level, the nodes on it, and their low and high children."""
+        firsts = [*(2 + np.flatnonzero(np.diff(self.level[1:]))).tolist(), len(self)]
+        rows = map(slice, firsts, firsts[1:])
+        return [(int(self.level[s.start]), s, self.low[s], self.high[s]) for s in rows]
+
+    def chances(self, true: Array, false: Array, of: bool = True) -> Array:
+        """For each node and each column, the chance that it is `of`. Nothing is subtracted."""
+        values = np.empty((len(self), *true.shape[1:]))
+        values[0], values[1] = not of, of
+        for level, rows, low, high in self.layers:
+            values[rows] = false[level] * values[low] + true[level] * values[high]
+        return values
+
+    def slopes(self, true: Array, false: Array) -> Array:
+        """The derivative of the root's chance along each variable's: its Birnbaum importance."""
+        yes, no = self.chances(true, false), self.chances(true, false, of=False)
+        reach, result = np.zeros_like(yes), np.zeros_like(true)
+        reach[self.root] = 1
+        for level, rows, low, high in reversed(self.layers):
+            gain = np.where(yes[high] < no[low], yes[high] - yes[low], no[low] - no[high])
+            result[level] = (reach[rows] * gain).sum(axis=0)
+            np.add.at(reach, low, false[level] * reach[rows])
+            np.add.at(reach, high, true[level] * reach[rows])
+        return result
+
+    def rebuilt(self, leaves: list[Any], make: Callable[[int, Any, Any], Any], progress: Progress) -> list[Any]:
+        """Apply make(level, low, high) to each node, from the two leaves up."""
+        made = list(leaves)
+        for level, rows, low, high in self.layers:
+            progress(rows.start / len(self))
+            made += [make(level, made[a], made[b]) for a, b in zip(low.tolist(), high.tolist(), strict=True)]
+        return made
+
+
+def _walked(function: Any, true: Any) -> Array:
+    index: dict[Any, int] = {}
+    rows = [(-1, 0, 0), (-1, 1, 1)]
+    for node in bottom_up([function], lambda node: node.cofactors() or ()):
+        if children := node.cofactors():
+            index[node] = len(rows)
+            rows.append((node.node_level(), index[children[1]], index[children[0]]))
+        else:
+            index[node] = int(node == true)
+    return np.array(rows, np.int32).T
+
+
+def _exported(function: Any, true: Any) -> Array:
+    """Through oxidd's DDDMP text: a call for each node would cost ten times as much."""
+    with tempfile.TemporaryDirectory() as folder:
+        function.manager.export_dddmp(path := Path(folder, "nodes"), [function], ascii=True)
+        with path.open("rb") as stream:
+            header = dict(line.decode().strip().partition(" ")[::2] for line in iter(stream.readline, b".nodes\n"))
+            leaves = [stream.readline().split()[1] for _ in range(2)]
+            size = int(header[".nnodes"]) - 2
+            table = pd.read_csv(stream, sep=" ", header=None, usecols=[1, 2, 3], nrows=size, dtype=np.int32).to_numpy()
+    levels = np.sort(np.array(header[".permids"].split(), np.int32))
+    index = np.r_[0, [leaf in (b"T", b"B") for leaf in leaves], 2 : size + 2].astype(np.int32)
+    return np.array([np.r_[-1, -1, levels[table[:, 0]]], np.r_[0, 1, index[table[:, 2]]], np.r_[0, 1, index[table[:, 1]]]], np.int32)
+
+
+def solve(nodes: Mapping[int, Node], root: int, is_leaf: Callable[[int], bool], progress: Progress) -> tuple[list[int], Decisions]:
+    """The leaves under `root` in the order that was used, and its diagram.
+
+    No order suits every model, so several are raced, each within a growing number of nodes.
+    """
+
+    def inputs(n: int) -> tuple[int, ...]:
+        return () if n != root and is_leaf(n) else nodes[n].inputs
+
+    gates = [n for n in bottom_up([root], inputs) if inputs(n)]
+    if len(gates) == 1 and nodes[root].kind in ("and", "or"):
+        return list(nodes[root].inputs), _chain(nodes[root])
+    orders = list(_orders(gates, inputs))
+    for budget in (60_000, 600_000, MAX_NODES):
+        reached = []
+        for order in orders:
+            built, share = _attempt(nodes, gates, order, min(budget, MAX_NODES), progress)
+            if built is not None:
+                return order, built
+            reached.append(share)
+        ranked = sorted(range(len(orders)), key=lambda i: -reached[i])
+        orders = [orders[i] for i in ranked[: 3 if budget < 100_000 else 2]]
+    raise too_large()
+
+
+def _chain(node: Node) -> Decisions:
+    n = len(node.inputs)
+    onward, settled = np.r_[int(node.kind == "and"), 2 : n + 1], np.full(n, int(node.kind == "or"))
+    low, high = (onward, settled) if node.kind == "or" else (settled, onward)
+    return Decisions(np.r_[-1, -1, n - 1 : -1 : -1], np.r_[0, 1, low], np.r_[0, 1, high], n + 1)
+
+
+def _orders(gates: list[int], inputs: Callable[[int], tuple[int, ...]]) -> Iterator[list[int]]:
+    """Depth first with the inputs sorted in a few ways; then by depth, which suits networks."""
+    size: dict[int, float] = {}
+    for n in gates:
+        size[n] = min(sum(size.get(i, 1) for i in inputs(n)), 1e300)
+    uses = Counter(i for n in gates for i in inputs(n))
+    keys: list[Callable[[int], Any]] = [lambda i: i in size, lambda i: -size.get(i, 1), lambda i: size.get(i, 1), lambda i: -uses[i]]
+    for key in keys:
+        ranked = {n: sorted(inputs(n), key=key) for n in gates}
+        yield [n for n in bottom_up(gates[-1:], lambda n, known=ranked: known.get(n, ())) if n not in size]  # type: ignore[misc]
+    depth = {gates[-1]: 0}
+    for n in reversed(gates):
+        for i in inputs(n):
+            depth[i] = max(depth.get(i, 0), depth[n] + 1)
+    yield sorted((n for n in depth if n not in size), key=depth.__getitem__)
+
+
+def _attempt(nodes: Mapping[int, Node], gates: list[int], order: list[int], budget: int, progress: Progress) -> tuple[Decisions | None, float]:
+    """The diagram, or None and the share of the gates that fitted in the budget."""
+    manager = BDDManager(budget + len(order), min(budget // 2, 1 << 22), 1)
+    made: dict[int, Any] = dict(zip(order, map(manager.var, manager.add_vars(len(order))), strict=True))
+    uses = Counter(i for n in gates for i in nodes[n].inputs)
+    for index, n in enumerate(gates):
+        progress(index / len(gates))
+        try:
+            made[n] = _apply(nodes[n], [made[i] for i in nodes[n].inputs], manager)
+        except DDMemoryError:
+            return None, index / len(gates)
+        for i in nodes[n].inputs:
+            uses[i] -= 1
+            if not uses[i]:
+                del made[i]
+    return Decisions.of(made[gates[-1]], manager.true()), 1.0
+
+
+def _apply(node: Node, inputs: list[Any], manager: Any) -> Any:
+    if node.kind == "not":
+        return ~inputs[0]
+    inputs.sort(key=lambda f: -(f.node_level() or 0))  # the deepest first: the cheapest way
+    if node.kind == "atleast":
+        counts = [manager.true(), *[manager.false()] * node.k]
+        for f in inputs:
+            counts[1:] = [f.ite(fewer, same) for fewer, same in zip(counts, counts[1:], strict=False)]
+        return counts[-1]
+    result = inputs[0]
+    for f in inputs[1:]:
+        result = result & f if node.kind == "and" else result | f if node.kind == "or" else result ^ f
+    return result

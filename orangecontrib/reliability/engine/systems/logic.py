@@ -1,0 +1,181 @@
+"""The logic of a system's failure: checked, simplified, and cut into independent modules."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from ..errors import ModelError
+
+KINDS = ("and", "or", "atleast", "xor", "not")
+N = TypeVar("N", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Gate:
+    """`kind` is one of KINDS. "atleast" occurs when `k` of the inputs do; "xor", an odd number."""
+
+    kind: str
+    inputs: tuple[str, ...]
+    k: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "inputs", tuple(self.inputs))
+
+
+class Node(NamedTuple):
+    """A simplified gate. Events are the numbers from 0 up, and nodes those from -1 down."""
+
+    kind: str
+    inputs: tuple[int, ...]
+    k: int = 0
+
+
+def bottom_up(roots: Iterable[N], inputs: Callable[[N], Iterable[N]]) -> Iterator[N]:
+    """Yield all that the roots reach, each after its inputs. A cycle is refused, by name."""
+    done: set[N] = set()
+    for root in roots:
+        path = {} if root in done else {root: iter(inputs(root))}
+        while path:
+            current = next(reversed(path))
+            child = next((c for c in path[current] if c not in done), None)
+            if child is None:
+                path.popitem()
+                done.add(current)
+                yield current
+            elif child in path:
+                loop = [str(name) for name in list(path)[list(path).index(child) :]]
+                shown = " → ".join([*loop[:8], *["…"] * (len(loop) > 8), loop[0]])
+                raise ModelError([(name, f"There is a cycle: {shown}. Remove one of its links.") for name in loop])
+            else:
+                path[child] = iter(inputs(child))
+
+
+def gate_faults(gates: Mapping[str, Gate], events: Collection[str]) -> Iterator[tuple[str, str]]:
+    for name, gate in gates.items():
+        n = len(gate.inputs)
+        if name in events:
+            yield name, f"“{name}” is both a gate and an event. Rename one."
+        if gate.kind not in KINDS:
+            yield name, f"Gate “{name}” is of the unknown kind “{gate.kind}”. Use {', '.join(KINDS)}."
+        elif not n:
+            yield name, f"Gate “{name}” has no input. Give it one."
+        elif gate.kind == "not" and n > 1:
+            yield name, f"NOT gate “{name}” has {n} inputs. Keep one."
+        elif gate.kind == "atleast" and not 1 <= gate.k <= n:
+            yield name, f"Gate “{name}” asks for {gate.k} of its {n} inputs. Give a number from 1 to {n}."
+        for missing in (i for i in gate.inputs if i not in gates and i not in events):
+            yield missing, f"“{missing}”, an input of “{name}”, is not defined. Define it, or remove it."
+
+
+@dataclass(frozen=True)
+class Logic:
+    """`top` is an event, a node or a constant. Node -i is `nodes[i - 1]`."""
+
+    events: tuple[str, ...]
+    nodes: tuple[Node, ...]
+    top: int | bool
+
+    @classmethod
+    def of(cls, gates: Mapping[str, Gate], top: str, constants: Mapping[str, bool]) -> Logic:
+        """Fold constants and single inputs away, and share the gates that are alike."""
+        events: list[str] = []
+        nodes: dict[Node, int] = {}
+        made: dict[str, int | bool] = {}
+
+        def node(kind: str, inputs: Iterable[int], k: int = 0) -> int:
+            return nodes.setdefault(Node(kind, tuple(inputs), k), -len(nodes) - 1)
+
+        for name in bottom_up([top], lambda name: gates[name].inputs if name in gates else ()):
+            if name in constants:
+                made[name] = bool(constants[name])
+            elif name not in gates:
+                made[name] = len(events)
+                events.append(name)
+            else:
+                made[name] = _simplified(gates[name], [made[i] for i in gates[name].inputs], node)
+        return cls(tuple(events), tuple(nodes), made[top])
+
+    def dual(self) -> Logic:
+        """The logic of success. Its minimal cut sets are this one's minimal paths."""
+        swap = {"and": "or", "or": "and"}
+        nodes = (Node(swap.get(n.kind, n.kind), n.inputs, len(n.inputs) - n.k + 1) for n in self.nodes)
+        return Logic(self.events, tuple(nodes), (not self.top) if isinstance(self.top, bool) else self.top)
+
+    def modules(self) -> tuple[dict[int, Node], list[int], set[int]]:
+        """The nodes after merging; the roots of modules, inner ones first; and the coherent nodes.
+
+        A module shares no event with the rest, so it is solved alone and then acts as one event.
+        Only coherent ones are used, since only their cut sets can be put in an event's place.
+        """
+        nodes = _merged({-i: node for i, node in enumerate(self.nodes, 1)}, self.top)
+        order = [n for n in bottom_up([self.top], lambda n: nodes[n].inputs if n < 0 else ()) if n < 0]
+        uses = Counter(i for n in order for i in nodes[n].inputs)
+        first, left, last = _visit_dates(nodes, self.top)
+        span = {e: (first[e], last[e]) for e in first if e >= 0}
+        roots, coherent, alone = [], set(), set(span)
+        for n in order:
+            kind, inputs, k = nodes[n]
+            low, high = min(span[i][0] for i in inputs), max(span[i][1] for i in inputs)
+            span[n] = min(low, first[n]), max(high, last[n])
+            if kind not in ("xor", "not") and all(i >= 0 or i in coherent for i in inputs):
+                coherent.add(n)
+            private = [i for i in inputs if uses[i] == 1 and i in alone]
+            if kind in ("and", "or") and 1 < len(private) < len(inputs):
+                group = -len(self.nodes) - len(roots) - 1
+                nodes[group] = Node(kind, tuple(private))
+                nodes[n] = Node(kind, (group, *(i for i in inputs if not (uses[i] == 1 and i in alone))), k)
+                roots.append(group)
+                coherent.add(group)
+            if n == self.top or (n in coherent and low > first[n] and high < left[n]):
+                roots.append(n)
+                alone.add(n)
+        return nodes, roots, coherent
+
+
+def _simplified(gate: Gate, inputs: list[int | bool], node: Callable[..., int]) -> int | bool:
+    true = sum(i is True for i in inputs)
+    free = [i for i in inputs if not isinstance(i, bool)]
+    if gate.kind in ("xor", "not"):
+        flipped = (true + (gate.kind == "not")) % 2 == 1
+        if not free:
+            return flipped
+        odd = free[0] if len(free) == 1 else node("xor", free)
+        return node("not", [odd]) if flipped else odd
+    k = {"and": len(inputs), "or": 1}.get(gate.kind, gate.k) - true
+    if not 0 < k <= len(free):
+        return k <= 0
+    if 1 < k < len(free):
+        return node("atleast", free, k)
+    distinct = list(dict.fromkeys(free))
+    return distinct[0] if len(distinct) == 1 else node("or" if k == 1 else "and", distinct)
+
+
+def _merged(nodes: dict[int, Node], top: int) -> dict[int, Node]:
+    """Pour each AND or OR that has one parent, of its own kind, into that parent."""
+    order = [n for n in bottom_up([top], lambda n: nodes[n].inputs if n < 0 else ()) if n < 0]
+    uses = Counter(i for n in order for i in nodes[n].inputs)
+    for n in order:
+        kind = nodes[n].kind
+        if kind in ("and", "or"):
+            parts = (nodes[i].inputs if i < 0 and uses[i] == 1 and nodes[i].kind == kind else (i,) for i in nodes[n].inputs)
+            nodes[n] = Node(kind, tuple(dict.fromkeys(i for part in parts for i in part)))
+    return nodes
+
+
+def _visit_dates(nodes: dict[int, Node], top: int) -> tuple[dict[int, int], ...]:
+    """When a depth-first walk first meets, leaves and last meets each (Dutuit and Rauzy, 1996)."""
+    first: dict[int, int] = {}
+    left, last, stack, date = {}, {}, [(top, False)], 0
+    while stack:
+        (n, leaving), date = stack.pop(), date + 1
+        last[n] = date
+        if leaving:
+            left[n] = date
+        elif n not in first:
+            first[n] = date
+            if n < 0:
+                stack += [(n, True), *((i, False) for i in reversed(nodes[n].inputs))]
+    return first, left, last

@@ -1,0 +1,124 @@
+"""Cold standby: spares that neither age nor fail until they are switched in."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import interpolate, special
+
+from ..arrays import Array
+from ..errors import ReliabilityError
+from ..laws import Law, Truncated
+from ..text import counted
+
+MAX_SPARES = 20
+_HAZARDS = np.r_[np.geomspace(1e-17, 1e-3, 60)[:-1], np.geomspace(1e-3, 600, 340)]
+# A tanh-sinh rule on (0, 1): it copes with the steep ends of these integrands.
+_STEPS = np.linspace(-3, 3, 161)
+_NODES = special.expit(np.pi * np.sinh(_STEPS))
+_WEIGHTS = np.pi * np.cosh(_STEPS) * _NODES * _NODES[::-1] * (_STEPS[1] - _STEPS[0])
+
+
+class Standby(Law):
+    """The units run one after another. Each changeover succeeds with probability `switch`.
+
+    The convolution is tabulated on Weibull paper, where it is nearly straight, and interpolated.
+    """
+
+    def __init__(self, *laws: Law, switch: float = 1.0) -> None:
+        if not 2 <= len(laws) <= MAX_SPARES + 1 or not 0 <= switch <= 1:
+            raise ReliabilityError(f"Standby needs a unit, 1 to {MAX_SPARES} spares, and a switch probability from 0 to 1.")
+        self.laws, self.switch = tuple(map(Truncated.of, laws)), switch
+        self._first = self.laws[0]
+        self._rest = self.laws[1] if len(laws) == 2 else Standby(*laws[1:], switch=switch)
+        self._means = [law.mean() for law in self.laws]
+
+    def __repr__(self) -> str:
+        return f"<{self.describe()}>"
+
+    def describe(self) -> str:
+        return f"{self._first.describe()} with {counted(len(self.laws) - 1, 'cold spare')}"
+
+    @property
+    def support(self) -> tuple[float, float]:
+        (a, b), (c, d) = self._first.support, self._rest.support
+        return a + c * (self.switch == 1), b + d if self.switch else b
+
+    def _mean(self) -> float:
+        return sum(self.switch**i * mean for i, mean in enumerate(self._means) if self.switch or not i)
+
+    def _hazard_at(self, t: Array) -> Array:
+        """H, from integrals over the halves in which each life is the shorter one."""
+        a, b = self._first, self._rest
+        (a0, _), (b0, _) = a.support, b.support
+        half = np.maximum(t - a0 - b0, 0) / 2
+        hazards = -a.log_sf(a0 + half), -b.log_sf(b0 + half)
+        failed, working = -np.expm1(-hazards[0]) * np.expm1(-hazards[1]), np.exp(-hazards[0] - hazards[1])
+        for one, other, hazard in ((a, b, hazards[0]), (b, a, hazards[1])):
+            reach = np.minimum(hazard, 700)[:, None]
+            weights = reach * _WEIGHTS * np.exp(-reach * _NODES)
+            log_sf = other.log_sf(t[:, None] - one.age_at(reach * _NODES))
+            failed = failed - (weights * np.expm1(log_sf)).sum(axis=1)
+            working = working + (weights * np.exp(log_sf)).sum(axis=1)
+        failed, working = np.where(t < a0 + b0, 0, failed), np.where(t < a0 + b0, 1, working)
+        alone = a.log_sf(t)
+        failed = self.switch * failed - (1 - self.switch) * np.expm1(alone)
+        working = self.switch * working + (1 - self.switch) * np.exp(alone)
+        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(working))
+
+    @cached_property
+    def _paper(self) -> tuple[Array, Array]:
+        """x = ln(t - start) and y = ln H, both increasing."""
+        start, own = self.support[0], self._first.age_at(_HAZARDS)
+        ages = np.r_[own + self._rest.age_at(_HAZARDS), own[: len(own) * (self.switch < 1)]]
+        ages = np.r_[ages, ages.max() * (1 + 1e-9), ages.min() * (1 + 1e-9)]
+        ages = np.unique(ages[(ages > start) & (ages < 1e300)])
+        x, y = np.log(ages - start), np.log(np.clip(self._hazard_at(ages), 0, 1e4))
+        for _ in range(12):  # fill in where H leaps, as between the two lives of a narrow law
+            if not len(gaps := np.flatnonzero((np.diff(y) > 0.05) & (y[1:] > -8) & (y[:-1] < 3))):
+                break
+            middle = (x[gaps] + x[gaps + 1]) / 2
+            x, y = np.insert(x, gaps + 1, middle), np.insert(y, gaps + 1, np.log(np.clip(self._hazard_at(start + np.exp(middle)), 0, 1e4)))
+        x, y = x[y > -700], np.maximum.accumulate(y[y > -700])
+        kept = np.diff(x, prepend=-np.inf) > 1e-10
+        x, y = x[kept], y[kept]
+        if len(x) < 2:  # a life that is certain
+            x, y = np.array([-690.0, -689.0]), np.array([9.0, 10.0])
+        # Past both ends, the curve goes on as a straight line.
+        left, right = min(3, len(x) - 1), max(int(np.searchsorted(y, y[-1] - 0.1)) - 1, 0)
+        slopes = max((y[left] - y[0]) / (x[left] - x[0]), 0.01), max((y[-1] - y[right]) / (x[-1] - x[right]), 0.01)
+        return np.r_[x[0] - 1e-3, x, x[-1] + 1e-3], np.r_[y[0] - 1e-3 * slopes[0], y, y[-1] + 1e-3 * slopes[1]]
+
+    @cached_property
+    def _curve(self) -> interpolate.PchipInterpolator:
+        return interpolate.PchipInterpolator(*self._paper)
+
+    def _along(self, x: Array) -> tuple[Array, Array]:
+        """ln H and its slope."""
+        inside = np.clip(x, self._paper[0][0], self._paper[0][-1])
+        slope = self._curve(inside, 1)
+        return self._curve(inside) + np.where(x == inside, 0, np.maximum(slope, 0.01) * (x - inside)), slope
+
+    def log_sf(self, t: Array) -> Array:
+        start, end = self.support
+        return np.where(t >= end, -np.inf, -np.exp(self._along(np.log(np.maximum(t - start, 0)))[0]))
+
+    def log_hazard(self, t: Array) -> Array:
+        x = np.log(np.maximum(t - self.support[0], 1e-300))
+        y, slope = self._along(x)
+        return np.where(t < self.support[0], -np.inf, y + np.log(np.maximum(slope, 0)) - x)
+
+    def log_pdf(self, t: Array) -> Array:
+        return np.where(t >= self.support[1], -np.inf, self.log_hazard(t) + self.log_sf(t))
+
+    def age_at(self, hazard: Array) -> Array:
+        (xs, ys), wanted = self._paper, np.log(hazard)
+        x, above = np.interp(wanted, ys, xs), np.searchsorted(ys, wanted)
+        low, high = np.r_[-745, xs][above], np.r_[xs, 709][above]
+        for _ in range(3):
+            y, slope = self._along(x)
+            x = np.clip(x - np.nan_to_num((y - wanted) / np.maximum(slope, 1e-9)), low, high)
+        start, end = self.support
+        return np.where(hazard == math.inf, end, np.minimum(start + np.exp(x) * (hazard > 0), end))
