@@ -36,6 +36,9 @@ from .laws import (
 )
 from .laws.catalogue import law_with_moments
 from .lifetimes import Lifetimes
+from .models.pnml import read_pnml
+from .petri.net import PetriNet
+from .petri.rules import Transition
 from .models.open_psa import read_fault_tree, write_fault_tree
 from .systems.diagram import BlockDiagram
 from .systems.logic import Gate
@@ -76,6 +79,7 @@ __all__ = [
     "draw_lifetimes",
     "exponential_bounds",
     "fit",
+"read_pnml","PetriNet","Transition",
 "read_fault_tree","write_fault_tree","BlockDiagram","Gate","Standby","FaultTree","ModelError",
     "fit_all",
     "fmd",

@@ -13,12 +13,13 @@ from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
 from ..arrays import Array, Progress, no_progress
-from . import decision
-from .decision import Decisions, too_large
+from ..errors import ReliabilityError
+from .decision import Decisions
 from .structure import Module, Structure
 
 #: Fussell-Vesely is exact while a module's nodes times its variables stay under this.
 _EXACT_WORK = 400_000
+MAX_NODES = 4_000_000
 
 
 class CutSets:
@@ -34,7 +35,7 @@ class CutSets:
                 for m in structure.modules
             ]
         except DDMemoryError:
-            raise too_large() from None
+            raise ReliabilityError(f"The cut sets are too entangled to hold within the limit of {MAX_NODES:,} nodes. The probabilities do not need them.") from None
 
     def _pairs(self) -> Iterator[tuple[Array, Decisions]]:
         return zip((m.rows for m in self.structure.modules), self.families, strict=True)
@@ -106,7 +107,7 @@ def cut_sets_of(structure: Structure, progress: Progress = no_progress) -> CutSe
 
 
 def _manager(kind: Any, size: int, variables: int) -> Any:
-    capacity = min(max(200 * size, 100_000), decision.MAX_NODES)
+    capacity = min(max(200 * size, 100_000), MAX_NODES)
     manager = kind(capacity + 4 * variables, min(capacity // 4, 1 << 22), 1)
     manager.add_vars(variables)
     return manager

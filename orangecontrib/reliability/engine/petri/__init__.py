@@ -1,0 +1,1 @@
+"""Stochastic Petri nets. Only `firing` and `exploring` import numba, and only on first use."""

@@ -1,0 +1,47 @@
+"""What the compiled loops share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+from ..arrays import Array
+from .expressions import ADD, AND, AT_LEAST, AT_MOST, DIFFER, EQUAL, LESS, MORE, NEGATE, NOT, NUMBER, PLACE, SUBTRACT, TIMES
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile on first call, free of the GIL; cached on disk where a folder can be written.
+
+    The loops allocate nothing, so they do without reference counts, which would triple their time.
+    """
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        return numba.njit(**options)(function)
+
+
+@compiled
+def evaluate(code: Array, first: int, last: int, marking: Array, stack: Array) -> float:
+    top = -1
+    for at in range(first, last):
+        op = int(code[at, 0])
+        if op <= PLACE:
+            top += 1
+            stack[top] = code[at, 1] if op == NUMBER else marking[int(code[at, 1])]
+        elif op <= NEGATE:
+            stack[top] = 1.0 * (stack[top] == 0) if op == NOT else -stack[top]
+        else:
+            top -= 1
+            a, b = stack[top], stack[top + 1]
+            if op <= TIMES:
+                stack[top] = a + b if op == ADD else a - b if op == SUBTRACT else a * b
+            elif op <= DIFFER:
+                stack[top] = a < b if op == LESS else a <= b if op == AT_MOST else (a == b) == (op == EQUAL)
+            elif op <= MORE:
+                stack[top] = a >= b if op == AT_LEAST else a > b
+            else:
+                stack[top] = (a != 0 and b != 0) if op == AND else (a != 0 or b != 0)
+    return stack[0]

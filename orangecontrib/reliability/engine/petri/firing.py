@@ -1,0 +1,255 @@
+"""The compiled event loop. The firing rules are written out in doc/petri-rules.md.
+
+It is one function with inner ones, which numba inlines; arrays are allocated by the caller.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from .compiled import compiled, evaluate
+from .rules import EXPONENTIAL, FIXED, IMMEDIATE, LOGNORMAL, MAX_TOKENS, TABLE_FIRST, TABLE_SIZE, TABLE_STEP, WEIBULL
+from .state import CANCELLED, DEAD, DONE, ENDLESS, FLOODED, FROZEN, MAX_AT_ONCE
+
+
+@compiled
+def _uniform(state: Array) -> float:
+    """xoshiro256+ (Blackman and Vigna), strictly between 0 and 1."""
+    result, shifted = state[0] + state[3], state[1] << np.uint64(17)
+    state[2] ^= state[0]
+    state[3] ^= state[1]
+    state[1] ^= state[2]
+    state[0] ^= state[3]
+    state[2] ^= shifted
+    state[3] = (state[3] << np.uint64(45)) | (state[3] >> np.uint64(19))
+    return (np.int64(result >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@compiled
+def _delay(kind: int, numbers: Array, t: int, tables: Array, state: Array) -> float:
+    a, b, c = numbers[t, 0], numbers[t, 1], numbers[t, 2]
+    if kind == FIXED:
+        return a
+    hazard = -math.log(_uniform(state))
+    if kind == EXPONENTIAL:
+        return a * hazard
+    if kind == WEIBULL:
+        return c + a * math.exp(b * math.log(hazard))
+    if kind == LOGNORMAL:
+        return math.exp(a + b * math.sqrt(2 * hazard) * math.cos(2 * math.pi * _uniform(state)))
+    at = min(max((math.log(hazard) - TABLE_FIRST) / TABLE_STEP, 0.0), TABLE_SIZE - 1.001)
+    low, high = tables[int(a), int(at)], tables[int(a), int(at) + 1]
+    return high if high == math.inf else low + (high - low) * (at - int(at))
+
+
+@compiled
+def _sift(heap: Array, keys: Array, slot: Array, numbers: Array, lot: Array, size: int, at: int, t: int, due: float) -> None:
+    """Settle transition t in the heap of clocks, from position `at`. Ties go by priority and lot."""
+    while at > 0:
+        parent = (at - 1) >> 1
+        u = heap[parent]
+        if keys[parent] < due or (keys[parent] == due and (-numbers[u, 4], lot[u]) <= (-numbers[t, 4], lot[t])):
+            break
+        heap[at], keys[at], slot[u], at = u, keys[parent], at, parent
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size:
+            if keys[child + 1] == keys[child]:
+                u, v = heap[child], heap[child + 1]
+                child += (-numbers[v, 4], lot[v]) < (-numbers[u, 4], lot[u])
+            else:
+                child += keys[child + 1] < keys[child]
+        u = heap[child]
+        if keys[child] > due or (keys[child] == due and (-numbers[u, 4], lot[u]) >= (-numbers[t, 4], lot[t])):
+            break
+        heap[at], keys[at], slot[u], at = u, keys[child], at, child
+    heap[at], keys[at], slot[t] = t, due, at
+
+
+@compiled
+def _tally(sums: Array, row: int, value: float) -> None:
+    """Add to a row of (sum, sum of squares, least, most). Sums are taken about the first value."""
+    if sums[row, 2] == math.inf:
+        sums[row, 4] = value
+    sums[row, 0] += value - sums[row, 4]
+    sums[row, 1] += (value - sums[row, 4]) ** 2
+    sums[row, 2], sums[row, 3] = min(sums[row, 2], value), max(sums[row, 3], value)
+
+
+@compiled
+def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
+    """Run a block of histories. Return how it ended, and the place at fault if there is one."""
+    kinds, numbers, marking, degree, slot, missing = net.kinds, net.numbers, s.marking, s.degree, s.slot, s.missing
+    heap, keys, dirty, listed, random, horizon = s.heap, s.keys, s.dirty, s.listed, s.random, net.horizon
+    places, transitions, observers = len(marking), len(kinds), len(s.values)
+    code, stop = net.watched.items, net.watched.starts[observers]
+
+    def end_life(t: int, failed: bool, now: float) -> None:
+        part = net.parts[t]
+        if out.kept[part] < out.lives.shape[1] and (failed or s.worked[t] > 0):
+            life = out.lives[part, out.kept[part]]
+            life[0], life[1], life[2] = s.worked[t], now - s.born[t], failed
+            out.kept[part] += 1
+        s.worked[t] = 0
+
+    for history in range(len(out.ends)):
+        now, timed, ready, pending, fired, at_once, point, last = 0.0, 0, 0, transitions, 0, 0, 0, -1
+        for p in range(places):
+            marking[p], s.changed[p], s.token_time[p] = net.initial[p], 0.0, 0.0
+        for t in range(transitions):
+            degree[t], missing[t], s.left[t], s.counts[t], dirty[t], listed[t] = 0, net.missing[t], -1.0, 0, t, 1
+            s.worked[t], s.born[t] = 0.0, 0.0
+        for o in range(observers):
+            s.seen[o], s.areas[o], s.values[o] = 0.0, 0.0, 0.0
+        stale, stopped = True, False
+
+        while True:
+            if stale:
+                for o in range(observers):
+                    s.areas[o] += s.values[o] * (now - s.seen[o])
+                    s.seen[o] = now
+                    s.values[o] = evaluate(code, net.watched.starts[o], net.watched.starts[o + 1], marking, s.stack)
+                stopped = stop < len(code) and evaluate(code, stop, len(code), marking, s.stack) != 0
+                stale = False
+
+            # Bring the clocks of the transitions that the last firing touched up to date.
+            for i in range(pending):
+                t = dirty[i]
+                renewed, listed[t], old, new = listed[t] == 2, 0, degree[t], 1 if missing[t] == 0 else 0
+                if net.special[t] and new:
+                    first, after = net.guards.starts[t], net.guards.starts[t + 1]
+                    if first < after and evaluate(net.guards.items, first, after, marking, s.stack) == 0:
+                        new = 0
+                    elif net.per_token[t]:
+                        new = MAX_TOKENS
+                        for a in range(net.arcs.starts[t], net.arcs.starts[t + 1]):
+                            if net.arcs.items[a, 2]:
+                                new = min(new, marking[net.arcs.items[a, 0]] // net.arcs.items[a, 1])
+                if new == old and not renewed:
+                    continue
+                degree[t], kind = new, kinds[t]
+                if net.parts[t] >= 0:
+                    s.worked[t] += old * (now - s.since[t])
+                    s.since[t] = now
+                    if renewed:
+                        end_life(t, t == last, now)
+                        s.born[t] = -1.0 if t == last else now
+                    elif not new and not net.keeps_age[t] and kind != EXPONENTIAL:
+                        end_life(t, False, now)
+                        s.born[t] = -1.0
+                    if new and s.born[t] < 0:
+                        s.born[t] = now
+                if kind == IMMEDIATE:
+                    if new and not old:
+                        s.urgent[ready], slot[t] = t, ready
+                        ready += 1
+                    elif old and not new:
+                        ready -= 1
+                        s.urgent[slot[t]] = s.urgent[ready]
+                        slot[s.urgent[ready]] = slot[t]
+                    continue
+                if renewed:
+                    s.left[t] = -1.0
+                if new:
+                    delay = s.left[t] if s.left[t] >= 0 else _delay(kind, numbers, t, net.tables, random) / new
+                    if kind == FIXED:
+                        s.lot[t] = -math.log(_uniform(random)) / numbers[t, 3]
+                    timed += not old
+                    _sift(heap, keys, slot, numbers, s.lot, timed, slot[t] if old else timed - 1, t, now + delay)
+                elif old:
+                    if net.keeps_age[t] and not renewed:
+                        s.left[t] = keys[slot[t]] - now
+                    timed -= 1
+                    if slot[t] < timed:
+                        _sift(heap, keys, slot, numbers, s.lot, timed, slot[t], heap[timed], keys[timed])
+            if stopped:
+                break
+
+            # Choose what fires next.
+            if ready:
+                t, total = s.urgent[0], numbers[s.urgent[0], 3]
+                for i in range(1, ready):
+                    u = s.urgent[i]
+                    if numbers[u, 4] > numbers[t, 4]:
+                        t, total = u, numbers[u, 3]
+                    elif numbers[u, 4] == numbers[t, 4]:
+                        total += numbers[u, 3]
+                        t = u if _uniform(random) * total < numbers[u, 3] else t
+            elif timed == 0 or keys[0] > horizon or keys[0] == math.inf:
+                if horizon == math.inf:
+                    return DEAD, 0
+                now = horizon
+                break
+            else:
+                t = heap[0]
+                if keys[0] > now:
+                    now, at_once = keys[0], 0
+                while point < len(net.grid) and net.grid[point] < now:
+                    for o in range(observers):
+                        _tally(out.curves, point * observers + o, s.values[o])
+                    point += 1
+
+            # Fire it.
+            last, fired, at_once, pending = t, fired + 1, at_once + 1, 1
+            s.counts[t] += 1
+            dirty[0], listed[t] = t, 2
+            if fired & 1023 == 0:
+                control[1] = history + now / horizon
+                if control[0]:
+                    return CANCELLED, 0
+                if fired > net.most_firings:
+                    return ENDLESS, 0
+                if at_once > MAX_AT_ONCE + 2048:
+                    return FROZEN, 0
+                if at_once > MAX_AT_ONCE - 2048 and at_once <= MAX_AT_ONCE - 1024:
+                    s.counts[:] = 0  # from here on, they show which transitions loop
+            for c in range(net.changes.starts[t], net.changes.starts[t + 1]):
+                p = net.changes.items[c, 0]
+                before = marking[p]
+                tokens = marking[p] = before + net.changes.items[c, 1]
+                s.token_time[p] += before * (now - s.changed[p])
+                s.changed[p], stale = now, stale or net.is_watched[p]
+                if tokens > MAX_TOKENS:
+                    return FLOODED, p
+                if min(before, tokens) >= net.thresholds[p]:
+                    continue
+                for r in range(net.readers.starts[p], net.readers.starts[p + 1]):
+                    u, weight = net.readers.items[r, 0], net.readers.items[r, 1]
+                    crossed = np.int64(tokens >= weight) - np.int64(before >= weight)
+                    was_missing = missing[u]
+                    missing[u] = was_missing - crossed * net.readers.items[r, 2]
+                    if (was_missing == 0 or missing[u] == 0) and (crossed or net.special[u]) and not listed[u]:
+                        dirty[pending], listed[u] = u, 1
+                        pending += 1
+            for r in range(net.resets.starts[t], net.resets.starts[t + 1]):
+                u = net.resets.items[r, 0]
+                if not listed[u]:
+                    dirty[pending] = u
+                    pending += 1
+                listed[u] = 2
+
+        # After a stop, the marking stays as it is up to the horizon.
+        out.ends[history], out.enders[history] = now, last if stopped else -2
+        span = now if horizon == math.inf else horizon
+        for rest in range(point, len(net.grid)):
+            for o in range(observers):
+                _tally(out.curves, rest * observers + o, s.values[o])
+        for o in range(observers):
+            _tally(out.averages, o, (s.areas[o] + s.values[o] * (span - s.seen[o])) / span if span else s.values[o])
+        for p in range(places):
+            _tally(out.markings, p, (s.token_time[p] + marking[p] * (span - s.changed[p])) / span if span else marking[p])
+        for t in range(transitions):
+            _tally(out.firings, t, s.counts[t])
+            if net.parts[t] >= 0:
+                s.worked[t] += degree[t] * (now - s.since[t])
+                if s.born[t] >= 0 and out.kept[net.parts[t]] < out.lives.shape[1] and now > s.born[t]:
+                    s.worked[t] = max(s.worked[t], 5e-324)
+                    end_life(t, False, now)
+        control[1] = history + 1
+        if control[0]:
+            return CANCELLED, 0
+    return DONE, 0
