@@ -54,7 +54,14 @@ setup(
             "pytest-xdist",
             "ruff",
         ],
-        "bench": ["dask[distributed]", "lifelines", "reliability", "repyability", "simpy", "surpyval"],
+        "bench": [
+            "dask[distributed]",
+            "lifelines",
+            "reliability",
+            "repyability",
+            "simpy",
+            "surpyval",
+        ],
     },
     entry_points={
         "orange3.addon": [f"reliability = {PACKAGE}"],

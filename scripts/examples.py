@@ -9,18 +9,44 @@ T = rel.Transition
 def lattice(width, length):
     """Blocks and links of a lattice: each block feeds the three nearest in the next column."""
     blocks = [f"b{i}_{j}" for j in range(length) for i in range(width)]
-    links = [("in", f"b{i}_0") for i in range(width)] + [(f"b{i}_{length - 1}", "out") for i in range(width)]
+    links = [("in", f"b{i}_0") for i in range(width)] + [
+        (f"b{i}_{length - 1}", "out") for i in range(width)
+    ]
     for j in range(length - 1):
-        links += [(f"b{i}_{j}", f"b{k}_{j + 1}") for i in range(width) for k in (i - 1, i, i + 1) if 0 <= k < width]
+        links += [
+            (f"b{i}_{j}", f"b{k}_{j + 1}")
+            for i in range(width)
+            for k in (i - 1, i, i + 1)
+            if 0 <= k < width
+        ]
     return dict.fromkeys(blocks, rel.Weibull(1.5, 1000)), links
 
 
 def kanban(cards):
     """Ciardo and Tilgner's Kanban line, with every rate 1."""
-    moves = ["free1>work1", "done1 free2 free3>free1 work2 work3", "done2 done3 free4>free2 free3 work4", "done4>free4"]
-    moves += [f"{a}{cell}>{b}{cell}" for cell in "1234" for a, b in (("work", "rework"), ("rework", "work"), ("work", "done"))]
-    places = {f"{p}{cell}": cards * (p == "free") for cell in "1234" for p in ("free", "work", "rework", "done")}
-    return rel.PetriNet(places, [T(m, *(dict.fromkeys(side.split(), 1) for side in m.split(">")), rel.Exponential(1)) for m in moves])
+    moves = [
+        "free1>work1",
+        "done1 free2 free3>free1 work2 work3",
+        "done2 done3 free4>free2 free3 work4",
+        "done4>free4",
+    ]
+    moves += [
+        f"{a}{cell}>{b}{cell}"
+        for cell in "1234"
+        for a, b in (("work", "rework"), ("rework", "work"), ("work", "done"))
+    ]
+    places = {
+        f"{p}{cell}": cards * (p == "free")
+        for cell in "1234"
+        for p in ("free", "work", "rework", "done")
+    }
+    return rel.PetriNet(
+        places,
+        [
+            T(m, *(dict.fromkeys(side.split(), 1) for side in m.split(">")), rel.Exponential(1))
+            for m in moves
+        ],
+    )
 
 
 def workshop(units=10, crews=2):
@@ -64,9 +90,22 @@ def brake(memory="age"):
     }
     for name, (x, y, life, step) in parts.items():
         net.place(name, 110 * x, round(90 * y), int(name == "pedal"))
-        (x1, y1), (x2, y2) = [(x + k * step[0], y + k * step[1]) for k in (1, 2)] if step else [(x + 1, y + 0.3), (x + 2, y + 0.3)]
+        (x1, y1), (x2, y2) = (
+            [(x + k * step[0], y + k * step[1]) for k in (1, 2)]
+            if step
+            else [(x + 1, y + 0.3), (x + 2, y + 0.3)]
+        )
         failed = net.place(f"{name}_failed", 110 * x2, round(90 * y2))
-        net.transition(f"{name} fails", 110 * x1, round(90 * y1), [name], [failed], delay=life, memory=memory, failure=True)
+        net.transition(
+            f"{name} fails",
+            110 * x1,
+            round(90 * y1),
+            [name],
+            [failed],
+            delay=life,
+            memory=memory,
+            failure=True,
+        )
     net.place("switch", 1100, 400)
     net.place("junction", 550, 540)
     for name, x, y, inputs, outputs, mu in [

@@ -1,8 +1,13 @@
 """Write the tutorials: `python -m scripts.tutorials`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
+from orangecontrib.reliability.engine import Gate
+from orangecontrib.reliability.engine.models.templates import diagram_template, drawn_diagram
+from orangecontrib.reliability.engine.models.trees import drawn_tree
+from scripts.examples import brake, exponential, pumps
 from scripts.workflows import Workflow
 from tests.files import french_log
 
@@ -258,6 +263,219 @@ def valve_seats():
     return flow
 
 
+def structures():
+    flow = lesson(
+        "Five structures compared",
+        "Every block fails at 0.001 per hour. Which arrangement lasts best over 500 hours?",
+    )
+    systems = []
+    for row, (name, answer) in enumerate(
+        [
+            ("Series", "Three in series: R = 0.223."),
+            ("2 out of 3", "R = 0.657, yet its MTTF is below one block's."),
+            ("Bridge", "R = 0.670."),
+            ("Parallel", "R = 0.845."),
+            ("Cold standby", "R = 0.910: the spare does not age."),
+        ]
+    ):
+        systems.append(
+            flow.add(
+                "System RBD",
+                (1, 1.1 + 1.05 * row),
+                title=name,
+                model=diagram_template(name).to_json(),
+                mission="500",
+                unit="h",
+                output_name=name,
+            )
+        )
+        flow.note((0, 0.9 + 1.05 * row), answer, columns=0.9, rows=0.6)
+    flow.add("MRL", (2.6, 3.2), *map(law, systems), age="500", mission="500")
+    flow.note(
+        (2.6, 3.8), "A system is a law like any other: here are their residual lives.", rows=1.2
+    )
+    return flow
+
+
+def logs_to_system():
+    flow = lesson(
+        "From component logs to the system's residual life",
+        (
+            "A motor drives a mechanism, cooled by two fans of which one is enough. How long has "
+            "the line left after 200 hours?"
+        ),
+    )
+    fits = []
+    for row, (name, sample) in enumerate(
+        [("Motor", "motors"), ("Mechanism", "mechanisms"), ("Fan", "generator_fans")]
+    ):
+        data = flow.add("Lifetime Data", (0, 1.2 + 1.1 * row), title=f"{name} data", sample=sample)
+        fits.append(
+            flow.add(
+                "Fit Distribution",
+                (1, 1.2 + 1.1 * row),
+                lives(data),
+                title=f"{name} law",
+                ticked="weibull",
+                output_name=name,
+            )
+        )
+    links = [
+        ("in", "Motor"),
+        ("Motor", "Mechanism"),
+        *(("Mechanism", f"Fan {i}") for i in "12"),
+        *((f"Fan {i}", "out") for i in "12"),
+    ]
+    blocks = {
+        name: {"life": {"law": "input", "name": name.split()[0]}}
+        for name in ("Motor", "Mechanism", "Fan 1", "Fan 2")
+    }
+    system = flow.add(
+        "System RBD",
+        (2, 2.3),
+        *map(law, fits),
+        model=drawn_diagram(links, **blocks).to_json(),
+        mission="200",
+    )
+    flow.add("MRL", (3, 2.3), law(system), age="200", mission="100")
+    flow.note(
+        (2, 2.9),
+        "Blocks refer to the laws by name. R(200) = 0.832, and the mechanism matters most.",
+        rows=1.2,
+    )
+    flow.note((3, 2.9), "About 258 hours. Change a data file, and the whole chain follows.")
+    return flow
+
+
+def solenoid_valve():
+    flow = lesson(
+        "A solenoid valve, as a diagram and as a tree",
+        (
+            "A brake valve fails if its coil or core spring does, or if both its seal and its "
+            "membrane do. The rates are made up."
+        ),
+    )
+    rates = {"Coil": 2e-6, "Core spring": 5e-7, "Seal": 1.5e-5, "Membrane": 8e-6}
+    parts = {name: {"life": exponential(rate)} for name, rate in rates.items()}
+    links = [
+        ("in", "Coil"),
+        ("Coil", "Core spring"),
+        ("Core spring", "Seal"),
+        ("Core spring", "Membrane"),
+        ("Seal", "out"),
+        ("Membrane", "out"),
+    ]
+    gates = {
+        "Valve fails": Gate("or", ("Coil", "Core spring", "Valve leaks")),
+        "Valve leaks": Gate("and", ("Seal", "Membrane")),
+    }
+    tree = drawn_tree(gates, {name: {"type": "event"} | part for name, part in parts.items()})
+    flow.add(
+        "System RBD",
+        (0, 1.3),
+        model=drawn_diagram(links, **parts).to_json(),
+        mission="10000",
+        unit="h",
+    )
+    flow.add("Fault Tree", (1.5, 1.3), model=tree.to_json(), mission="10000", unit="h")
+    flow.note((0, 1.9), "The diagram says what must work: R(10000) = 0.964865.", columns=1.3)
+    flow.note(
+        (1.5, 1.9),
+        "The tree says what may fail: 0.035135, which is 1 − R. Click a cut set to light it up.",
+        columns=1.5,
+    )
+    return flow
+
+
+def anti_lock_brake():
+    flow = lesson(
+        "Anti-lock brake: parts that wear only in use",
+        (
+            "A token runs round the braking cycle, and each part ages only while it holds the "
+            "token. How long does the brake last? The figures are made up."
+        ),
+    )
+    net = flow.add("Petri Simulation", (0, 1.3), model=brake().to_json(), histories=50_000)
+    flow.add("Kaplan-Meier", (1.4, 1.3), lives(net))
+    flow.add("Fit Distribution", (1.4, 2.5), (net, "parts", "lifetimes"), ticked="weibull")
+    flow.note(
+        (0, 1.9),
+        (
+            "1. Press Play, then Step, to follow the token. The mean life is near 598, and the "
+            "valve is the weakest part."
+        ),
+        columns=0.9,
+        rows=1.6,
+    )
+    flow.note((2.3, 1), "2. The brake's own reliability: R(500) is near 0.495.", columns=1.3)
+    flow.note(
+        (2.3, 2.2),
+        (
+            "3. Each part's life as the vehicle sees it. In its own operating time, the laws "
+            "typed in come back."
+        ),
+        columns=1.3,
+    )
+    return flow
+
+
+def two_pumps():
+    flow = lesson(
+        "Two pumps and one crew",
+        (
+            "One pump of two is enough. Each fails at 0.01 per hour, and the one crew repairs at "
+            "0.1. How available is the station?"
+        ),
+    )
+    flow.add(
+        "Petri Simulation",
+        (0, 1.3),
+        title="Availability",
+        model=pumps().to_json(),
+        horizon="200",
+        histories=20_000,
+        unit="h",
+    )
+    flow.add(
+        "Petri Simulation",
+        (1.5, 1.3),
+        title="First outage",
+        model=replace(pumps(), texts={"stop": "up = 0"}).to_json(),
+        histories=20_000,
+        unit="h",
+    )
+    flow.note(
+        (0, 1.9),
+        "The exact curve runs through the simulated band, and tends to 0.983607.",
+        columns=1.3,
+    )
+    flow.note(
+        (1.5, 1.9),
+        "With a stop condition, a history is a lifetime. The mean is exactly 650 h.",
+        columns=1.3,
+    )
+    return flow
+
+
+def three_views():
+    flow = lesson(
+        "One system as diagram, tree and net",
+        (
+            "The bridge is drawn once, and passed on. Do the three methods agree on its MTTF of "
+            "816.7 hours?"
+        ),
+    )
+    diagram = flow.add(
+        "System RBD", (0, 1.9), model=diagram_template("Bridge").to_json(), mission="500", unit="h"
+    )
+    flow.add("Fault Tree", (1.4, 1.3), (diagram, "tree", "tree"), mission="500")
+    flow.add("Petri Simulation", (1.4, 2.5), (diagram, "net", "net"), histories=20_000)
+    flow.note((0, 2.5), "R(500) = 0.669513, and the MTTF is 816.7 h.", columns=0.9)
+    flow.note((2.3, 1), "The top event has probability 0.330487, which is 1 − R.", columns=1.3)
+    flow.note((2.3, 2.2), "The simulation's bounds hold the exact mean, 816.667 h.", columns=1.3)
+    return flow
+
+
 LESSONS = [
     cutting_tools,
     generator_fans,
@@ -266,6 +484,12 @@ LESSONS = [
     two_modes,
     billet_furnace,
     valve_seats,
+    structures,
+    logs_to_system,
+    solenoid_valve,
+    anti_lock_brake,
+    two_pumps,
+    three_views,
 ]
 
 if __name__ == "__main__":

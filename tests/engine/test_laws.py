@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from orangecontrib.reliability import engine as rel
+from scripts.examples import lattice
 from tests.data import digits, load
 
 TWINS = [
@@ -33,13 +34,14 @@ TWINS = [
     (rel.GumbelMax(100, 10), stats.gumbel_r(100, 10)),
     (rel.Uniform(2, 10), stats.uniform(2, 8)),
     (rel.Weibull(2, 3).scaled(24), stats.weibull_min(2, scale=72)),
-(rel.Gamma(2, 3).scaled(24), stats.gamma(2, scale=8)),
+    (rel.Gamma(2, 3).scaled(24), stats.gamma(2, scale=8)),
 ]
 NEAR_ZERO = rel.Lifetimes.from_times([0.3, 1, 1.4, 2.5, 3])
 KERNELS = ["uniform", "triangular", "epanechnikov", "quartic", "cosine", "gaussian"]
 LAWS = [law for law, _ in TWINS] + [rel.kernel_density(NEAR_ZERO, k, 0.9) for k in KERNELS]
 LAWS += [
     rel.CompetingRisks(rel.Weibull(0.7, 3000), rel.Weibull(5, 900)),
+    rel.BlockDiagram(*lattice(2, 3)),
     rel.Mixture([rel.Weibull(1.5, 100), rel.Lognormal(6, 0.4)], [0.3, 0.7]),
 ]
 SHARES = np.array([1e-6, 0.01, 0.2, 0.5, 0.9, 0.999])

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.models.diagrams import as_net, as_tree, diagram_of
+from orangecontrib.reliability.engine.models.templates import drawn_diagram
 from orangecontrib.reliability.tables import table_of
 from tests.data import A_FAILED, A_TIMES, SAMPLE_A
 from tests.widgets.driver import lives
@@ -29,6 +31,21 @@ def _log():
     return {"table": table_of(log, "log")}, {}
 
 
+def _diagram():
+    block = {
+        "life": {"law": "input", "name": MARKUP},
+        "repair": {"law": "exponential", "rate": "0.1"},
+    }
+    return drawn_diagram(
+        [("in", MARKUP), (MARKUP, "out"), ("in", "B"), ("B", "out")], **{MARKUP: block}
+    )
+
+
+def _drawn(convert):
+    inputs = _laws()[0]["distributions"]
+    return convert(_diagram(), diagram_of(_diagram(), inputs), inputs, "h").model.to_json()
+
+
 CASES = {
     "Lifetime Data": lambda: (
         {"table": table_of(pd.DataFrame({"hours": A_TIMES, "group": GROUPS}), MARKUP)},
@@ -41,6 +58,9 @@ CASES = {
     "Kernel Density": _lives,
     "Life Table": _lives,
     "MRL": _laws,
+    "System RBD": lambda: _laws(model=_diagram().to_json()),
+    "Fault Tree": lambda: _laws(model=_drawn(as_tree)),
+    "Petri Simulation": lambda: _laws(model=_drawn(as_net), histories=100, horizon="500"),
     "FMD": _log,
     "Repairable Systems": _log,
     "Maintenance Planner": _laws,

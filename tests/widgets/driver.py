@@ -86,6 +86,12 @@ class Driver:
         self.widget.handleNewSignals()
         return self.settle() if wait else self
 
+    def unlink(self, names):
+        for name in self._linked & names:
+            getattr(self.widget, getattr(self.widget.Inputs, name).remove_handler)(0)
+        self._linked -= names
+        return self.send()
+
     def output(self, name):
         signal = getattr(self.widget.Outputs, name)
         return self.signals.outputs.get((self.widget, signal.name))

@@ -33,6 +33,22 @@ ANSWERS = {
         "Maintenance Planner": "Replace at 708.4 h",
     },
     "valve-seats": {"Repairable Systems": "faster with age (Laplace, p = 0.017)"},
+    "structures": {
+        "Series": "0.223",
+        "2 out of 3": "0.657378",
+        "Bridge": "0.669513",
+        "Parallel": "0.845182",
+        "Cold standby": "0.909796",
+    },
+    "logs-to-system": {"System RBD": "= 0.83", "MRL": "258"},
+    "solenoid-valve": {"System RBD": "0.964865", "Fault Tree": "0.035135"},
+    "anti-lock-brake": {"Petri Simulation": "weakest part is “valve fails”"},
+    "two-pumps": {"Availability": "0.983607 in the long run", "First outage": "the mean is 650 h"},
+    "three-views": {
+        "System RBD": "0.669513",
+        "Fault Tree": "0.330487",
+        "Petri Simulation": "816.667 h",
+    },
     "two-modes": {
         "Fit Distribution": "Competing Weibulls 3P fits best",
         "Goodness of Fit": "Rejected: 1 of 2",

@@ -36,31 +36,34 @@ from .laws import (
 )
 from .laws.catalogue import law_with_moments
 from .lifetimes import Lifetimes
-from .models.pnml import read_pnml
-from .petri.net import PetriNet
-from .petri.rules import Transition
-from .models.open_psa import read_fault_tree, write_fault_tree
-from .systems.diagram import BlockDiagram
-from .systems.logic import Gate
-from .systems.standby import Standby
-from .systems.tree import FaultTree
 from .maintenance.events import Events, mean_cumulative, trend_tests
 from .maintenance.indicators import fmd
 from .maintenance.planning import age_replacement, spares
 from .maintenance.processes import power_law
 from .maintenance.renewal import Availability
+from .models.open_psa import read_fault_tree, write_fault_tree
+from .models.pnml import read_pnml
+from .petri.net import PetriNet
+from .petri.rules import Transition
+from .systems.diagram import BlockDiagram
+from .systems.logic import Gate
+from .systems.standby import Standby
+from .systems.tree import FaultTree
 
 __all__ = [
     "GEV",
     "Availability",
+    "BlockDiagram",
     "CompetingRisks",
     "Constant",
     "Distribution",
     "Distributions",
     "Events",
     "Exponential",
+    "FaultTree",
     "Fit",
     "Gamma",
+    "Gate",
     "GumbelMax",
     "GumbelMin",
     "Law",
@@ -68,10 +71,14 @@ __all__ = [
     "LogLogistic",
     "Lognormal",
     "Mixture",
+    "ModelError",
     "NoMaximumError",
     "Normal",
+    "PetriNet",
     "ReliabilityError",
     "ReliabilityWarning",
+    "Standby",
+    "Transition",
     "Uniform",
     "Weibull",
     "age_replacement",
@@ -79,8 +86,6 @@ __all__ = [
     "draw_lifetimes",
     "exponential_bounds",
     "fit",
-"read_pnml","PetriNet","Transition",
-"read_fault_tree","write_fault_tree","BlockDiagram","Gate","Standby","FaultTree","ModelError",
     "fit_all",
     "fmd",
     "goodness_of_fit",
@@ -93,9 +98,12 @@ __all__ = [
     "nelson_aalen",
     "plotting_positions",
     "power_law",
+    "read_fault_tree",
+    "read_pnml",
     "read_table",
     "spares",
     "trend_tests",
     "turnbull",
+    "write_fault_tree",
     "write_workbook",
 ]

@@ -42,7 +42,9 @@ def name_rows(rows: Sequence[int] | NDArray) -> str:
 
 def name_some(names: Sequence[str], most: int = 6) -> str:
     """Return "“A”, “B” and 3 more"."""
-    return ", ".join(f"“{name}”" for name in names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    return ", ".join(f"“{name}”" for name in names[:most]) + f" and {len(names) - most:,} more" * (
+        len(names) > most
+    )
 
 
 def check_level(level: float) -> None:

@@ -40,6 +40,11 @@ def percent(share: float | None, digits: int = 3) -> str:
     return f"{number(100 * share, digits)}%"
 
 
+def probability(value: float, complement: float) -> str:
+    """Six digits; or, for a near certainty, how far it falls short."""
+    return f"1 − {number(complement, 4)}" if 0 < complement < 1e-5 else number(value, 6)
+
+
 def interval(low: float | None, high: float | None, digits: int = 4) -> str:
     """Write confidence bounds."""
     if low is None or high is None or math.isnan(low) or math.isnan(high):
@@ -55,7 +60,8 @@ def quantity(value: float | None, unit: str, digits: int = 4) -> str:
 
 def counted(count: float, noun: str) -> str:
     """Return "1 failure" or "6 failures"."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+    size = f"{count:,.0f}" if count < 1e15 else number(float(min(count, 1e308)), 3)
+    return f"{size} {noun}{'' if count == 1 else 's'}"
 
 
 def fold(text: str) -> str:

@@ -28,6 +28,10 @@ def known_unit(word: str) -> str | None:
     return _SPELLINGS.get(fold(word))
 
 
+def measures_time(unit: str) -> bool:
+    return (symbol := known_unit(unit)) is not None and _UNITS[symbol][0] == "time"
+
+
 def conversion(source: str, target: str) -> float:
     """Return the number of `target` units in one `source` unit. An unstated unit fits any."""
     if not source or not target or fold(source) == fold(target):

@@ -81,7 +81,10 @@ class State:
 
 def study(table: Table, r: Request, memo: Memo, progress: Progress) -> Outcome:
     if "time" in marked_variables(table):
-        raise ReliabilityError("These are lifetimes, and FMD needs the log itself. In Lifetime Data, set “Rows are” to “A log”.")
+        raise ReliabilityError(
+            "These are lifetimes, and FMD needs the log itself. In Lifetime Data, set “Rows are” "
+            "to “A log”."
+        )
     sheet = memo.get("sheet", (table,), lambda: sheet_of(table))
     guessed = guess_columns(sheet)
     columns = resolved(r.columns, guessed)

@@ -88,7 +88,11 @@ def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
     out.warnings, out.notes = list(sheet.doubts), list(sheet.notes)
     out.about = [("Source", name), ("Unit", roles.unit)]
     units = (
-        {n: roles.unit for n in sheet.names if sheet.kind(n) == "number" and roles_of(n) & {"time", "repair"}}
+        {
+            n: roles.unit
+            for n in sheet.names
+            if sheet.kind(n) == "number" and roles_of(n) & {"time", "repair"}
+        }
         if roles.shape == TABLE_ONLY and roles.unit
         else {}
     )

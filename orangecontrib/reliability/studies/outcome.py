@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.arrays import Array
+from ..engine.models.model import Model
 from .figure import Figure
 
 T = TypeVar("T")
@@ -49,7 +50,7 @@ class Outcome:
     detail: str = ""
     #: Tables that stay in sight above the tabs.
     top: dict[str, Listing] = field(default_factory=dict)
-    tabs: dict[str, Figure | Listing] = field(default_factory=dict)
+    tabs: dict[str, Figure | Listing | Model] = field(default_factory=dict)
     #: Tables that go into workbooks and reports, and that the screen shows only as a picture.
     exported: dict[str, Listing] = field(default_factory=dict)
     #: Further facts for reports and workbooks.

@@ -49,7 +49,9 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
     sheet = sheet_of(table)
     out = Outcome(state=State(guess_columns(sheet)))
     columns = resolved(r.columns, out.state.guessed)
-    gaps = r.values == "gaps" or (not r.values and (is_gap(columns.get("age", "")) or table.name == "TBF"))
+    gaps = r.values == "gaps" or (
+        not r.values and (is_gap(columns.get("age", "")) or table.name == "TBF")
+    )
     try:
         events, unit, out.warnings = read_events(sheet, columns, gaps, r.since, r.until, r.unit)
         if not len(events.age):
@@ -149,7 +151,10 @@ def _describe(
         f"{counted(len(events.names), 'unit')}{', from cumulated times between failures' * gaps}; "
         f"model: {model.title}, by maximum likelihood; {percent(level)} bounds; {band} band."
     )
-    out.about = [("Unit", unit), ("Equipment", ", ".join(events.names[:30]) + ", …" * (len(events.names) > 30))]
+    out.about = [
+        ("Unit", unit),
+        ("Equipment", ", ".join(events.names[:30]) + ", …" * (len(events.names) > 30)),
+    ]
 
 
 def _figures(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from AnyQt.QtCore import QSize, Qt
+from AnyQt.QtCore import QSize, Qt, QTimer
 from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtGui import QWheelEvent
 from AnyQt.QtWidgets import (
@@ -14,6 +14,7 @@ from AnyQt.QtWidgets import (
     QLineEdit,
     QListWidget,
     QListWidgetItem,
+    QPlainTextEdit,
     QSizePolicy,
     QSpinBox,
 )
@@ -76,6 +77,31 @@ class Text(QLineEdit):
 
     def sizeHint(self) -> QSize:
         return QSize(90, super().sizeHint().height())
+
+
+class Lines(QPlainTextEdit):
+    """A few lines of text, taken in when the focus leaves or typing pauses."""
+
+    changed = Signal(object)
+
+    def __init__(self, placeholder: str = "") -> None:
+        super().__init__(placeholderText=placeholder, tabChangesFocus=True)
+        self.setFixedHeight(3 * self.fontMetrics().height() + 12)
+        self._pause = QTimer(self, singleShot=True, interval=1200, timeout=self.finish)
+        self.textChanged.connect(self._pause.start)
+
+    def finish(self) -> None:
+        if self.document().isModified():
+            self.document().setModified(False)
+            self.changed.emit(self.toPlainText())
+
+    def show_value(self, value: str) -> None:
+        if not self.document().isModified() and self.toPlainText() != value:
+            self.setPlainText(value)
+
+    def focusOutEvent(self, event: Any) -> None:
+        super().focusOutEvent(event)
+        self.finish()
 
 
 class Suggested(QComboBox):

@@ -79,7 +79,7 @@ class Plot(PlotWidget):
         item.layout.setContentsMargins(6, 12, 24, 4)
         item.hideButtons()
         self.setAntialiasing(True)
-        self.setMinimumSize(300, 190)
+        self.setMinimumSize(300, 150)
         self._ready = True
 
     def show_figure(self, figure: Figure) -> None:

@@ -15,8 +15,10 @@ from AnyQt.QtWidgets import (
     QWidget,
 )
 
+from ..engine.models.model import Model
 from ..studies.figure import Figure
 from ..studies.outcome import Listing, Outcome
+from .editor.view import View
 from .plot import Plot
 from .table import ListingView
 
@@ -50,7 +52,7 @@ class Results(QWidget):
         font.setBold(True)
         self.headline.setFont(font)
         self.prompt.setAlignment(Qt.AlignCenter)
-        self.views: dict[str, Plot | ListingView] = {}
+        self.views: dict[str, Plot | ListingView | View] = {}
         #: Pages that belong to the widget, such as an editor. They come first.
         self.own_tabs: dict[str, QWidget] = {}
         self.tabs = QTabWidget(documentMode=True)
@@ -135,9 +137,15 @@ class Results(QWidget):
                 [height, max(self.splitter.height() - height - self.splitter.handleWidth(), 200)]
             )
 
-    def _view(self, title: str, content: Figure | Listing) -> QWidget:
+    def _view(self, title: str, content: Figure | Listing | Model) -> QWidget:
         if title not in self.views:
-            view = self.views[title] = Plot() if isinstance(content, Figure) else ListingView()
+            view = self.views[title] = (
+                Plot()
+                if isinstance(content, Figure)
+                else ListingView()
+                if isinstance(content, Listing)
+                else View()
+            )
             view.setParent(self)
             view.hide()
             if isinstance(view, Plot):
@@ -145,12 +153,16 @@ class Results(QWidget):
                 view.clicked.connect(lambda key: self.picked.emit(title, key or None))
                 view.selected.connect(self.selected)
                 view.dragged.connect(self.dragged)
+            elif isinstance(view, View):
+                view.drawing.locked = True
             else:
                 view.picked.connect(lambda key: self.picked.emit(title, key))
         view = self.views[title]
         if isinstance(content, Figure):
             if view.figure is not content:
                 view.show_figure(content)
+        elif isinstance(content, Model):
+            view.show_model(content)
         else:
             view.show_listing(content)
         return view

@@ -1,4 +1,4 @@
-"""Links that carry laws."""
+"""Links that carry laws and models."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 from orangewidget.utils.signals import MultiInput, PartialSummary, summarize
 
 from ..engine import Distributions
+from ..engine.models.diagrams import Drawing
 
 
 @summarize.register(Distributions)
@@ -16,21 +17,32 @@ def _summary(laws: Distributions) -> PartialSummary:
     return PartialSummary(len(laws), "<br>".join(lines))
 
 
+@summarize.register(Drawing)
+def _drawing_summary(drawing: Drawing) -> PartialSummary:
+    size = len(drawing.model.elements)
+    return PartialSummary(size, f"A {drawing.model.kind} of {size:,} elements")
+
+
 def laws_input(name: str = "Distributions", **options: Any) -> MultiInput:
     """An input for any number of links. StudyWidget gathers what they carry into `laws`."""
     return MultiInput(name, Distributions, **options)
 
 
-def law_handlers(signal: MultiInput) -> tuple[Any, Any, Any]:
-    """The three handlers of a `laws_input`, to assign to `set_laws, insert_laws, remove_laws`."""
+def link_handlers(signal: MultiInput, attribute: str = "links") -> tuple[Any, Any, Any]:
+    """The three handlers of a MultiInput. They keep what each link carries in a widget's list."""
 
-    def set_laws(widget: Any, index: int, laws: Distributions | None) -> None:
-        widget.links[index] = laws
+    def set_link(widget: Any, index: int, value: Any) -> None:
+        getattr(widget, attribute)[index] = value
 
-    def insert_laws(widget: Any, index: int, laws: Distributions | None) -> None:
-        widget.links.insert(index, laws)
+    def insert_link(widget: Any, index: int, value: Any) -> None:
+        getattr(widget, attribute).insert(index, value)
 
-    def remove_laws(widget: Any, index: int) -> None:
-        del widget.links[index]
+    def remove_link(widget: Any, index: int) -> None:
+        del getattr(widget, attribute)[index]
 
-    return signal(set_laws), signal.insert(insert_laws), signal.remove(remove_laws)
+    # Orange calls a handler by its name, which must be the one that the class gives it.
+    for handler in (set_link, insert_link, remove_link):
+        handler.__name__ = handler.__name__.replace(
+            "link", "laws" if attribute == "links" else attribute
+        )
+    return signal(set_link), signal.insert(insert_link), signal.remove(remove_link)

@@ -20,7 +20,7 @@ from ..engine.arrays import Progress
 from ..engine.io.faults import typed_number
 from ..studies.outcome import Memo, Outcome
 from . import signals  # noqa: F401  (registers the summary of a link of laws)
-from .fields import Suggested, Text
+from .fields import Lines, Suggested, Text
 from .form import Form
 from .plot import Plot
 from .report import report_outcome
@@ -48,7 +48,7 @@ def _run(job: Job, state: TaskState) -> Outcome:
     return job(progress)
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """Orange shows a message as plain text in one place and as HTML in another."""
     return "".join(
         "‹" if letter == "<" and text[i + 1 : i + 2] not in ("", " ") else letter
@@ -215,7 +215,7 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         form.show_row(self.fields[name], len(names) > 1 or bool(getattr(self, name)))
 
     def _finish_typing(self) -> None:
-        for field in self.findChildren((Text, Suggested)):
+        for field in self.findChildren((Text, Suggested, Lines)):
             field.finish()
 
     def _show_damage(self) -> None:
@@ -274,7 +274,7 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
             )
         if self._exporting:
             self._exporting = False
-            self.Error.not_saved(_inert(text))
+            self.Error.not_saved(inert(text))
             self._update_button()
         else:
             self._finish(Outcome(error=text))
@@ -303,7 +303,7 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
             )
             message.clear()
             if lines:
-                message(_inert("\n".join(lines[:_LINES_SHOWN] + more)))
+                message(inert("\n".join(lines[:_LINES_SHOWN] + more)))
         self.results.show_outcome(outcome, outcome.error or self.prompt, self.tab)
         self.update_controls()
         self._update_button()

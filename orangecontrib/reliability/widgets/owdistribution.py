@@ -16,7 +16,7 @@ from ..studies import distribution
 from ..ui.fields import Choice, Suggested, Text
 from ..ui.law_editor import LawEditor
 from ..ui.settings import saved, to_json
-from ..ui.signals import law_handlers, laws_input
+from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget
 
 MAX_MODES = 12
@@ -38,6 +38,7 @@ class OWDistribution(StudyWidget):
     description = "Enter a law or combine several, compute with it, and draw a sample from it."
     icon = "icons/distribution.svg"
     priority = 20
+    prompt = "The input carries no law yet."
     keywords = "law, weibull, bathtub, calculator, simulate, loi, baignoire, calculatrice, tirage"
 
     class Inputs:
@@ -62,7 +63,7 @@ class OWDistribution(StudyWidget):
     censoring: str = saved("none")
     censor_at: str = saved("")
 
-    set_laws, insert_laws, remove_laws = law_handlers(Inputs.distributions)
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
         self._mode, self._sliding = 0, False
@@ -130,6 +131,8 @@ class OWDistribution(StudyWidget):
 
     def job(self) -> Job | None:
         laws, state = self.laws, self.outcome.state
+        if self.links and not laws and not self.modes:
+            return None
         at = 0.0 if self.censoring == "none" else self.number("censor_at", "censoring value") or 0.0
         request = distribution.Request(
             self._modes(),

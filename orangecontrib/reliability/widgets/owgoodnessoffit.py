@@ -12,7 +12,7 @@ from ..engine import Distributions
 from ..engine.estimation.goodness import TESTS
 from ..studies import goodness
 from ..ui.settings import saved
-from ..ui.signals import law_handlers, laws_input
+from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget
 
 
@@ -40,7 +40,7 @@ class OWGoodnessOfFit(StudyWidget):
     picked: str = saved("")
 
     table: Table | None = None
-    set_laws, insert_laws, remove_laws = law_handlers(Inputs.distributions)
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
         form = self.form("Test")

@@ -10,7 +10,7 @@ from ..engine import Distributions
 from ..studies import kaplan_meier
 from ..ui.results import plain_label
 from ..ui.settings import saved, to_json
-from ..ui.signals import law_handlers, laws_input
+from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget
 
 
@@ -42,7 +42,7 @@ class OWKaplanMeier(StudyWidget):
     selection: str = saved("")
 
     table: Table | None = None
-    set_laws, insert_laws, remove_laws = law_handlers(Inputs.distributions)
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
         form = self.form("Estimate")

@@ -10,7 +10,7 @@ from Orange.widgets.widget import Output
 from ..engine.text import number
 from ..studies import planner
 from ..ui.settings import saved
-from ..ui.signals import law_handlers, laws_input
+from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget
 
 
@@ -44,7 +44,7 @@ class OWMaintenancePlanner(StudyWidget):
     from_new: bool = saved(True)
     needed: int = saved(0)
 
-    set_laws, insert_laws, remove_laws = law_handlers(Inputs.distributions)
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
         form = self.plan_form = self.form("Replacement")

@@ -10,7 +10,7 @@ from ..studies import residual_life
 from ..tables import variables_of
 from ..ui.results import plain_label
 from ..ui.settings import saved
-from ..ui.signals import law_handlers, laws_input
+from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget
 
 
@@ -39,7 +39,7 @@ class OWMRL(StudyWidget):
 
     table: Table | None = None
     in_service: Table | None = None
-    set_laws, insert_laws, remove_laws = law_handlers(Inputs.distributions)
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
         form = self.main_form = self.form("Residual life")

@@ -49,7 +49,10 @@ def block_of(element: Element, inputs: Sequence[Distribution], unit: str) -> Law
     if spares <= 0:
         return law
     spare = law_from(element["spare"], inputs, unit, "Spare") if "spare" in element else law
-    return _standby((law, *[spare] * min(spares, MAX_SPARES + 1)), probability_in(element, "switch", "switch's reliability", 1.0))
+    return _standby(
+        (law, *[spare] * min(spares, MAX_SPARES + 1)),
+        probability_in(element, "switch", "switch's reliability", 1.0),
+    )
 
 
 def node_names(model: Model) -> dict[int, str]:
@@ -74,43 +77,65 @@ def diagram_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = ""
     blocks, repairs, copies = dict[str, Law | float](), dict[str, Law](), dict[str, str]()
     for key, element in model.of_type("block").items():
         if (name := element["name"]) in (IN, OUT):
-            faults.append((names[key], f"“{name}” is the name of an end of the diagram. Rename the block."))
+            faults.append(
+                (names[key], f"“{name}” is the name of an end of the diagram. Rename the block.")
+            )
         elif name in blocks:
             copies[names[key]] = name
         elif names[key] != name:
-            faults.append((names[key], f"A block and a junction are both named “{name}”. Rename one."))
+            faults.append(
+                (names[key], f"A block and a junction are both named “{name}”. Rename one.")
+            )
         else:
             blocks[name] = faults.attempt(name, block_of, element, inputs, unit) or 0.0
             if "repair" in element and isinstance(blocks[name], Law):
-                if repair := faults.attempt(name, law_from, element["repair"], inputs, unit, "Repair"):
+                if repair := faults.attempt(
+                    name, law_from, element["repair"], inputs, unit, "Repair"
+                ):
                     repairs[name] = repair
-    needs = {names[key]: e.get("needs", 1) for key, e in model.elements.items() if e["type"] == "junction" or "needs" in e}
+    needs = {
+        names[key]: e.get("needs", 1)
+        for key, e in model.elements.items()
+        if e["type"] == "junction" or "needs" in e
+    }
     links = [(names[a], names[b]) for a, b, _ in model.links]
-    diagram = faults.attempt("", lambda: BlockDiagram(blocks, links, needs=needs, copies=copies, repairs=repairs))
+    diagram = faults.attempt(
+        "", lambda: BlockDiagram(blocks, links, needs=needs, copies=copies, repairs=repairs)
+    )
     faults.check()
     assert diagram is not None
     return diagram
 
 
-def _portable(model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str) -> tuple[dict[str, Element], Distributions]:
+def _portable(
+    model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str
+) -> tuple[dict[str, Element], Distributions]:
     """Each block's life and repair specs. A standby group becomes an input law of its own."""
     specs, laws = {}, list(inputs)
     for element in model.of_type("block").values():
         name = element["name"]
-        specs[name] = {"life": element["life"]} | ({"repair": element["repair"]} if name in diagram.repairs else {})
+        specs[name] = {"life": element["life"]} | (
+            {"repair": element["repair"]} if name in diagram.repairs else {}
+        )
         if element.get("spares") and isinstance(law := diagram.blocks[name], Law):
             laws.append(Distribution(f"{name} with spares", law, unit))
             specs[name]["life"] = {"law": INPUT, "name": laws[-1].name}
     return specs, Distributions({law.name: law for law in laws}.values())
 
 
-def as_tree(model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str) -> TreeDrawing:
+def as_tree(
+    model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str
+) -> TreeDrawing:
     """The tree of the system's first failure, with no repair, so that it equals 1 - R(t)."""
     (specs, laws), tree = _portable(model, diagram, inputs, unit), diagram.tree
     events: dict[str, Element] = {name: {"type": "house", "occurs": False} for name in tree.events}
     for name, spec in specs.items():
         block = diagram.blocks[name]
-        life = spec["life"] if isinstance(block, Law) else {"law": PROBABILITY, "value": f"{1 - block:.12g}"}
+        life = (
+            spec["life"]
+            if isinstance(block, Law)
+            else {"law": PROBABILITY, "value": f"{1 - block:.12g}"}
+        )
         events[name] = {"type": "event", "life": life}
     top = "System fails" + "." * ("System fails" in events)
     gates = dict(tree.gates)
@@ -118,8 +143,10 @@ def as_tree(model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution],
     return TreeDrawing(drawn_tree(gates, events), laws, unit)
 
 
-def as_net(model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str, crews: int = 0) -> NetDrawing:
-    """Blocks fail whether or not the system works. With `crews` 0, each has a repairer of its own."""
+def as_net(
+    model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str, crews: int = 0
+) -> NetDrawing:
+    """Blocks fail whether or not the system works. With `crews` 0, each has its own repairer."""
     (specs, laws), net = _portable(model, diagram, inputs, unit), NetDrawer()
     if crews and diagram.repairs:
         net.place("crews", 880, 80 * (len(specs) - 1), crews)
@@ -129,29 +156,47 @@ def as_net(model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], 
         if not isinstance(block, Law):
             _draw_on_demand(net, name, y, block)
             continue
-        net.transition(f"{name} fails", 140, y, [up], [down], delay=spec["life"], memory="age", failure=True)
+        net.transition(
+            f"{name} fails", 140, y, [up], [down], delay=spec["life"], memory="age", failure=True
+        )
         if "repair" in spec and crews:
             busy = net.place(f"{name} in repair", 560, y)
             net.transition(f"{name} repair starts", 420, y, [down, "crews"], [busy])
-            net.transition(f"{name} repaired", 280, y + 80, [busy], [up, "crews"], delay=spec["repair"])
+            net.transition(
+                f"{name} repaired", 280, y + 80, [busy], [up, "crews"], delay=spec["repair"]
+            )
         elif "repair" in spec:
             net.transition(f"{name} repaired", 140, y + 80, [down], [up], delay=spec["repair"])
     works = _condition(diagram)
-    texts = {"observers": f"System works: {works}"} | ({} if diagram.repairs else {"stop": f"not ({works})"})
+    texts = {"observers": f"System works: {works}"} | (
+        {} if diagram.repairs else {"stop": f"not ({works})"}
+    )
     return NetDrawing(net.model(**texts), laws, unit)
 
 
 def _draw_on_demand(net: NetDrawer, name: str, y: float, reliability: float) -> None:
     """A fixed reliability is a draw at time 0."""
     untried = net.place(f"{name} untried", -280, y, 1)
-    for verb, x, weight, inputs, outputs in (("holds", -140, reliability, [], []), ("fails", 140, 1 - reliability, [f"{name} up"], [f"{name} down"])):
+    for verb, x, weight, inputs, outputs in (
+        ("holds", -140, reliability, [], []),
+        ("fails", 140, 1 - reliability, [f"{name} up"], [f"{name} down"]),
+    ):
         if weight > 0:
-            net.transition(f"{name} {verb}", x, y + 60 * (verb == "fails"), [untried, *inputs], outputs, weight=f"{weight:.12g}")
+            net.transition(
+                f"{name} {verb}",
+                x,
+                y + 60 * (verb == "fails"),
+                [untried, *inputs],
+                outputs,
+                weight=f"{weight:.12g}",
+            )
 
 
 def _condition(diagram: BlockDiagram) -> str:
     gates, texts = diagram.tree.gates, dict[str, str]()
-    for name in bottom_up([diagram.tree.top], lambda name: gates[name].inputs if name in gates else ()):
+    for name in bottom_up(
+        [diagram.tree.top], lambda name: gates[name].inputs if name in gates else ()
+    ):
         if name not in gates:
             texts[name] = quoted(f"{name} up") if name in diagram.blocks else "true"
             continue
@@ -159,10 +204,18 @@ def _condition(diagram: BlockDiagram) -> str:
         joined = {"or": " and ", "and": " or "}.get(gate.kind, " + ").join(parts)
         texts[name] = f"({joined}{f' >= {len(parts) - gate.k + 1}' * (gate.kind == 'atleast')})"
         if len(texts[name]) > MAX_LENGTH - 10:
-            raise ReliabilityError("The diagram is too entangled to be written as a net's condition, so no net is sent.")
+            raise ReliabilityError(
+                "The diagram is too entangled to be written as a net's condition, so no net is "
+                "sent."
+            )
     top = texts[diagram.tree.top]
     return top[1:-1] if diagram.tree.top in gates else f"{top} >= 1"
 
 
 def specs_in(model: Model) -> list[Spec]:
-    return [e[key] for e in model.elements.values() for key in ("life", "repair", "spare", "delay") if key in e]
+    return [
+        e[key]
+        for e in model.elements.values()
+        for key in ("life", "repair", "spare", "delay")
+        if key in e
+    ]

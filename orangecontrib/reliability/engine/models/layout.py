@@ -7,7 +7,7 @@ from collections import deque
 from .model import Element, Model
 
 TREE_STEP = 120, 130
-_STEPS = {"diagram": (170, 80), "net": (110, 100)}
+_STEPS = {"diagram": (170, 80), "net": (110, 100), "graph": (260, 80)}
 
 
 def hidden(model: Model) -> set[int]:
@@ -43,11 +43,22 @@ def _tree(model: Model) -> dict[int, Element]:
         while stack:
             key, depth, children = stack.pop()
             if children is None:
-                children = [] if model.elements[key].get("folded") else [t for t in model.targets[key] if t not in seen]
+                children = (
+                    []
+                    if model.elements[key].get("folded")
+                    else [t for t in model.targets[key] if t not in seen]
+                )
                 seen.update(children)
-                stack += [(key, depth, children), *((child, depth + 1, None) for child in reversed(children))]
+                stack += [
+                    (key, depth, children),
+                    *((child, depth + 1, None) for child in reversed(children)),
+                ]
             else:
-                x = (placed[children[0]]["x"] + placed[children[-1]]["x"]) // 2 if children else TREE_STEP[0] * column
+                x = (
+                    (placed[children[0]]["x"] + placed[children[-1]]["x"]) // 2
+                    if children
+                    else TREE_STEP[0] * column
+                )
                 column += not children
                 placed[key] = {"x": x, "y": TREE_STEP[1] * depth}
     return placed
@@ -65,7 +76,7 @@ def _layers(model: Model) -> dict[int, Element]:
         for _, keys in sorted(columns.items()):
             before = {k: [row[s] for s in model.sources[k] if s in row] or [0.0] for k in keys}
             wished = {k: sum(rows) / len(rows) for k, rows in before.items()}
-            keys.sort(key=lambda k: (wished[k], model.elements[k]["y"], k))  # noqa: B023
+            keys.sort(key=lambda k: (wished[k], model.elements[k]["y"], k))
             rows: list[float] = []
             for key in keys:
                 rows.append(max(wished[key], rows[-1] + 1) if rows else wished[key])
@@ -73,12 +84,17 @@ def _layers(model: Model) -> dict[int, Element]:
             row |= {key: at - shift for key, at in zip(keys, rows, strict=True)}
         _step_aside(model, rank, row, columns)
         first = min(row.values())
-        placed |= {key: {"x": across * rank[key], "y": 10 * round(down * (row[key] - first + top) / 10)} for key in part}
+        placed |= {
+            key: {"x": across * rank[key], "y": 10 * round(down * (row[key] - first + top) / 10)}
+            for key in part
+        }
         top += max(row.values()) - first + 1.3
     return placed
 
 
-def _step_aside(model: Model, rank: dict[int, int], row: dict[int, float], columns: dict[int, list[int]]) -> None:
+def _step_aside(
+    model: Model, rank: dict[int, int], row: dict[int, float], columns: dict[int, list[int]]
+) -> None:
     """Move a lone block out of the way of a link that passes over its column."""
     if model.kind == "diagram" and len(rank) < 500:
         for a, b, _ in (link for link in model.links if link[0] in rank):
@@ -94,7 +110,13 @@ def _parts(model: Model) -> list[list[int]]:
             part = [start]
             seen.add(start)
             for key in part:
-                part += (new := [k for k in dict.fromkeys(model.targets[key] + model.sources[key]) if k not in seen])
+                part += (
+                    new := [
+                        k
+                        for k in dict.fromkeys(model.targets[key] + model.sources[key])
+                        if k not in seen
+                    ]
+                )
                 seen.update(new)
             parts.append(sorted(part))
     return parts
@@ -107,11 +129,19 @@ def _ranks(model: Model, part: list[int]) -> dict[int, int]:
     while len(done) < len(part):
         if not ready:
             left = (key for key in part if key not in done)
-            ready.append(min(left, key=lambda k: (not rank[k], not model.elements[k].get("tokens"), rank[k], k)))
+            ready.append(
+                min(
+                    left,
+                    key=lambda k: (not rank[k], not model.elements[k].get("tokens"), rank[k], k),
+                )
+            )
         if (key := ready.popleft()) not in done:
             done.add(key)
             for target in (t for t in model.targets[key] if t not in done):
-                rank[target], waiting[target] = max(rank[target], rank[key] + 1), waiting[target] - 1
+                rank[target], waiting[target] = (
+                    max(rank[target], rank[key] + 1),
+                    waiting[target] - 1,
+                )
                 if not waiting[target]:
                     ready.append(target)
     return rank

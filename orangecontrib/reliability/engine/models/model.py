@@ -71,7 +71,10 @@ class Model:
 
     def meaning(self) -> str:
         """Equal for models that differ only in how they are laid out."""
-        bare = [{k: v for k, v in e.items() if k not in ("x", "y", "folded")} for e in self.elements.values()]
+        bare = [
+            {k: v for k, v in e.items() if k not in ("x", "y", "folded")}
+            for e in self.elements.values()
+        ]
         return repr((list(self.elements), bare, self.links, self.texts))
 
     def free_name(self, stem: str, also: Iterable[str] = ()) -> str:
@@ -89,11 +92,18 @@ class Model:
     def without(self, keys: Iterable[int] = (), links: Iterable[Link] = ()) -> Model:
         gone, cut = set(keys), set(links)
         elements = {key: e for key, e in self.elements.items() if key not in gone}
-        return replace(self, elements=elements, links={k: w for k, w in self.links.items() if k not in cut and gone.isdisjoint(k[:2])})
+        return replace(
+            self,
+            elements=elements,
+            links={k: w for k, w in self.links.items() if k not in cut and gone.isdisjoint(k[:2])},
+        )
 
     def updated(self, changes: Mapping[int, Element]) -> Model:
         """Set properties. None removes one."""
-        new = {key: {k: v for k, v in (self.elements[key] | change).items() if v is not None} for key, change in changes.items()}
+        new = {
+            key: {k: v for k, v in (self.elements[key] | change).items() if v is not None}
+            for key, change in changes.items()
+        }
         return replace(self, elements={**self.elements, **new})
 
     def twins(self, key: int) -> list[int]:
@@ -101,14 +111,16 @@ class Model:
         element = self.elements[key]
         if element["type"] not in REPEATABLE:
             return [key]
-        return [k for k in self.named(element["name"]) if self.elements[k]["type"] == element["type"]]
+        return [
+            k for k in self.named(element["name"]) if self.elements[k]["type"] == element["type"]
+        ]
 
     def edited(self, key: int, name: str, value: Any) -> Model:
         """Set a property of an element and of its twins. Taking a twin's name takes its data."""
         if name in _PLACEMENT:
             return self.updated({key: {name: value}})
         if name != "name":
-            return self.updated(dict.fromkeys(self.twins(key), {name: value}))
+            return self.updated({twin: {name: value} for twin in self.twins(key)})
         renamed = self.updated({key: {"name": value}})
         if others := [k for k in renamed.twins(key) if k != key]:
             data = dict.fromkeys(self.elements[key]) | self.elements[others[0]]
@@ -116,9 +128,19 @@ class Model:
         return renamed
 
     def to_json(self) -> str:
-        links = [{"from": a, "to": b} | ({"type": t} if t else {}) | ({"weight": w} if w != 1 else {}) for (a, b, t), w in self.links.items()]
+        links = [
+            {"from": a, "to": b} | ({"type": t} if t else {}) | ({"weight": w} if w != 1 else {})
+            for (a, b, t), w in self.links.items()
+        ]
         elements = [{"id": key} | element for key, element in self.elements.items()]
-        content = {"format": FORMAT, "version": VERSION, "kind": self.kind, "elements": elements, "links": links, "texts": dict(self.texts)}
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            "kind": self.kind,
+            "elements": elements,
+            "links": links,
+            "texts": dict(self.texts),
+        }
         return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
     @classmethod
@@ -129,13 +151,27 @@ class Model:
         if content.get("version") != VERSION:
             raise ReliabilityError("This model was saved by a newer version. Upgrade the add-on.")
         if content.get("kind") != kind:
-            raise ReliabilityError(f"This model is a {content.get('kind')}, not a {kind}. Open it in its own widget.")
+            raise ReliabilityError(
+                f"This model is a {content.get('kind')}, not a {kind}. Open it in its own widget."
+            )
         try:
             check_count(len(content["elements"]), len(content["links"]))
             elements = {e["id"]: _checked(e, kind) for e in content["elements"]}
-            links = {(k["from"], k["to"], k.get("type", "")): k.get("weight", 1) for k in content["links"]}
-            sound = len(elements) == len(content["elements"]) and all(isinstance(t, str) for t in content.get("texts", {}).values())
-            if sound and all(a in elements and b in elements and t in ("", "test", "inhibitor") and type(w) is int and 0 < w < 2**31 for (a, b, t), w in links.items()):
+            links = {
+                (k["from"], k["to"], k.get("type", "")): k.get("weight", 1)
+                for k in content["links"]
+            }
+            sound = len(elements) == len(content["elements"]) and all(
+                isinstance(t, str) for t in content.get("texts", {}).values()
+            )
+            if sound and all(
+                a in elements
+                and b in elements
+                and t in ("", "test", "inhibitor")
+                and type(w) is int
+                and 0 < w < 2**31
+                for (a, b, t), w in links.items()
+            ):
                 return cls(kind, elements, links, dict(content.get("texts", {})))
         except (KeyError, TypeError, AttributeError):
             pass
@@ -147,9 +183,24 @@ class Model:
 
 
 def _checked(element: Element, kind: str) -> Element:
-    placed = all(type(element[axis]) in (int, float) and math.isfinite(element[axis]) and abs(element[axis]) < 1e8 for axis in "xy")
-    typed = all(type(value) is _TYPES[key] and not (type(value) is int and abs(value) >= 2**31) for key, value in element.items() if key in _TYPES)
-    if not (placed and typed and type(element["id"]) is int and element["type"] in KINDS[kind] and "name" in element):
+    placed = all(
+        type(element[axis]) in (int, float)
+        and math.isfinite(element[axis])
+        and abs(element[axis]) < 1e8
+        for axis in "xy"
+    )
+    typed = all(
+        type(value) is _TYPES[key] and not (type(value) is int and abs(value) >= 2**31)
+        for key, value in element.items()
+        if key in _TYPES
+    )
+    if not (
+        placed
+        and typed
+        and type(element["id"]) is int
+        and element["type"] in KINDS[kind]
+        and "name" in element
+    ):
         raise TypeError
     if not all(isinstance(name, str) for name in element.get("resets", ())):
         raise TypeError
@@ -158,23 +209,32 @@ def _checked(element: Element, kind: str) -> Element:
 
 def check_count(elements: int, links: int = 0) -> None:
     if elements > MAX_ELEMENTS or links > 4 * MAX_ELEMENTS:
-        raise ReliabilityError(f"The model has more than {MAX_ELEMENTS:,} elements or {4 * MAX_ELEMENTS:,} links. Split it.")
+        raise ReliabilityError(
+            f"The model has more than {MAX_ELEMENTS:,} elements or {4 * MAX_ELEMENTS:,} links. "
+            "Split it."
+        )
 
 
 def file_content(path: str | os.PathLike[str]) -> bytes:
     try:
         if Path(path).stat().st_size > MAX_BYTES:
-            raise ReliabilityError(f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Split the model.")
+            raise ReliabilityError(
+                f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Split the model."
+            )
         return Path(path).read_bytes()
     except OSError as error:
-        raise ReliabilityError(f"The file “{Path(path).name}” cannot be opened ({error.strerror}). Choose it again.") from None
+        raise ReliabilityError(
+            f"The file “{Path(path).name}” cannot be opened ({error.strerror}). Choose it again."
+        ) from None
 
 
 def parsed_json(raw: bytes | str) -> Any:
     try:
         return json.loads(raw)
     except (ValueError, RecursionError):
-        raise ReliabilityError("This is not a model saved by this add-on, or it is cut short. Choose another file.") from None
+        raise ReliabilityError(
+            "This is not a model saved by this add-on, or it is cut short. Choose another file."
+        ) from None
 
 
 def is_xml(raw: bytes) -> bool:

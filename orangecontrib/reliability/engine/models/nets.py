@@ -25,21 +25,47 @@ def net_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = "") ->
     arcs: dict[int, dict[str, dict[str, int]]] = {key: {} for key in model.of_type("transition")}
     for (a, b, kind), weight in model.links.items():
         if (a in arcs) == (b in arcs) or (kind and a in arcs):
-            faults.append((model.elements[a]["name"], f"The arc from “{model.elements[a]['name']}” to “{model.elements[b]['name']}” is not allowed. Delete it."))
+            faults.append(
+                (
+                    model.elements[a]["name"],
+                    (
+                        f"The arc from “{model.elements[a]['name']}” to "
+                        f"“{model.elements[b]['name']}” is not allowed. Delete it."
+                    ),
+                )
+            )
         else:
             role = "outputs" if a in arcs else f"{kind or 'input'}s"
-            arcs[a if a in arcs else b].setdefault(role, {})[model.elements[b if a in arcs else a]["name"]] = weight
-    transitions = [faults.attempt(e["name"], _transition, e, arcs[key], inputs, unit) for key, e in model.of_type("transition").items()]
+            arcs[a if a in arcs else b].setdefault(role, {})[
+                model.elements[b if a in arcs else a]["name"]
+            ] = weight
+    transitions = [
+        faults.attempt(e["name"], _transition, e, arcs[key], inputs, unit)
+        for key, e in model.of_type("transition").items()
+    ]
     faults.check()
-    return PetriNet({e["name"]: e.get("tokens", 0) for e in model.of_type("place").values()}, filter(None, transitions))
+    return PetriNet(
+        {e["name"]: e.get("tokens", 0) for e in model.of_type("place").values()},
+        filter(None, transitions),
+    )
 
 
 def _transition(e: Element, arcs: Element, inputs: Sequence[Distribution], unit: str) -> Transition:
     delay = law_from(e["delay"], inputs, unit) if "delay" in e else None
-    per_token = e.get("per_token", False) and (isinstance(delay, Exponential) or e.get("delay", {}).get("law") == "input")
+    per_token = e.get("per_token", False) and (
+        isinstance(delay, Exponential) or e.get("delay", {}).get("law") == "input"
+    )
     return Transition(
-        e["name"], delay=delay, per_token=per_token, guard=e.get("guard", ""), memory=e.get("memory", "restart"), resets=tuple(e.get("resets", ())),
-        weight=number_in(e, "weight", "weight", 1.0), priority=e.get("priority", 0), failure=e.get("failure", False) and delay is not None, **arcs,
+        e["name"],
+        delay=delay,
+        per_token=per_token,
+        guard=e.get("guard", ""),
+        memory=e.get("memory", "restart"),
+        resets=tuple(e.get("resets", ())),
+        weight=number_in(e, "weight", "weight", 1.0),
+        priority=e.get("priority", 0),
+        failure=e.get("failure", False) and delay is not None,
+        **arcs,
     )
 
 
@@ -59,14 +85,24 @@ def _split(line: str) -> tuple[str, str]:
     return line[:cut], line[cut:]
 
 
-def with_references(model: Model, places: Mapping[str, str], transitions: Mapping[str, str]) -> Model:
+def with_references(
+    model: Model, places: Mapping[str, str], transitions: Mapping[str, str]
+) -> Model:
     """Carry new names into guards, resets, observers and the stop condition."""
     changes: dict[int, Element] = {
-        key: {"guard": renamed(e.get("guard", ""), places) or None, "resets": [transitions.get(n, n) for n in e.get("resets", ())] or None}
+        key: {
+            "guard": renamed(e.get("guard", ""), places) or None,
+            "resets": [transitions.get(n, n) for n in e.get("resets", ())] or None,
+        }
         for key, e in model.of_type("transition").items()
         if "guard" in e or "resets" in e
     }
-    texts = {name: "\n".join(_split(line)[0] + renamed(_split(line)[1], places) for line in text.split("\n")) for name, text in model.texts.items()}
+    texts = {
+        name: "\n".join(
+            _split(line)[0] + renamed(_split(line)[1], places) for line in text.split("\n")
+        )
+        for name, text in model.texts.items()
+    }
     return replace(model.updated(changes), texts=texts)
 
 
@@ -80,13 +116,25 @@ class NetDrawer:
 
     def place(self, name: str, x: float = 0, y: float = 0, tokens: int = 0) -> str:
         self._places[name] = key = len(self.elements) + 1
-        self.elements[key] = {"type": "place", "name": name, "x": x, "y": y} | ({"tokens": tokens} if tokens else {})
+        self.elements[key] = {"type": "place", "name": name, "x": x, "y": y} | (
+            {"tokens": tokens} if tokens else {}
+        )
         return name
 
-    def transition(self, name: str, x: float, y: float, inputs: Iterable[str], outputs: Iterable[str], **properties: object) -> None:
+    def transition(
+        self,
+        name: str,
+        x: float,
+        y: float,
+        inputs: Iterable[str],
+        outputs: Iterable[str],
+        **properties: object,
+    ) -> None:
         key = len(self.elements) + 1
         self.elements[key] = {"type": "transition", "name": name, "x": x, "y": y} | properties
-        self.links |= {(self._places[p], key, ""): 1 for p in inputs} | {(key, self._places[p], ""): 1 for p in outputs}
+        self.links |= {(self._places[p], key, ""): 1 for p in inputs} | {
+            (key, self._places[p], ""): 1 for p in outputs
+        }
 
     def model(self, **texts: str) -> Model:
         return Model("net", dict(self.elements), dict(self.links), texts)

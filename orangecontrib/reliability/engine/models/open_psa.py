@@ -45,7 +45,10 @@ def draw_open_psa(raw: bytes) -> Model:
 
 
 def _unsupported(tag: str, owner: str) -> ReliabilityError:
-    return ReliabilityError(f"<{tag}>{f', in “{owner}”,' * bool(owner)} is not supported. Remove it, or replace it with plain gates and events.")
+    return ReliabilityError(
+        f"<{tag}>{f', in “{owner}”,' * bool(owner)} is not supported. Remove it, or replace it "
+        "with plain gates and events."
+    )
 
 
 def _content(definition: ET.Element) -> ET.Element | None:
@@ -56,7 +59,10 @@ class _Reader:
     def __init__(self, raw: bytes) -> None:
         root = parse_xml(raw)
         if root.tag != "opsa-mef":
-            raise ReliabilityError(f"This is not an Open-PSA file: it starts with <{root.tag}>, not <opsa-mef>. Choose another file.")
+            raise ReliabilityError(
+                f"This is not an Open-PSA file: it starts with <{root.tag}>, not <opsa-mef>. "
+                "Choose another file."
+            )
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Element] = {}
         self.parameters: dict[str, ET.Element] = {}
@@ -65,25 +71,45 @@ class _Reader:
         for part in root:
             for item in part if part.tag in ("define-fault-tree", "model-data") else [part]:
                 name = item.get("name", "")
-                if item.tag in ("define-gate", "define-basic-event", "define-house-event", "define-parameter"):
+                if item.tag in (
+                    "define-gate",
+                    "define-basic-event",
+                    "define-house-event",
+                    "define-parameter",
+                ):
                     table = self.parameters if item.tag == "define-parameter" else found
                     if table.setdefault(name, item) is not item:
                         raise ReliabilityError(f"“{name}” is defined twice. Remove one definition.")
                 elif item.tag not in _NOTES:
                     raise _unsupported(item.tag, name)
-        ours = {name: item.find(f"attributes/attribute[@name='{_OUR_NAME}']") for name, item in found.items()}
-        self.names = {name: name if mark is None else mark.get("value", name) for name, mark in ours.items()}
-        self.labels = {self.names[name]: " ".join(item.findtext("label", "").split()) for name, item in found.items()}
+        ours = {
+            name: item.find(f"attributes/attribute[@name='{_OUR_NAME}']")
+            for name, item in found.items()
+        }
+        self.names = {
+            name: name if mark is None else mark.get("value", name) for name, mark in ours.items()
+        }
+        self.labels = {
+            self.names[name]: " ".join(item.findtext("label", "").split())
+            for name, item in found.items()
+        }
         for key, item in found.items():
             self._define(self.names[key], item.tag, _content(item))
         if not self.gates:
-            raise ReliabilityError("The file defines no gate. Choose a file that holds a fault tree.")
+            raise ReliabilityError(
+                "The file defines no gate. Choose a file that holds a fault tree."
+            )
 
     def _define(self, name: str, tag: str, content: ET.Element | None) -> None:
         if tag == "define-house-event":
-            self.events[name] = {"type": "house", "occurs": content is not None and content.get("value") == "true"}
+            self.events[name] = {
+                "type": "house",
+                "occurs": content is not None and content.get("value") == "true",
+            }
         elif tag == "define-basic-event":
-            self.events[name] = {"type": "event"} | ({} if content is None else self._event(content, name))
+            self.events[name] = {"type": "event"} | (
+                {} if content is None else self._event(content, name)
+            )
         else:
             self.gates[name] = Gate("or", ()) if content is None else self._gate(content, name)
 
@@ -99,7 +125,10 @@ class _Reader:
             return self.names.get(name, name)
         if item.tag == "constant":
             occurs = item.get("value") == "true"
-            self.events[name := f"({'always' if occurs else 'never'})"] = {"type": "house", "occurs": occurs}
+            self.events[name := f"({'always' if occurs else 'never'})"] = {
+                "type": "house",
+                "occurs": occurs,
+            }
             return name
         return self._helper(self._gate(item, owner), owner)
 
@@ -122,7 +151,11 @@ class _Reader:
         if tag == "cardinality":
             sides = [Gate("atleast", inputs, least)] * (least > 0)
             sides += [negated(Gate("atleast", inputs, most + 1))] if most < len(inputs) else []
-            return Gate("and", tuple(self._helper(g, owner) for g in sides) or (self._argument(ET.Element("constant", value="true"), owner),))
+            return Gate(
+                "and",
+                tuple(self._helper(g, owner) for g in sides)
+                or (self._argument(ET.Element("constant", value="true"), owner),),
+            )
         return negated(Gate({"nand": "and", "nor": "or", "iff": "xor"}[tag], inputs))
 
     def _resolved(self, item: ET.Element, owner: str) -> ET.Element:
@@ -131,9 +164,13 @@ class _Reader:
                 return item
             definition = self.parameters.get(name := item.get("name", ""))
             if definition is None or (content := _content(definition)) is None:
-                raise ReliabilityError(f"The parameter “{name}”, used by “{owner}”, is not defined. Define it.")
+                raise ReliabilityError(
+                    f"The parameter “{name}”, used by “{owner}”, is not defined. Define it."
+                )
             item = content
-        raise ReliabilityError(f"The parameters of “{owner}” refer to each other in a cycle. Break it.")
+        raise ReliabilityError(
+            f"The parameters of “{owner}” refer to each other in a cycle. Break it."
+        )
 
     @staticmethod
     def _literal(text: str, owner: str) -> float:
@@ -142,14 +179,18 @@ class _Reader:
                 return value
         except ValueError:
             pass
-        raise ReliabilityError(f"In “{owner}”, “{text}” is not a number. Write it with a decimal point.")
+        raise ReliabilityError(
+            f"In “{owner}”, “{text}” is not a number. Write it with a decimal point."
+        )
 
     def _number(self, item: ET.Element, owner: str, depth: int = 0) -> float:
         key = item.get("name", "") if item.tag == "parameter" else ""
         if key in self._values:
             return self._values[key]
         if depth > MAX_DEPTH:
-            raise ReliabilityError(f"The parameters of “{owner}” refer to each other in a cycle. Break it.")
+            raise ReliabilityError(
+                f"The parameters of “{owner}” refer to each other in a cycle. Break it."
+            )
         item = self._resolved(item, owner)
         if item.tag in ("float", "int"):
             return self._literal(item.get("value", ""), owner)
@@ -168,23 +209,43 @@ class _Reader:
         if item.tag not in sizes:
             return {"life": {"law": "probability", "value": repr(self._number(item, name))}}
         if len(item) != sizes[item.tag]:
-            raise ReliabilityError(f"<{item.tag}>, in “{name}”, needs {sizes[item.tag]} arguments. Correct it.")
+            raise ReliabilityError(
+                f"<{item.tag}>, in “{name}”, needs {sizes[item.tag]} arguments. Correct it."
+            )
         values = [self._number(part, name) for part in item[:-1]]
         if item.tag == "GLM" and values[0]:
             raise _unsupported("GLM with a failure on demand", name)
         rate = values[item.tag == "GLM"]
-        found: Element = {"life": {"law": "exponential", "rate": repr(rate)} if rate else {"law": "probability", "value": "0"}}
+        found: Element = {
+            "life": {"law": "exponential", "rate": repr(rate)}
+            if rate
+            else {"law": "probability", "value": "0"}
+        }
         if item.tag == "Weibull":
-            found = {"life": {"law": "weibull"} | dict(zip(("eta", "beta", "gamma"), map(repr, values), strict=True))}
+            found = {
+                "life": {"law": "weibull"}
+                | dict(zip(("eta", "beta", "gamma"), map(repr, values), strict=True))
+            }
         elif item.tag == "GLM" and values[2] and rate:
             found["repair"] = {"law": "exponential", "rate": repr(values[2])}
         if self._resolved(item[-1], name).tag == "system-mission-time":
             return found
         alone = FaultTree({}, {name: event_of({"type": "event"} | found, (), "")}, name)
-        return {"life": {"law": "probability", "value": repr(alone.probability(self._number(item[-1], name)))}}
+        return {
+            "life": {
+                "law": "probability",
+                "value": repr(alone.probability(self._number(item[-1], name))),
+            }
+        }
 
 
-def write_fault_tree(path: str | os.PathLike[str], tree: FaultTree, mission: float | None = None, labels: Mapping[str, str] | None = None, hours: float = 1.0) -> list[str]:
+def write_fault_tree(
+    path: str | os.PathLike[str],
+    tree: FaultTree,
+    mission: float | None = None,
+    labels: Mapping[str, str] | None = None,
+    hours: float = 1.0,
+) -> list[str]:
     """Write an Open-PSA file, whose times are in hours; `hours` is the length of the tree's unit.
 
     A law that the format lacks is written as its probability at `mission`. Returns those events.
@@ -205,24 +266,47 @@ def write_fault_tree(path: str | os.PathLike[str], tree: FaultTree, mission: flo
         if labels and labels.get(name):
             ET.SubElement(item, "label").text = labels[name]
         if key_of(name) != name:
-            ET.SubElement(ET.SubElement(item, "attributes"), "attribute", name=_OUR_NAME, value=name)
+            ET.SubElement(
+                ET.SubElement(item, "attributes"), "attribute", name=_OUR_NAME, value=name
+            )
         return item
 
     root = ET.Element("opsa-mef")
-    body, data = ET.SubElement(root, "define-fault-tree", name="tree"), ET.SubElement(root, "model-data")
+    body, data = (
+        ET.SubElement(root, "define-fault-tree", name="tree"),
+        ET.SubElement(root, "model-data"),
+    )
     for name, gate in (gates := _plain_gates(tree)).items():
         formula = define(body, "define-gate", name)
         if len(gate.inputs) > 1 or gate.kind == "not":
-            formula = ET.SubElement(formula, gate.kind, {"min": str(gate.k)} if gate.kind == "atleast" else {})
+            formula = ET.SubElement(
+                formula, gate.kind, {"min": str(gate.k)} if gate.kind == "atleast" else {}
+            )
         for child in gate.inputs:
-            tag = "gate" if child in gates else "house-event" if isinstance(tree.events[child], bool) else "basic-event"
+            tag = (
+                "gate"
+                if child in gates
+                else "house-event"
+                if isinstance(tree.events[child], bool)
+                else "basic-event"
+            )
             ET.SubElement(formula, tag, name=key_of(child))
     frozen = []
     for name, event in tree.events.items():
         item = define(data, f"define-{'house' if isinstance(event, bool) else 'basic'}-event", name)
         if not _write_event(item, event, hours):
             if mission is None:
-                raise ModelError([(name, f"Open-PSA has no law like that of “{name}”. Give a mission time, to write its probability then.")])
+                raise ModelError(
+                    [
+                        (
+                            name,
+                            (
+                                f"Open-PSA has no law like that of “{name}”. Give a mission time, "
+                                "to write its probability then."
+                            ),
+                        )
+                    ]
+                )
             _write_event(item, FaultTree({}, {name: event}, name).probability(mission), hours)
             frozen.append(name)
     write_xml(path, root)
@@ -245,7 +329,10 @@ def _plain_gates(tree: FaultTree) -> dict[str, Gate]:
         kind = {1: "or", n: "and"}.get(gate.k, "atleast") if gate.kind == "atleast" else gate.kind
         inputs = list(dict.fromkeys(gate.inputs))
         if kind not in ("and", "or"):
-            inputs = [helper(name, Gate("or", (i,))) if i in gate.inputs[:at] else i for at, i in enumerate(gate.inputs)]
+            inputs = [
+                helper(name, Gate("or", (i,))) if i in gate.inputs[:at] else i
+                for at, i in enumerate(gate.inputs)
+            ]
         while kind == "xor" and len(inputs) > 2:
             inputs[:2] = [helper(name, Gate("xor", tuple(inputs[:2])))]
         gates[name] = Gate(kind, tuple(inputs), gate.k)
@@ -263,7 +350,11 @@ def _write_event(item: ET.Element, event: Event, hours: float) -> bool:
         tag, values = "exponential", [event.rate / hours]
     elif isinstance(event, Weibull) and event.gamma >= 0:
         tag, values = "Weibull", [event.eta * hours, event.beta, event.gamma * hours]
-    elif isinstance(event, Availability) and isinstance(event.life, Exponential) and isinstance(event.repair, Exponential):
+    elif (
+        isinstance(event, Availability)
+        and isinstance(event.life, Exponential)
+        and isinstance(event.repair, Exponential)
+    ):
         tag, values = "GLM", [0.0, event.life.rate / hours, event.repair.rate / hours]
     else:
         return False

@@ -20,7 +20,14 @@ from .nets import net_of
 from .xml_files import parse_xml, write_xml
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
-_ARCS = {"": "", "normal": "", "regular": "", "inhibitor": "inhibitor", "read": "test", "test": "test"}
+_ARCS = {
+    "": "",
+    "normal": "",
+    "regular": "",
+    "inhibitor": "inhibitor",
+    "read": "test",
+    "test": "test",
+}
 _DRAWN = ("type", "name", "x", "y", "tokens")
 
 
@@ -34,7 +41,17 @@ def read_pnml(path: str | os.PathLike[str]) -> PetriNet:
 
 def _label(item: ET.Element, tag: str) -> str:
     found = item.find(tag)
-    return "" if found is None else (found.findtext("text") or found.findtext("value") or found.get("value") or found.text or "").strip()
+    return (
+        ""
+        if found is None
+        else (
+            found.findtext("text")
+            or found.findtext("value")
+            or found.get("value")
+            or found.text
+            or ""
+        ).strip()
+    )
 
 
 def _ours(item: ET.Element) -> dict[str, Any] | None:
@@ -56,16 +73,22 @@ def _number(text: str, owner: str) -> float:
             return value
     except ValueError:
         pass
-    raise ReliabilityError(f"In “{owner}”, “{text[:40]}” is not a plain number. Replace it with one.")
+    raise ReliabilityError(
+        f"In “{owner}”, “{text[:40]}” is not a plain number. Replace it with one."
+    )
 
 
 def _count(text: str, owner: str, default: int) -> int:
     """ "3" or, in PIPE, "Default,3"."""
     numbers = [_number(part, owner) for part in (text.split(",")[1::2] or [text]) if part.strip()]
     if any(numbers[1:]):
-        raise ReliabilityError(f"“{owner}” uses coloured tokens, which are not supported. Unfold the net.")
+        raise ReliabilityError(
+            f"“{owner}” uses coloured tokens, which are not supported. Unfold the net."
+        )
     if numbers and not (0 <= numbers[0] < 2**31 and numbers[0] == int(numbers[0])):
-        raise ReliabilityError(f"In “{owner}”, “{text}” is not a whole number of tokens. Correct it.")
+        raise ReliabilityError(
+            f"In “{owner}”, “{text}” is not a whole number of tokens. Correct it."
+        )
     return int(numbers[0]) if numbers else default
 
 
@@ -75,7 +98,9 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
     if root.tag != "pnml" or not (nets := root.findall("net")):
         raise ReliabilityError("This is not a PNML file with a net in it. Choose another file.")
     if any(word in nets[0].get("type", "").lower() for word in ("symmetric", "highlevel", "hlpng")):
-        raise ReliabilityError("This is a coloured net, which is not supported. Export it as a P/T net.")
+        raise ReliabilityError(
+            "This is a coloured net, which is not supported. Export it as a P/T net."
+        )
     items = list(_contents(nets[0]))
     nodes = [item for item in items if item.tag in ("place", "transition")]
     check_count(len(nodes), len(items) - len(nodes))
@@ -83,7 +108,11 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
     keys = {item.get("id", ""): key for key, item in enumerate(nodes, 1)}
     if len(keys) < len(nodes):
         raise ReliabilityError("Two places or transitions share an id. Export the file again.")
-    keys |= {item.get("id", ""): keys[item.get("ref", "")] for item in items if item.tag.startswith("reference") and item.get("ref") in keys}
+    keys |= {
+        item.get("id", ""): keys[item.get("ref", "")]
+        for item in items
+        if item.tag.startswith("reference") and item.get("ref") in keys
+    }
     elements, untimed, taken = dict[int, Element](), [], set[tuple[str, str]]()
     for key, item in enumerate(nodes, 1):
         name = _label(item, "name") or item.get("id", "")
@@ -91,78 +120,140 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
             name = f"{name}_{key}"
         taken.add((item.tag, name))
         position = item.find("graphics/position")
-        x, y = (0.0 if position is None else _number(position.get(axis, "0"), name) for axis in "xy")
+        x, y = (
+            0.0 if position is None else _number(position.get(axis, "0"), name) for axis in "xy"
+        )
         own = _ours(item)
         if item.tag == "place":
-            own = (own or {}) | ({"tokens": n} if (n := _count(_label(item, "initialMarking"), name, 0)) else {})
+            own = (own or {}) | (
+                {"tokens": n} if (n := _count(_label(item, "initialMarking"), name, 0)) else {}
+            )
         elif own is None and (own := _timing(item, name)) is None:
             untimed.append(name)
         elements[key] = (own or {}) | {"type": item.tag, "name": name, "x": x, "y": y}
     if untimed:
-        remarks.append(f"The file gives no timing, or only a firing window, for {name_some(untimed)}. They are immediate until you give them a delay.")
+        remarks.append(
+            f"The file gives no timing, or only a firing window, for {name_some(untimed)}. They "
+            "are immediate until you give them a delay."
+        )
     links = _links([item for item in items if item.tag == "arc"], keys, elements)
     _add_capacities(nodes, elements, links)
     texts = _ours(nets[0])
-    model = Model.from_content(parsed_json(Model("net", elements, links, texts or {}).to_json()), "net")
+    model = Model.from_content(
+        parsed_json(Model("net", elements, links, texts or {}).to_json()), "net"
+    )
     if len({(e["x"], e["y"]) for e in elements.values()}) < len(elements) * 0.7:
         return laid_out(model), remarks
     spread = 1 if texts is not None else 1.4  # other tools draw smaller symbols
-    return model.updated({k: {"x": spread * e["x"], "y": spread * e["y"]} for k, e in elements.items()}), remarks
+    return model.updated(
+        {k: {"x": spread * e["x"], "y": spread * e["y"]} for k, e in elements.items()}
+    ), remarks
 
 
-def _links(arcs: list[ET.Element], keys: dict[str, int], elements: dict[int, Element]) -> dict[Link, int]:
+def _links(
+    arcs: list[ET.Element], keys: dict[str, int], elements: dict[int, Element]
+) -> dict[Link, int]:
     links: dict[Link, int] = {}
     for arc in arcs:
-        name, ends = arc.get("id", ""), [keys.get(arc.get(end, ""), 0) for end in ("source", "target")]
+        name, ends = (
+            arc.get("id", ""),
+            [keys.get(arc.get(end, ""), 0) for end in ("source", "target")],
+        )
         kind = (_label(arc, "type") or _label(arc, "arctype") or arc.get("type", "")).lower()
         if kind not in _ARCS:
-            raise ReliabilityError(f"Arc “{name}” is of the type “{kind}”, which is not supported. Use normal, read or inhibitor arcs.")
+            raise ReliabilityError(
+                f"Arc “{name}” is of the type “{kind}”, which is not supported. Use normal, read "
+                "or inhibitor arcs."
+            )
         if 0 in ends or elements[ends[0]]["type"] == elements[ends[1]]["type"]:
-            raise ReliabilityError(f"Arc “{name}” does not join a place and a transition. Correct it.")
-        source, target = ends[::-1] if _ARCS[kind] and elements[ends[0]]["type"] == "transition" else ends
+            raise ReliabilityError(
+                f"Arc “{name}” does not join a place and a transition. Correct it."
+            )
+        source, target = (
+            ends[::-1] if _ARCS[kind] and elements[ends[0]]["type"] == "transition" else ends
+        )
         if weight := _count(_label(arc, "inscription"), name, 1):
             link = source, target, _ARCS[kind]
             links[link] = weight + links.get(link, 0) * (not _ARCS[kind])
     return links
 
 
-def _add_capacities(nodes: list[ET.Element], elements: dict[int, Element], links: dict[Link, int]) -> None:
+def _add_capacities(
+    nodes: list[ET.Element], elements: dict[int, Element], links: dict[Link, int]
+) -> None:
     """A place's capacity becomes an inhibitor arc to each transition that fills it."""
     for place, item in enumerate(nodes, 1):
-        if item.tag == "place" and (capacity := _count(_label(item, "capacity"), elements[place]["name"], 0)):
+        if item.tag == "place" and (
+            capacity := _count(_label(item, "capacity"), elements[place]["name"], 0)
+        ):
             for (source, target, _), weight in list(links.items()):
                 if target == place and (gain := weight - links.get((place, source, ""), 0)) > 0:
                     if gain > capacity:
-                        raise ReliabilityError(f"“{elements[source]['name']}” overfills “{elements[place]['name']}” at every firing. Correct the capacity.")
-                    links[place, source, "inhibitor"] = min(capacity - gain + 1, links.get((place, source, "inhibitor"), capacity))
+                        raise ReliabilityError(
+                            f"“{elements[source]['name']}” overfills “{elements[place]['name']}” "
+                            "at every firing. Correct the capacity."
+                        )
+                    links[place, source, "inhibitor"] = min(
+                        capacity - gain + 1, links.get((place, source, "inhibitor"), capacity)
+                    )
 
 
 def _timing(item: ET.Element, name: str) -> Element | None:
     if item.find("timed") is not None:  # PIPE, whose rate is also an immediate transition's weight
         rate = repr(_number(_label(item, "rate") or "1", name))
         if _label(item, "timed") == "true":
-            return {"delay": {"law": "exponential", "rate": rate}, "per_token": _label(item, "infiniteServer") == "true"}
+            return {
+                "delay": {"law": "exponential", "rate": rate},
+                "per_token": _label(item, "infiniteServer") == "true",
+            }
         return {"weight": rate, "priority": int(_number(_label(item, "priority") or "0", name))}
     if (window := item.find("delay/interval")) is not None:
         ends = [_number(end.text or "", name) for end in window.findall("cn")]
-        return {"delay": {"law": "constant", "value": repr(ends[0])}} if len(ends) == 2 and ends[0] == ends[1] else None
-    given = {p.get("key"): (p.text or "").strip() for p in item.findall("toolspecific[@tool='StochasticPetriNet']/property")}
+        return (
+            {"delay": {"law": "constant", "value": repr(ends[0])}}
+            if len(ends) == 2 and ends[0] == ends[1]
+            else None
+        )
+    given = {
+        p.get("key"): (p.text or "").strip()
+        for p in item.findall("toolspecific[@tool='StochasticPetriNet']/property")
+    }
     if not (kind := given.get("distributionType", "").upper()):
         return None
-    found: Element = {"weight": repr(_number(given.get("weight") or "1", name)), "priority": int(_number(given.get("priority") or "0", name))}
+    found: Element = {
+        "weight": repr(_number(given.get("weight") or "1", name)),
+        "priority": int(_number(given.get("priority") or "0", name)),
+    }
     if kind == "IMMEDIATE":
         return found
-    a, b, c = [*(_number(p, name) for p in given.get("distributionParameters", "").split(";") if p.strip()), 0.0, 0.0, 0.0][:3]
+    a, b, c = [
+        *(
+            _number(p, name)
+            for p in given.get("distributionParameters", "").split(";")
+            if p.strip()
+        ),
+        0.0,
+        0.0,
+        0.0,
+    ][:3]
     laws: dict[str, Element] = {
         "DETERMINISTIC": {"law": "constant", "value": a},
         "EXPONENTIAL": {"law": "exponential", "rate": a},
         "NORMAL": {"law": "normal", "mu": a, "sigma": b},
-        "UNIFORM": {"law": "uniform", "low": a, "high": a + b} if b else {"law": "constant", "value": a},
+        "UNIFORM": {"law": "uniform", "low": a, "high": a + b}
+        if b
+        else {"law": "constant", "value": a},
     }
     if c > 0 and not b:
-        laws |= {"LOGNORMAL": {"law": "lognormal", "mu": math.log(c), "sigma": a}, "GAMMA": {"law": "gamma", "shape": a, "rate": 1 / c}}
+        laws |= {
+            "LOGNORMAL": {"law": "lognormal", "mu": math.log(c), "sigma": a},
+            "GAMMA": {"law": "gamma", "shape": a, "rate": 1 / c},
+        }
     if kind not in laws:
-        raise ReliabilityError(f"“{name}” follows a {'shifted ' * (kind in ('LOGNORMAL', 'GAMMA'))}{kind} law, which is not supported. Change it.")
+        raise ReliabilityError(
+            f"“{name}” follows a {'shifted ' * (kind in ('LOGNORMAL', 'GAMMA'))}{kind} law, which "
+            "is not supported. Change it."
+        )
     return found | {"delay": {key: str(value) for key, value in laws[kind].items()}}
 
 
@@ -176,12 +267,16 @@ def write_pnml(path: str | os.PathLike[str], model: Model) -> None:
         ET.SubElement(ET.SubElement(parent, tag), "text").text = str(text)
 
     def ours(parent: ET.Element, content: Any) -> None:
-        ET.SubElement(parent, "toolspecific", tool=FORMAT, version=str(VERSION)).text = json.dumps(content)
+        ET.SubElement(parent, "toolspecific", tool=FORMAT, version=str(VERSION)).text = json.dumps(
+            content
+        )
 
     for key, element in model.elements.items():
         item = ET.SubElement(page, element["type"], id=f"n{key}")
         label(item, "name", element["name"])
-        ET.SubElement(ET.SubElement(item, "graphics"), "position", x=str(element["x"]), y=str(element["y"]))
+        ET.SubElement(
+            ET.SubElement(item, "graphics"), "position", x=str(element["x"]), y=str(element["y"])
+        )
         if element.get("tokens"):
             label(item, "initialMarking", element["tokens"])
         if element["type"] == "transition" and (timing := _pm4py_timing(element)):
@@ -201,7 +296,10 @@ def write_pnml(path: str | os.PathLike[str], model: Model) -> None:
 
 def _pm4py_timing(element: Element) -> dict[str, str] | None:
     try:
-        law, weight = law_from(element["delay"]) if "delay" in element else None, number_in(element, "weight", "weight", 1.0)
+        law, weight = (
+            law_from(element["delay"]) if "delay" in element else None,
+            number_in(element, "weight", "weight", 1.0),
+        )
     except ReliabilityError:
         return None
     values: tuple[float, ...]
@@ -217,4 +315,10 @@ def _pm4py_timing(element: Element) -> dict[str, str] | None:
         kind, values = "GAMMA", (law.shape, 0, 1 / law.rate)
     else:
         return None
-    return {"distributionType": kind, "distributionParameters": ";".join(map(str, values)), "priority": str(element.get("priority", 0)), "invisible": "false", "weight": str(weight)}
+    return {
+        "distributionType": kind,
+        "distributionParameters": ";".join(map(str, values)),
+        "priority": str(element.get("priority", 0)),
+        "invisible": "false",
+        "weight": str(weight),
+    }

@@ -1,14 +1,13 @@
-"""Classic structures to start from, and the edits that grow a drawing."""
+"""New elements, and classic structures to start from."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from ..specs import PROBABILITY
 from .layout import laid_out
-from .model import REPEATABLE, Element, Model
-from .nets import NetDrawer, with_references
+from .model import Element, Model
+from .nets import NetDrawer
 
 LIFE = {"law": "exponential", "rate": "0.001"}
 REPAIR = {"law": "exponential", "rate": "0.1"}
@@ -33,16 +32,26 @@ DIAGRAMS = {
 }
 
 
-def with_new(model: Model, type_: str, x: float = 0, y: float = 0, **properties: object) -> tuple[Model, int]:
+def with_new(
+    model: Model, type_: str, x: float = 0, y: float = 0, **properties: object
+) -> tuple[Model, int]:
     stem, defaults = NEW[type_]
-    return model.added({"type": type_, "name": model.free_name(stem), "x": x, "y": y} | defaults | properties)
+    return model.added(
+        {"type": type_, "name": model.free_name(stem), "x": x, "y": y} | defaults | properties
+    )
 
 
 def drawn_diagram(links: Iterable[tuple[str, str]], **properties: Element) -> Model:
     """From links between names. "Vote" is a junction; `properties` are by name."""
     pairs, keys, elements = list(links), dict[str, int](), dict[int, Element]()
     for name in dict.fromkeys(name for pair in pairs for name in pair):
-        own = {"type": name} if name in ("in", "out") else {"type": "junction", "needs": 2} if name == "Vote" else {"type": "block", "life": LIFE}
+        own = (
+            {"type": name}
+            if name in ("in", "out")
+            else {"type": "junction", "needs": 2}
+            if name == "Vote"
+            else {"type": "block", "life": LIFE}
+        )
         keys[name] = len(keys) + 1
         elements[keys[name]] = {"name": name, "x": 0, "y": 0} | own | properties.get(name, {})
     return laid_out(Model("diagram", elements, {(keys[a], keys[b], ""): 1 for a, b in pairs}))
@@ -53,71 +62,55 @@ def diagram_template(name: str) -> Model:
     return drawn_diagram(links, **({"A": {"spares": 1}} if name == "Cold standby" else {}))
 
 
-def beside(model: Model, key: int, in_series: bool) -> tuple[Model, int]:
-    """Add a block like this one, after it or beside it."""
-    old = model.elements[key]
-    like = {k: old[k] for k in ("life", "repair") if k in old}
-    grown, new = with_new(model, "block", old["x"], old["y"] + 1, **like)
-    if old["type"] == "out":
-        grown = grown.without(links=[k for k in model.links if k[1] == key]).linked(*((s, new) for s in model.sources[key]), (new, key))
-        grown = grown.updated({new: {"needs": old.get("needs")}, key: {"needs": None}})
-    elif in_series or old["type"] != "block":
-        grown = grown.without(links=[k for k in model.links if k[0] == key]).linked((key, new), *((new, t) for t in model.targets[key]))
-    else:
-        grown = grown.linked(*((s, new) for s in model.sources[key]), *((new, t) for t in model.targets[key])).updated({new: {"needs": old.get("needs")}})
-    return laid_out(grown), new
-
-
-def bridged(model: Model, keys: Iterable[int]) -> Model:
-    """Delete blocks. One that stood alone in a chain leaves its neighbours linked."""
-    for key in keys:
-        before, after = model.sources[key], model.targets[key]
-        alone = all(model.targets[s] == [key] for s in before) or all(model.sources[t] == [key] for t in after)
-        model = model.without([key])
-        model = model.linked(*((s, t) for s in before for t in after if s != t)) if alone else model
-    return model
-
-
-def under(model: Model, gate: int, type_: str, **properties: object) -> tuple[Model, int]:
-    """Add an input to a gate."""
-    grown, new = with_new(model, type_, **properties)
-    return laid_out(grown.linked((gate, new)).updated({gate: {"folded": None}})), new
-
-
-def pasted(model: Model, piece: Model, dx: float, dy: float, as_twins: bool = False) -> tuple[Model, list[int]]:
-    """Add a piece. Names that are taken are changed, unless the copies are to be the same things."""
-    taken = {e["name"] for e in model.elements.values()}
-    names: dict[str, str] = {}
-    for element in piece.elements.values():
-        name = element["name"]
-        if name in taken and name not in names and element["type"] != "transfer" and not (as_twins and element["type"] in REPEATABLE):
-            stem = name if name[-1:].isdigit() else f"{name}{'_' if model.kind == 'net' else ' '}"
-            names[name] = model.free_name(stem, [*names.values(), *(e["name"] for e in piece.elements.values()), f"{stem}1"])
-    piece, first = with_references(piece, names, names), max(model.elements, default=0) + 1
-    keys = {old: first + index for index, old in enumerate(piece.elements)}
-    elements = {keys[k]: e | {"name": names.get(e["name"], e["name"]), "x": e["x"] + dx, "y": e["y"] + dy} for k, e in piece.elements.items()}
-    links = {(keys[a], keys[b], kind): weight for (a, b, kind), weight in piece.links.items()}
-    return replace(model, elements={**model.elements, **elements}, links={**model.links, **links}), list(elements)
-
-
 def net_blocks() -> dict[str, Model]:
     """Ready pieces of net, by title."""
     modes, repairable, branches, switch, junction = (NetDrawer() for _ in range(5))
     modes.place("working", 0, 50, 1)
     for y, name, law in ((0, "worn", _WEAR), (100, "broken", LIFE)):
-        modes.transition(f"gets_{name}", 120, y, ["working"], [modes.place(name, 240, y)], delay=law, memory="age", failure=True)
+        modes.transition(
+            f"gets_{name}",
+            120,
+            y,
+            ["working"],
+            [modes.place(name, 240, y)],
+            delay=law,
+            memory="age",
+            failure=True,
+        )
     up, down = repairable.place("up", 0, 60, 1), repairable.place("down", 240, 60)
     repairable.transition("fails", 120, 0, [up], [down], delay=LIFE, memory="age", failure=True)
     repairable.transition("repaired", 120, 120, [down], [up], delay=REPAIR)
     sides = list(enumerate("ab"))
-    branches.transition("fork", 110, 50, [branches.place("start", 0, 50, 1)], [branches.place(f"branch_{s}", 220, 100 * i) for i, s in sides])
+    branches.transition(
+        "fork",
+        110,
+        50,
+        [branches.place("start", 0, 50, 1)],
+        [branches.place(f"branch_{s}", 220, 100 * i) for i, s in sides],
+    )
     for i, side in sides:
-        branches.transition(f"work_{side}", 330, 100 * i, [f"branch_{side}"], [branches.place(f"done_{side}", 440, 100 * i)], delay=REPAIR)
+        branches.transition(
+            f"work_{side}",
+            330,
+            100 * i,
+            [f"branch_{side}"],
+            [branches.place(f"done_{side}", 440, 100 * i)],
+            delay=REPAIR,
+        )
     branches.transition("join", 550, 50, ["done_a", "done_b"], [branches.place("finish", 660, 50)])
     choice, merged = switch.place("switch", 0, 50), junction.place("junction", 240, 50)
     for i, side in sides:
-        switch.transition(f"to_{side}", 120, 100 * i, [choice], [switch.place(f"way_{side}", 240, 100 * i)], weight="0.5")
-        junction.transition(f"from_{side}", 120, 100 * i, [junction.place(f"end_{side}", 0, 100 * i)], [merged])
+        switch.transition(
+            f"to_{side}",
+            120,
+            100 * i,
+            [choice],
+            [switch.place(f"way_{side}", 240, 100 * i)],
+            weight="0.5",
+        )
+        junction.transition(
+            f"from_{side}", 120, 100 * i, [junction.place(f"end_{side}", 0, 100 * i)], [merged]
+        )
     return {
         "Component with failure modes": modes.model(),
         "Repairable component": repairable.model(observers="Available: up >= 1"),

@@ -43,27 +43,45 @@ def event_of(element: Element, inputs: Sequence[Distribution], unit: str) -> Eve
     if life.get("law") == PROBABILITY:
         return probability_in(life, "value", "probability")
     law = law_from(life, inputs, unit)
-    return Availability(law, law_from(element["repair"], inputs, unit, "Repair"), 2**12) if "repair" in element else law
+    return (
+        Availability(law, law_from(element["repair"], inputs, unit, "Repair"), 2**12)
+        if "repair" in element
+        else law
+    )
 
 
-def tree_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = "", top: str | None = None) -> FaultTree:
+def tree_of(
+    model: Model, inputs: Sequence[Distribution] = (), unit: str = "", top: str | None = None
+) -> FaultTree:
     faults, gates, events = Faults(), dict[str, Gate](), dict[str, Event]()
     for key, element in model.elements.items():
         name = element["name"]
         if element["type"] == "gate":
             if name in gates:
-                faults.append((name, f"Two gates are named “{name}”. Rename one, or use a transfer."))
-            gates[name] = Gate(element.get("gate", "or"), tuple(model.elements[t]["name"] for t in model.targets[key]), element.get("k", 2))
+                faults.append(
+                    (name, f"Two gates are named “{name}”. Rename one, or use a transfer.")
+                )
+            gates[name] = Gate(
+                element.get("gate", "or"),
+                tuple(model.elements[t]["name"] for t in model.targets[key]),
+                element.get("k", 2),
+            )
         elif not model.sources[key]:
             faults.append((name, f"“{name}” is not linked to a gate. Link it, or delete it."))
         elif element["type"] != "transfer" and name not in events:
-            events[name] = faults.attempt(name, event_of, element, inputs, unit) or (False if element["type"] == "house" else 0.0)
+            events[name] = faults.attempt(name, event_of, element, inputs, unit) or (
+                False if element["type"] == "house" else 0.0
+            )
     faults += gate_faults(gates, events)
     faults.check()
     return FaultTree(gates, events, top)
 
 
-def drawn_tree(gates: Mapping[str, Gate], events: Mapping[str, Element], labels: Mapping[str, str] | None = None) -> Model:
+def drawn_tree(
+    gates: Mapping[str, Gate],
+    events: Mapping[str, Element],
+    labels: Mapping[str, str] | None = None,
+) -> Model:
     """Draw each gate once, where it is first used, and as a transfer elsewhere."""
     check_count(1 + sum(len(gate.inputs) for gate in gates.values()))
     used = {name for gate in gates.values() for name in gate.inputs}
@@ -73,12 +91,19 @@ def drawn_tree(gates: Mapping[str, Gate], events: Mapping[str, Element], labels:
     for root in sorted(gates, key=used.__contains__):
         queue = [] if root in drawn else [(0, root)]
         for parent, name in queue:
-            key, element = len(elements) + 1, events.get(name) or {"type": "transfer" if name in gates else "event"}
+            key, element = (
+                len(elements) + 1,
+                events.get(name) or {"type": "transfer" if name in gates else "event"},
+            )
             if name in gates and name not in drawn:
                 drawn.add(name)
                 gate = gates[name]
-                element = {"type": "gate", "gate": gate.kind} | ({"k": gate.k} if gate.kind == "atleast" else {})
-                element |= {"folded": True} if parent and len(queue) + len(gate.inputs) > _UNFOLDED else {}
+                element = {"type": "gate", "gate": gate.kind} | (
+                    {"k": gate.k} if gate.kind == "atleast" else {}
+                )
+                element |= (
+                    {"folded": True} if parent and len(queue) + len(gate.inputs) > _UNFOLDED else {}
+                )
                 queue += [(key, child) for child in gate.inputs]
             label = {"label": labels[name]} if labels and labels.get(name) else {}
             elements[key] = {"name": name, "x": 0, "y": 0} | element | label

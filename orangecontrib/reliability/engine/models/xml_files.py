@@ -23,7 +23,10 @@ def parse_xml(raw: bytes) -> ET.Element:
         if (depth := depth + 1) > MAX_DEPTH:
             raise ReliabilityError(f"The file nests more than {MAX_DEPTH} levels deep. Flatten it.")
         if tag.rpartition(":")[2] == "include":
-            raise ReliabilityError("The file includes another (XInclude), which is never followed. Merge them into one file.")
+            raise ReliabilityError(
+                "The file includes another (XInclude), which is never followed. Merge them into "
+                "one file."
+            )
         builder.start(tag.rpartition(":")[2], attributes)
 
     def end(tag: str) -> None:
@@ -32,16 +35,25 @@ def parse_xml(raw: bytes) -> ET.Element:
         builder.end(tag.rpartition(":")[2])
 
     def entity(name: str, *_: Any) -> None:
-        raise ReliabilityError(f"The file uses the XML entity “{name}”, which is never expanded. Write its text in place.")
+        raise ReliabilityError(
+            f"The file uses the XML entity “{name}”, which is never expanded. Write its text in "
+            "place."
+        )
 
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = (
+        start,
+        end,
+        builder.data,
+    )
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
         parser.Parse(raw.lstrip(b" \t\r\n"), True)
     except (expat.ExpatError, LookupError, ValueError) as error:
         if isinstance(error, ReliabilityError):
             raise
-        raise ReliabilityError(f"The file is not well-formed XML, or is cut short ({error}). Export it again.") from None
+        raise ReliabilityError(
+            f"The file is not well-formed XML, or is cut short ({error}). Export it again."
+        ) from None
     return builder.close()
 
 

@@ -8,7 +8,22 @@ from typing import Any
 import numba
 
 from ..arrays import Array
-from .expressions import ADD, AND, AT_LEAST, AT_MOST, DIFFER, EQUAL, LESS, MORE, NEGATE, NOT, NUMBER, PLACE, SUBTRACT, TIMES
+from .expressions import (
+    ADD,
+    AND,
+    AT_LEAST,
+    AT_MOST,
+    DIFFER,
+    EQUAL,
+    LESS,
+    MORE,
+    NEGATE,
+    NOT,
+    NUMBER,
+    PLACE,
+    SUBTRACT,
+    TIMES,
+)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -39,7 +54,9 @@ def evaluate(code: Array, first: int, last: int, marking: Array, stack: Array) -
             if op <= TIMES:
                 stack[top] = a + b if op == ADD else a - b if op == SUBTRACT else a * b
             elif op <= DIFFER:
-                stack[top] = a < b if op == LESS else a <= b if op == AT_MOST else (a == b) == (op == EQUAL)
+                stack[top] = (
+                    a < b if op == LESS else a <= b if op == AT_MOST else (a == b) == (op == EQUAL)
+                )
             elif op <= MORE:
                 stack[top] = a >= b if op == AT_LEAST else a > b
             else:

@@ -50,7 +50,13 @@ class Moments:
     def __add__(self, other: Moments) -> Moments:
         n, gap = self.n + other.n, other.mean - self.mean
         scatter = self.scatter + other.scatter + gap**2 * self.n * other.n / n
-        return Moments(n, self.mean + gap * other.n / n, scatter, np.minimum(self.least, other.least), np.maximum(self.most, other.most))
+        return Moments(
+            n,
+            self.mean + gap * other.n / n,
+            scatter,
+            np.minimum(self.least, other.least),
+            np.maximum(self.most, other.most),
+        )
 
     def estimate(self, level: float, floor: Values = -np.inf, ceiling: Values = np.inf) -> Estimate:
         """Student's bounds; widened to Fay and Feuer's gamma bounds where few histories stand out.
@@ -61,14 +67,24 @@ class Moments:
         n, tail = self.n, (1 - level) / 2
         with np.errstate(all="ignore"):
             variance = self.scatter / max(n - 1, 1) / n
-            reach = special.stdtrit(n - 1, 1 - tail) * np.sqrt(variance) if n > 1 else np.inf + variance
+            reach = (
+                special.stdtrit(n - 1, 1 - tail) * np.sqrt(variance) if n > 1 else np.inf + variance
+            )
             upward = self.mean - self.least <= self.most - self.mean
             excess = np.where(upward, self.mean - self.least, self.most - self.mean)
             one_more = np.where(self.most > self.least, self.most - self.least, 1) / n
             far_mean, far_variance = excess + one_more / 2, variance + one_more**2 / 2
-            far = special.gammainccinv(far_mean**2 / far_variance, tail) * far_variance / far_mean - excess
+            far = (
+                special.gammainccinv(far_mean**2 / far_variance, tail) * far_variance / far_mean
+                - excess
+            )
             far = np.where(excess**2 < _FEW * variance, np.maximum(far, reach), reach)
             alike = self.most - self.least <= 1e-12 * np.abs(self.mean)
             unseen = np.maximum(1 - tail ** (1 / n), reach)
-            down, up = (np.where(alike, unseen, np.where(upward == side, far, reach)) for side in (False, True))
-        return Estimate(self.mean, np.maximum(self.mean - down, floor), np.minimum(self.mean + up, ceiling))
+            down, up = (
+                np.where(alike, unseen, np.where(upward == side, far, reach))
+                for side in (False, True)
+            )
+        return Estimate(
+            self.mean, np.maximum(self.mean - down, floor), np.minimum(self.mean + up, ceiling)
+        )

@@ -24,7 +24,7 @@ def _free_slot(table: Array, hashes: Array, markings: Array, code: Any, marking:
             if same:
                 break
         at = (at + 1) & (len(table) - 1)
-    return at
+    return int(at)
 
 
 @compiled
@@ -34,24 +34,47 @@ def rehash(table: Array, hashes: Array, markings: Array, count: int) -> None:
 
 
 @compiled
-def expand(net: Any, g: Any, steps: Array, degrees: Array, marking: Array, stack: Array, done: int, count: int, arcs: int, until: int) -> tuple[int, int, int]:
+def expand(
+    net: Any,
+    g: Any,
+    steps: Array,
+    degrees: Array,
+    marking: Array,
+    stack: Array,
+    done: int,
+    count: int,
+    arcs: int,
+    until: int,
+) -> tuple[int, int, int]:
     """Find the successors of markings `done` to `until`, while the arrays have room for them."""
     transitions = len(net.kinds)
-    while done < min(count, until) and count + transitions <= len(g.hashes) and arcs + transitions <= len(g.targets):
+    while (
+        done < min(count, until)
+        and count + transitions <= len(g.hashes)
+        and arcs + transitions <= len(g.targets)
+    ):
         for p in range(len(marking)):
             marking[p] = g.markings[done, p]
         urgent = -np.inf
         for t in range(transitions):
             degree = MAX_TOKENS if net.per_token[t] else 1
             for a in range(net.arcs.starts[t], net.arcs.starts[t + 1]):
-                tokens, weight, needs = marking[net.arcs.items[a, 0]], net.arcs.items[a, 1], net.arcs.items[a, 2]
+                tokens, weight, needs = (
+                    marking[net.arcs.items[a, 0]],
+                    net.arcs.items[a, 1],
+                    net.arcs.items[a, 2],
+                )
                 if (tokens >= weight) != (needs == 1):
                     degree = 0
                     break
                 if needs and net.per_token[t]:
                     degree = min(degree, tokens // weight)
             first, after = net.guards.starts[t], net.guards.starts[t + 1]
-            if degree and first < after and evaluate(net.guards.items, first, after, marking, stack) == 0:
+            if (
+                degree
+                and first < after
+                and evaluate(net.guards.items, first, after, marking, stack) == 0
+            ):
                 degree = 0
             degrees[t] = degree
             if degree and net.kinds[t] == IMMEDIATE:
@@ -59,7 +82,9 @@ def expand(net: Any, g: Any, steps: Array, degrees: Array, marking: Array, stack
         first, after = net.watched.starts[0], net.watched.starts[1]
         stopped = first < after and evaluate(net.watched.items, first, after, marking, stack) != 0
         for t in range(0 if stopped else transitions):
-            if degrees[t] and (urgent == -np.inf or (net.kinds[t] == IMMEDIATE and net.numbers[t, 4] == urgent)):
+            if degrees[t] and (
+                urgent == -np.inf or (net.kinds[t] == IMMEDIATE and net.numbers[t, 4] == urgent)
+            ):
                 for c in range(net.changes.starts[t], net.changes.starts[t + 1]):
                     marking[net.changes.items[c, 0]] += net.changes.items[c, 1]
                 code = g.hashes[done] + steps[t]
@@ -80,7 +105,7 @@ def expand(net: Any, g: Any, steps: Array, degrees: Array, marking: Array, stack
 
 @compiled
 def sweep(starts: Array, sources: Array, rates: Array, leaving: Array, shares: Array) -> float:
-    """One damped Gauss-Seidel pass over the balance equations. Returns the largest relative move."""
+    """One damped Gauss-Seidel pass over the balance equations. Returns the worst relative move."""
     moved = 0.0
     for state in range(len(shares)):
         inflow = 0.0

@@ -13,14 +13,63 @@ from ..errors import ReliabilityError
 
 MAX_LENGTH, MAX_DEPTH = 20_000, 50
 #: The instructions of a stack machine. Those from ADD on take two values.
-NUMBER, PLACE, NOT, NEGATE, ADD, SUBTRACT, TIMES, LESS, AT_MOST, EQUAL, DIFFER, AT_LEAST, MORE, AND, OR = range(15)
+(
+    NUMBER,
+    PLACE,
+    NOT,
+    NEGATE,
+    ADD,
+    SUBTRACT,
+    TIMES,
+    LESS,
+    AT_MOST,
+    EQUAL,
+    DIFFER,
+    AT_LEAST,
+    MORE,
+    AND,
+    OR,
+) = range(15)
 
 _TOKEN = re.compile(r'\s*(?:(\d+(?:\.\d+)?)(?!\w)|"((?:[^"]|"")*)"|(\w+)|([<>=!]=|<>|&&|\|\||\S))')
-_WORDS = {"et": "and", "ou": "or", "non": "not", "&&": "and", "&": "and", "||": "or", "|": "or", "!": "not"}
+_WORDS = {
+    "et": "and",
+    "ou": "or",
+    "non": "not",
+    "&&": "and",
+    "&": "and",
+    "||": "or",
+    "|": "or",
+    "!": "not",
+}
 _KEYWORDS = ("and", "or", "not", "et", "ou", "non", "true", "false")
-_COMPARISONS = {"<": LESS, "<=": AT_MOST, "≤": AT_MOST, "=": EQUAL, "==": EQUAL, "!=": DIFFER, "<>": DIFFER, "≠": DIFFER, ">=": AT_LEAST, "≥": AT_LEAST, ">": MORE}
+_COMPARISONS = {
+    "<": LESS,
+    "<=": AT_MOST,
+    "≤": AT_MOST,
+    "=": EQUAL,
+    "==": EQUAL,
+    "!=": DIFFER,
+    "<>": DIFFER,
+    "≠": DIFFER,
+    ">=": AT_LEAST,
+    "≥": AT_LEAST,
+    ">": MORE,
+}
 _LEVELS = [{"or": OR}, {"and": AND}, _COMPARISONS, {"+": ADD, "-": SUBTRACT}, {"*": TIMES}]
-_BINARY: list[Callable[..., Array]] = [np.add, np.subtract, np.multiply, np.less, np.less_equal, np.equal, np.not_equal, np.greater_equal, np.greater, np.logical_and, np.logical_or]
+_BINARY: list[Callable[..., Array]] = [
+    np.add,
+    np.subtract,
+    np.multiply,
+    np.less,
+    np.less_equal,
+    np.equal,
+    np.not_equal,
+    np.greater_equal,
+    np.greater,
+    np.logical_and,
+    np.logical_or,
+]
 
 
 @dataclass(frozen=True)
@@ -42,7 +91,11 @@ class Expression:
         stack: list[Array] = []
         for op, value in self.program:
             if op <= PLACE:
-                stack.append(markings[..., int(value)] if op == PLACE else np.full(markings.shape[:-1], value))
+                stack.append(
+                    markings[..., int(value)]
+                    if op == PLACE
+                    else np.full(markings.shape[:-1], value)
+                )
             elif op < ADD:
                 stack[-1] = stack[-1] == 0 if op == NOT else -stack[-1]
             else:
@@ -71,7 +124,9 @@ def renamed(text: str, names: Mapping[str, str]) -> str:
 
 def parse(text: str, places: Mapping[str, int]) -> Expression:
     if len(text) > MAX_LENGTH:
-        raise ReliabilityError(f"The expression is longer than {MAX_LENGTH:,} characters. Shorten it.")
+        raise ReliabilityError(
+            f"The expression is longer than {MAX_LENGTH:,} characters. Shorten it."
+        )
     return _Parser(text, places).expression()
 
 
@@ -97,11 +152,16 @@ class _Parser:
     def _unexpected(self, wanted: str) -> ReliabilityError:
         kind, spelt = self.tokens[-1]
         found = "it ends" if kind == "end" else f"“{spelt}” stands"
-        return ReliabilityError(f"In “{self.text[:60]}”, {found} where {wanted} should be. Correct it, and put a name with spaces in double quotes.")
+        return ReliabilityError(
+            f"In “{self.text[:60]}”, {found} where {wanted} should be. Correct it, and put a name "
+            "with spaces in double quotes."
+        )
 
     def _level(self, level: int, depth: int) -> None:
         if depth > MAX_DEPTH:
-            raise ReliabilityError(f"The expression nests more than {MAX_DEPTH} levels deep. Simplify it.")
+            raise ReliabilityError(
+                f"The expression nests more than {MAX_DEPTH} levels deep. Simplify it."
+            )
         if level == len(_LEVELS):
             self._value(depth)
         elif _LEVELS[level] is _COMPARISONS and self.tokens[-1][0] == "not":
@@ -124,7 +184,10 @@ class _Parser:
         self.tokens.pop()
         if kind == "name":
             if spelt not in self.places:
-                raise ReliabilityError(f"No place is named “{spelt}”. Check its spelling, and put a name with spaces in double quotes.")
+                raise ReliabilityError(
+                    f"No place is named “{spelt}”. Check its spelling, and put a name with spaces "
+                    "in double quotes."
+                )
             self.program.append((PLACE, self.places[spelt]))
         elif kind == "-":
             self._level(len(_LEVELS), depth + 1)
@@ -135,4 +198,6 @@ class _Parser:
                 raise self._unexpected("a closing bracket")
             self.tokens.pop()
         else:
-            self.program.append((NUMBER, float(spelt) if kind == "number" else float(kind == "true")))
+            self.program.append(
+                (NUMBER, float(spelt) if kind == "number" else float(kind == "true"))
+            )

@@ -12,7 +12,17 @@ import numpy as np
 
 from ..arrays import Array
 from .compiled import compiled, evaluate
-from .rules import EXPONENTIAL, FIXED, IMMEDIATE, LOGNORMAL, MAX_TOKENS, TABLE_FIRST, TABLE_SIZE, TABLE_STEP, WEIBULL
+from .rules import (
+    EXPONENTIAL,
+    FIXED,
+    IMMEDIATE,
+    LOGNORMAL,
+    MAX_TOKENS,
+    TABLE_FIRST,
+    TABLE_SIZE,
+    TABLE_STEP,
+    WEIBULL,
+)
 from .state import CANCELLED, DEAD, DONE, ENDLESS, FLOODED, FROZEN, MAX_AT_ONCE
 
 
@@ -47,12 +57,24 @@ def _delay(kind: int, numbers: Array, t: int, tables: Array, state: Array) -> fl
 
 
 @compiled
-def _sift(heap: Array, keys: Array, slot: Array, numbers: Array, lot: Array, size: int, at: int, t: int, due: float) -> None:
-    """Settle transition t in the heap of clocks, from position `at`. Ties go by priority and lot."""
+def _sift(
+    heap: Array,
+    keys: Array,
+    slot: Array,
+    numbers: Array,
+    lot: Array,
+    size: int,
+    at: int,
+    t: int,
+    due: float,
+) -> None:
+    """Settle t in the heap of clocks, from position `at`. Ties go by priority and lot."""
     while at > 0:
         parent = (at - 1) >> 1
         u = heap[parent]
-        if keys[parent] < due or (keys[parent] == due and (-numbers[u, 4], lot[u]) <= (-numbers[t, 4], lot[t])):
+        if keys[parent] < due or (
+            keys[parent] == due and (-numbers[u, 4], lot[u]) <= (-numbers[t, 4], lot[t])
+        ):
             break
         heap[at], keys[at], slot[u], at = u, keys[parent], at, parent
     while 2 * at + 1 < size:
@@ -64,7 +86,9 @@ def _sift(heap: Array, keys: Array, slot: Array, numbers: Array, lot: Array, siz
             else:
                 child += keys[child + 1] < keys[child]
         u = heap[child]
-        if keys[child] > due or (keys[child] == due and (-numbers[u, 4], lot[u]) >= (-numbers[t, 4], lot[t])):
+        if keys[child] > due or (
+            keys[child] == due and (-numbers[u, 4], lot[u]) >= (-numbers[t, 4], lot[t])
+        ):
             break
         heap[at], keys[at], slot[u], at = u, keys[child], at, child
     heap[at], keys[at], slot[t] = t, due, at
@@ -83,8 +107,22 @@ def _tally(sums: Array, row: int, value: float) -> None:
 @compiled
 def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
     """Run a block of histories. Return how it ended, and the place at fault if there is one."""
-    kinds, numbers, marking, degree, slot, missing = net.kinds, net.numbers, s.marking, s.degree, s.slot, s.missing
-    heap, keys, dirty, listed, random, horizon = s.heap, s.keys, s.dirty, s.listed, s.random, net.horizon
+    kinds, numbers, marking, degree, slot, missing = (
+        net.kinds,
+        net.numbers,
+        s.marking,
+        s.degree,
+        s.slot,
+        s.missing,
+    )
+    heap, keys, dirty, listed, random, horizon = (
+        s.heap,
+        s.keys,
+        s.dirty,
+        s.listed,
+        s.random,
+        net.horizon,
+    )
     places, transitions, observers = len(marking), len(kinds), len(s.values)
     code, stop = net.watched.items, net.watched.starts[observers]
 
@@ -97,11 +135,27 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
         s.worked[t] = 0
 
     for history in range(len(out.ends)):
-        now, timed, ready, pending, fired, at_once, point, last = 0.0, 0, 0, transitions, 0, 0, 0, -1
+        now, timed, ready, pending, fired, at_once, point, last = (
+            0.0,
+            0,
+            0,
+            transitions,
+            0,
+            0,
+            0,
+            -1,
+        )
         for p in range(places):
             marking[p], s.changed[p], s.token_time[p] = net.initial[p], 0.0, 0.0
         for t in range(transitions):
-            degree[t], missing[t], s.left[t], s.counts[t], dirty[t], listed[t] = 0, net.missing[t], -1.0, 0, t, 1
+            degree[t], missing[t], s.left[t], s.counts[t], dirty[t], listed[t] = (
+                0,
+                net.missing[t],
+                -1.0,
+                0,
+                t,
+                1,
+            )
             s.worked[t], s.born[t] = 0.0, 0.0
         for o in range(observers):
             s.seen[o], s.areas[o], s.values[o] = 0.0, 0.0, 0.0
@@ -112,23 +166,37 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                 for o in range(observers):
                     s.areas[o] += s.values[o] * (now - s.seen[o])
                     s.seen[o] = now
-                    s.values[o] = evaluate(code, net.watched.starts[o], net.watched.starts[o + 1], marking, s.stack)
-                stopped = stop < len(code) and evaluate(code, stop, len(code), marking, s.stack) != 0
+                    s.values[o] = evaluate(
+                        code, net.watched.starts[o], net.watched.starts[o + 1], marking, s.stack
+                    )
+                stopped = (
+                    stop < len(code) and evaluate(code, stop, len(code), marking, s.stack) != 0
+                )
                 stale = False
 
             # Bring the clocks of the transitions that the last firing touched up to date.
             for i in range(pending):
                 t = dirty[i]
-                renewed, listed[t], old, new = listed[t] == 2, 0, degree[t], 1 if missing[t] == 0 else 0
+                renewed, listed[t], old, new = (
+                    listed[t] == 2,
+                    0,
+                    degree[t],
+                    1 if missing[t] == 0 else 0,
+                )
                 if net.special[t] and new:
                     first, after = net.guards.starts[t], net.guards.starts[t + 1]
-                    if first < after and evaluate(net.guards.items, first, after, marking, s.stack) == 0:
+                    if (
+                        first < after
+                        and evaluate(net.guards.items, first, after, marking, s.stack) == 0
+                    ):
                         new = 0
                     elif net.per_token[t]:
                         new = MAX_TOKENS
                         for a in range(net.arcs.starts[t], net.arcs.starts[t + 1]):
                             if net.arcs.items[a, 2]:
-                                new = min(new, marking[net.arcs.items[a, 0]] // net.arcs.items[a, 1])
+                                new = min(
+                                    new, marking[net.arcs.items[a, 0]] // net.arcs.items[a, 1]
+                                )
                 if new == old and not renewed:
                     continue
                 degree[t], kind = new, kinds[t]
@@ -155,17 +223,41 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                 if renewed:
                     s.left[t] = -1.0
                 if new:
-                    delay = s.left[t] if s.left[t] >= 0 else _delay(kind, numbers, t, net.tables, random) / new
+                    delay = (
+                        s.left[t]
+                        if s.left[t] >= 0
+                        else _delay(kind, numbers, t, net.tables, random) / new
+                    )
                     if kind == FIXED:
                         s.lot[t] = -math.log(_uniform(random)) / numbers[t, 3]
                     timed += not old
-                    _sift(heap, keys, slot, numbers, s.lot, timed, slot[t] if old else timed - 1, t, now + delay)
+                    _sift(
+                        heap,
+                        keys,
+                        slot,
+                        numbers,
+                        s.lot,
+                        timed,
+                        slot[t] if old else timed - 1,
+                        t,
+                        now + delay,
+                    )
                 elif old:
                     if net.keeps_age[t] and not renewed:
                         s.left[t] = keys[slot[t]] - now
                     timed -= 1
                     if slot[t] < timed:
-                        _sift(heap, keys, slot, numbers, s.lot, timed, slot[t], heap[timed], keys[timed])
+                        _sift(
+                            heap,
+                            keys,
+                            slot,
+                            numbers,
+                            s.lot,
+                            timed,
+                            slot[t],
+                            heap[timed],
+                            keys[timed],
+                        )
             if stopped:
                 break
 
@@ -222,7 +314,11 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                     crossed = np.int64(tokens >= weight) - np.int64(before >= weight)
                     was_missing = missing[u]
                     missing[u] = was_missing - crossed * net.readers.items[r, 2]
-                    if (was_missing == 0 or missing[u] == 0) and (crossed or net.special[u]) and not listed[u]:
+                    if (
+                        (was_missing == 0 or missing[u] == 0)
+                        and (crossed or net.special[u])
+                        and not listed[u]
+                    ):
                         dirty[pending], listed[u] = u, 1
                         pending += 1
             for r in range(net.resets.starts[t], net.resets.starts[t + 1]):
@@ -239,14 +335,28 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
             for o in range(observers):
                 _tally(out.curves, rest * observers + o, s.values[o])
         for o in range(observers):
-            _tally(out.averages, o, (s.areas[o] + s.values[o] * (span - s.seen[o])) / span if span else s.values[o])
+            _tally(
+                out.averages,
+                o,
+                (s.areas[o] + s.values[o] * (span - s.seen[o])) / span if span else s.values[o],
+            )
         for p in range(places):
-            _tally(out.markings, p, (s.token_time[p] + marking[p] * (span - s.changed[p])) / span if span else marking[p])
+            _tally(
+                out.markings,
+                p,
+                (s.token_time[p] + marking[p] * (span - s.changed[p])) / span
+                if span
+                else marking[p],
+            )
         for t in range(transitions):
             _tally(out.firings, t, s.counts[t])
             if net.parts[t] >= 0:
                 s.worked[t] += degree[t] * (now - s.since[t])
-                if s.born[t] >= 0 and out.kept[net.parts[t]] < out.lives.shape[1] and now > s.born[t]:
+                if (
+                    s.born[t] >= 0
+                    and out.kept[net.parts[t]] < out.lives.shape[1]
+                    and now > s.born[t]
+                ):
                     s.worked[t] = max(s.worked[t], 5e-324)
                     end_life(t, False, now)
         control[1] = history + 1

@@ -25,7 +25,9 @@ class Game:
         return [self.rules.transitions[t].name for t in self._urgent() or self._due]
 
     def _urgent(self) -> list[int]:
-        return self._foremost([t for t, d in enumerate(self._degrees) if d and self.rules.delays[t] is None])
+        return self._foremost(
+            [t for t, d in enumerate(self._degrees) if d and self.rules.delays[t] is None]
+        )
 
     def _foremost(self, candidates: list[int]) -> list[int]:
         top = max((self.rules.transitions[t].priority for t in candidates), default=0)
@@ -36,9 +38,14 @@ class Game:
         if not (candidates := self._urgent()):
             if (due := min(self._due.values(), default=math.inf)) == math.inf:
                 return None
-            self.time, candidates = due, self._foremost([t for t, at in self._due.items() if at == due])
+            self.time, candidates = (
+                due,
+                self._foremost([t for t, at in self._due.items() if at == due]),
+            )
         weights = np.array([self.rules.transitions[t].weight for t in candidates], float)
-        self.fire(self.rules.transitions[self._random.choice(candidates, p=weights / weights.sum())].name)
+        self.fire(
+            self.rules.transitions[self._random.choice(candidates, p=weights / weights.sum())].name
+        )
         return self.last
 
     def fire(self, name: str) -> None:
@@ -58,7 +65,15 @@ class Game:
             due = self._due.pop(t, None)
             if t in renewed:
                 self._left.pop(t, None)
-            elif due is not None and rules.transitions[t].memory == "age" and rules.clocks[0][t] != EXPONENTIAL:
+            elif (
+                due is not None
+                and rules.transitions[t].memory == "age"
+                and rules.clocks[0][t] != EXPONENTIAL
+            ):
                 self._left[t] = due - self.time
             if new:
-                self._due[t] = self.time + (self._left.pop(t) if t in self._left else float(law.sample(1, self._random)[0]) / new)
+                self._due[t] = self.time + (
+                    self._left.pop(t)
+                    if t in self._left
+                    else float(law.sample(1, self._random)[0]) / new
+                )

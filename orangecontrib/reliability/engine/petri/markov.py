@@ -19,9 +19,16 @@ _WORK = 4e9  # arcs visited by an iterative method before it is given up
 
 
 def check_markovian(rules: Rules) -> None:
-    others = [t.name for t, kind in zip(rules.transitions, rules.clocks[0], strict=True) if kind not in (IMMEDIATE, EXPONENTIAL)]
+    others = [
+        t.name
+        for t, kind in zip(rules.transitions, rules.clocks[0], strict=True)
+        if kind not in (IMMEDIATE, EXPONENTIAL)
+    ]
     if others:
-        raise ReliabilityError(f"An exact solution needs exponential or immediate transitions, unlike {name_some(others)}. Use the simulation.")
+        raise ReliabilityError(
+            "An exact solution needs exponential or immediate transitions, unlike "
+            f"{name_some(others)}. Use the simulation."
+        )
 
 
 class Chain:
@@ -31,8 +38,16 @@ class Chain:
         check_markovian(graph.rules)
         kinds, numbers, _ = graph.rules.clocks
         each = np.where(kinds == IMMEDIATE, numbers[:, 3], 1 / np.maximum(numbers[:, 0], 1e-300))
-        rates = sparse.csr_array((each[graph.labels] * graph.degrees, graph.targets, graph.starts), (len(graph),) * 2, copy=True)
-        start, self.markings, self._progress = np.r_[1.0, np.zeros(len(graph) - 1)], graph.markings, progress
+        rates = sparse.csr_array(
+            (each[graph.labels] * graph.degrees, graph.targets, graph.starts),
+            (len(graph),) * 2,
+            copy=True,
+        )
+        start, self.markings, self._progress = (
+            np.r_[1.0, np.zeros(len(graph) - 1)],
+            graph.markings,
+            progress,
+        )
         if graph.vanishing.any():
             graph.check_time_passes()
             brief, lasting = np.flatnonzero(graph.vanishing), np.flatnonzero(~graph.vanishing)
@@ -56,7 +71,13 @@ class Chain:
         if len(passing):
             rows, entering = self.rates[passing], self.start[passing]
             leaving, pace = rows @ closed[member].astype(float), rows.data.mean()
-            loop = sparse.block_array([[rows[:, passing], sparse.csr_array(leaving[:, None])], [sparse.csr_array(pace * entering[None]), None]], format="csr")
+            loop = sparse.block_array(
+                [
+                    [rows[:, passing], sparse.csr_array(leaving[:, None])],
+                    [sparse.csr_array(pace * entering[None]), None],
+                ],
+                format="csr",
+            )
             shares = _stationary(loop, self._progress)
             result[passing] = shares[:-1] / (pace * shares[-1])
         return result
@@ -80,7 +101,7 @@ class Chain:
         return math.inf if (closed[member] & ~targets).any() else float(self._sojourns.sum())
 
     def transient(self, values: Array, times: Array) -> tuple[Array, Array]:
-        """For columns of values by marking: their means at each time, and their averages up to it."""
+        """For columns of values by marking: their means at each time, and averages up to it."""
         leaving, size = self.rates.sum(axis=1), len(self.start)
         if not (leaving.any() and times.any()):
             return (np.tile(self.start @ values, (len(times), 1)),) * 2
@@ -98,10 +119,15 @@ class Chain:
                 if count > 200 and np.abs(shares - self.limit).sum() < 1e-10:
                     break
                 if count * (step.nnz + 20_000) > _WORK:
-                    raise ReliabilityError("The exact curve would take too long: the rates are too fast for this horizon. Shorten it, or use the simulation.")
+                    raise ReliabilityError(
+                        "The exact curve would take too long: the rates are too fast for this "
+                        "horizon. Shorten it, or use the simulation."
+                    )
         steps, gaps = np.arange(len(seen)), np.array(seen) - seen[-1]
         means = np.array([stats.poisson.pmf(steps, pace * t) @ gaps for t in times])
-        averages = np.array([stats.poisson.sf(steps, pace * t) @ gaps / (pace * t) if t else gaps[0] for t in times])
+        averages = np.array(
+            [stats.poisson.sf(steps, pace * t) @ gaps / (pace * t) if t else gaps[0] for t in times]
+        )
         return means + seen[-1], averages + seen[-1]
 
     def _by_exponential(self, leaving: Array, values: Array, times: Array) -> tuple[Array, Array]:
@@ -109,13 +135,21 @@ class Chain:
         size, order = len(leaving), np.argsort(times)
         generator = np.zeros((size + values.shape[1],) * 2)
         generator[:size] = np.c_[self.rates.toarray() - np.diag(leaving), values / times.max()]
-        state, rows, known = np.r_[self.start, np.zeros(values.shape[1])], np.zeros((len(times), len(generator))), {}
+        state, rows, known = (
+            np.r_[self.start, np.zeros(values.shape[1])],
+            np.zeros((len(times), len(generator))),
+            {},
+        )
         for row, gap in zip(order, np.diff(times[order], prepend=0), strict=True):
             if (key := f"{gap:.11e}") not in known:
                 known[key] = linalg.expm(generator * gap)
             rows[row] = state = state @ known[key]
         means = rows[:, :size] @ values
-        return means, np.where(times[:, None] > 0, rows[:, size:] * times.max() / np.maximum(times, 1e-300)[:, None], means)
+        return means, np.where(
+            times[:, None] > 0,
+            rows[:, size:] * times.max() / np.maximum(times, 1e-300)[:, None],
+            means,
+        )
 
 
 def _off_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
@@ -156,16 +190,24 @@ def _stationary(rates: sparse.csr_array, progress: Progress) -> Array:
         if count > 10 and (moves[-1] < 1e-9 * (1 - shrinking) or moves[-1] < 1e-15):
             return shares
     if size > _FACTORED:
-        raise ReliabilityError("The steady state does not converge: the rates differ too widely for a net of this size. Use the simulation.")
+        raise ReliabilityError(
+            "The steady state does not converge: the rates differ too widely for a net of this "
+            "size. Use the simulation."
+        )
     pivot = int(shares.argmax())
     rest = np.flatnonzero(np.arange(size) != pivot)
     balance = (sparse.diags_array(leaving) - inflows).tocsr()[rest][:, rest].tocsc()
-    shares[rest], shares[pivot] = splu(balance, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(rates[[pivot]].toarray()[0, rest]), 1
+    shares[rest], shares[pivot] = (
+        splu(balance, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(
+            rates[[pivot]].toarray()[0, rest]
+        ),
+        1,
+    )
     return np.maximum(shares, 0) / np.maximum(shares, 0).sum()
 
 
 def _by_elimination(rates: Array) -> Array:
-    """Grassmann, Taksar and Heyman's method. It never subtracts, so tiny shares keep their digits."""
+    """Grassmann, Taksar and Heyman's method. It never subtracts, so tiny shares stay exact."""
     size = len(rates)
     for k in range(size - 1, 0, -1):
         rates[:k, k] /= rates[k, :k].sum()

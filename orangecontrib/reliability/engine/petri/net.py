@@ -38,9 +38,16 @@ class PetriNet(Rules):
         With a `precision`, such as 0.01, it ends as soon as every result is that precise, and
         `histories` is the most that it runs. The result is the same on any `executor`.
         """
-        return simulate(self, horizon, histories, seed, observe or {}, stop_when, precision, executor, progress)
+        return simulate(
+            self, horizon, histories, seed, observe or {}, stop_when, precision, executor, progress
+        )
 
-    def reachability(self, limit: int = MAX_MARKINGS, stop_when: str | None = None, progress: Progress = no_progress) -> Reachability:
+    def reachability(
+        self,
+        limit: int = MAX_MARKINGS,
+        stop_when: str | None = None,
+        progress: Progress = no_progress,
+    ) -> Reachability:
         return explore(self, self.expression(stop_when) if stop_when else None, limit, progress)
 
     def chain(self, stop_when: str | None = None) -> Chain:
@@ -61,7 +68,9 @@ class PetriNet(Rules):
         if not ((times >= 0) & (times < np.inf)).all():
             raise ReliabilityError("A time must be finite, and cannot be negative.")
         values, chain = self.expression(expression), self.chain(stop_when)
-        return as_values(chain.transient(values(chain.markings)[:, None], times.ravel())[0].reshape(times.shape))
+        return as_values(
+            chain.transient(values(chain.markings)[:, None], times.ravel())[0].reshape(times.shape)
+        )
 
     def mean_time_to(self, condition: str) -> float:
         """The exact mean time until a condition first holds; infinite if it may never."""

@@ -62,7 +62,12 @@ class Reachability:
     @cached_property
     def vanishing(self) -> Array:
         """The markings that an immediate transition leaves at once."""
-        return np.bincount(self.sources[(self.rules.clocks[0] == IMMEDIATE)[self.labels]], minlength=len(self)) > 0
+        return (
+            np.bincount(
+                self.sources[(self.rules.clocks[0] == IMMEDIATE)[self.labels]], minlength=len(self)
+            )
+            > 0
+        )
 
     @property
     def bound(self) -> int:
@@ -75,8 +80,14 @@ class Reachability:
 
     @cached_property
     def classes(self) -> tuple[Array, Array]:
-        """Each marking's class of mutually reachable markings, and which classes have no way out."""
-        return closed_classes(sparse.csr_array((np.ones(self.arcs, np.int8), self.targets, self.starts), (len(self),) * 2, copy=True))
+        """Each marking's class of mutually reachable markings, and the classes with no way out."""
+        return closed_classes(
+            sparse.csr_array(
+                (np.ones(self.arcs, np.int8), self.targets, self.starts),
+                (len(self),) * 2,
+                copy=True,
+            )
+        )
 
     @property
     def reversible(self) -> bool:
@@ -88,9 +99,15 @@ class Reachability:
         """The transitions that can never fire again from some marking."""
         (member, closed), count = self.classes, len(self.rules.transitions)
         owners = member[self.sources]
-        pairs = np.unique(owners[closed[owners]].astype(np.int64) * count + self.labels[closed[owners]]) if closed.sum() > 1 else np.flatnonzero(np.bincount(self.labels[closed[owners]]))
+        pairs = (
+            np.unique(owners[closed[owners]].astype(np.int64) * count + self.labels[closed[owners]])
+            if closed.sum() > 1
+            else np.flatnonzero(np.bincount(self.labels[closed[owners]]))
+        )
         present = np.bincount(pairs % count, minlength=count)
-        return [t.name for t, n in zip(self.rules.transitions, present, strict=True) if n < closed.sum()]
+        return [
+            t.name for t, n in zip(self.rules.transitions, present, strict=True) if n < closed.sum()
+        ]
 
     @property
     def live(self) -> bool:
@@ -104,8 +121,14 @@ class Reachability:
         member, closed = self.classes
         trapped = closed & (np.bincount(member, ~self.vanishing) == 0)
         if trapped.any():
-            names = [self.rules.transitions[t].name for t in np.unique(self.labels[trapped[member[self.sources]]])]
-            text = f"Time never advances: {name_some(names)} fire in a loop with no delay. Give one a delay, or break the loop."
+            names = [
+                self.rules.transitions[t].name
+                for t in np.unique(self.labels[trapped[member[self.sources]]])
+            ]
+            text = (
+                f"Time never advances: {name_some(names)} fire in a loop with no delay. Give one "
+                "a delay, or break the loop."
+            )
             raise ModelError([(name, text) for name in names])
 
 
@@ -121,13 +144,29 @@ def explore(rules: Rules, stop: Expression | None, limit: int, progress: Progres
     """Breadth first. A marking that meets `stop` is not left."""
     from .exploring import expand, rehash
 
-    net, places, transitions = Net.of(rules, [], stop, math.inf), len(rules.places), len(rules.transitions)
+    net, places, transitions = (
+        Net.of(rules, [], stop, math.inf),
+        len(rules.places),
+        len(rules.transitions),
+    )
     limit = min(limit, MAX_MARKINGS, MAX_CELLS // places)
     # A marking's hash is a weighted sum of its tokens, so each transition adds a constant to it.
     weights = np.random.default_rng(0).integers(0, 2**63, places).tolist()
-    steps = np.array([sum(weights[p] * gain for p, gain in changes) % 2**64 for changes in rules.changes], np.uint64)
+    steps = np.array(
+        [sum(weights[p] * gain for p, gain in changes) % 2**64 for changes in rules.changes],
+        np.uint64,
+    )
     small = np.zeros(0, np.int32)
-    g = _Growing(rules.initial[None].astype(np.int32), np.zeros(1, np.uint64), np.full(1, -1, np.int32), np.zeros(2, np.int32), small, small, small, small)
+    g = _Growing(
+        rules.initial[None].astype(np.int32),
+        np.zeros(1, np.uint64),
+        np.full(1, -1, np.int32),
+        np.zeros(2, np.int32),
+        small,
+        small,
+        small,
+        small,
+    )
     scratch = np.zeros(transitions, np.int64), np.zeros(places, np.int32), np.zeros(STACK)
     done, count, arcs = 0, 1, 0
     while done < count:
@@ -135,16 +174,53 @@ def explore(rules: Rules, stop: Expression | None, limit: int, progress: Progres
         if count + transitions > len(g.hashes):
             room = min(2 * count + 1000, limit + 1) + transitions
             table = np.full(1 << (2 * room).bit_length(), -1, np.int32)
-            g = _Growing(_grown(g.markings, room), _grown(g.hashes, room), _grown(g.parents, room), _grown(g.starts, room + 1), table, *g[5:])
+            g = _Growing(
+                _grown(g.markings, room),
+                _grown(g.hashes, room),
+                _grown(g.parents, room),
+                _grown(g.starts, room + 1),
+                table,
+                *g[5:],
+            )
             rehash(g.table, g.hashes, g.markings, count)
         if arcs + transitions > len(g.targets):
             room = 2 * arcs + transitions + 1000
-            g = g._replace(targets=_grown(g.targets, room), labels=_grown(g.labels, room), degrees=_grown(g.degrees, room))
+            g = g._replace(
+                targets=_grown(g.targets, room),
+                labels=_grown(g.labels, room),
+                degrees=_grown(g.degrees, room),
+            )
         before = count
-        done, count, arcs = expand(net, g, steps, *scratch, done, count, arcs, done + 1 + 2_000_000 // (places + transitions))
+        done, count, arcs = expand(
+            net,
+            g,
+            steps,
+            *scratch,
+            done,
+            count,
+            arcs,
+            done + 1 + 2_000_000 // (places + transitions),
+        )
         if done < count or count > limit:
-            _check_bounded(rules, g, done, count, stop, g.markings[before - 1 : count].max() > MAX_TOKENS or count > limit or arcs > MAX_ARCS, limit)
-    return Reachability(rules, g.markings[:count], g.starts[: count + 1], g.targets[:arcs], g.labels[:arcs], g.degrees[:arcs])
+            _check_bounded(
+                rules,
+                g,
+                done,
+                count,
+                stop,
+                g.markings[before - 1 : count].max() > MAX_TOKENS
+                or count > limit
+                or arcs > MAX_ARCS,
+                limit,
+            )
+    return Reachability(
+        rules,
+        g.markings[:count],
+        g.starts[: count + 1],
+        g.targets[:arcs],
+        g.labels[:arcs],
+        g.degrees[:arcs],
+    )
 
 
 def _grown(array: Array, size: int) -> Array:
@@ -153,7 +229,15 @@ def _grown(array: Array, size: int) -> Array:
     return larger
 
 
-def _check_bounded(rules: Rules, g: _Growing, done: int, count: int, stop: Expression | None, too_many: bool, limit: int) -> None:
+def _check_bounded(
+    rules: Rules,
+    g: _Growing,
+    done: int,
+    count: int,
+    stop: Expression | None,
+    too_many: bool,
+    limit: int,
+) -> None:
     """A marking that exceeds an ancestor proves a place unbounded, if more tokens stop nothing."""
     path = [count - 1]
     while path[-1] and len(path) < 300:
@@ -161,11 +245,27 @@ def _check_bounded(rules: Rules, g: _Growing, done: int, count: int, stop: Expre
     gains = g.markings[path[0]] - g.markings[path[1:]]
     gains = gains[(gains >= 0).all(axis=1)] > 0
     sensitive = {p for e in (*rules.guards, stop) if e for p in e.places}
-    sensitive |= {p for arcs, law in zip(rules.arcs, rules.delays, strict=True) for p, _, needs in arcs if law is None or not needs}
+    sensitive |= {
+        p
+        for arcs, law in zip(rules.arcs, rules.delays, strict=True)
+        for p, _, needs in arcs
+        if law is None or not needs
+    }
     names = np.array(list(rules.places), dtype=object)
     if len(proofs := gains[~gains[:, sorted(sensitive)].any(axis=1)]):
-        text = f"The net is unbounded: tokens pile up without end in {name_some(names[proofs[0]].tolist())}. Limit them with an inhibitor arc, or simulate it."
+        text = (
+            "The net is unbounded: tokens pile up without end in "
+            f"{name_some(names[proofs[0]].tolist())}. Limit them with an inhibitor arc, or "
+            "simulate it."
+        )
         raise ModelError([(name, text) for name in names[proofs[0]]])
     if too_many:
-        growing = f" Tokens keep piling up in {name_some(names[gains[0]].tolist())}." if len(gains) else ""
-        raise ReliabilityError(f"The net has more than {min(count - 1, limit):,} markings, the limit for exact analysis.{growing} Simulate it instead.")
+        growing = (
+            f" Tokens keep piling up in {name_some(names[gains[0]].tolist())}."
+            if len(gains)
+            else ""
+        )
+        raise ReliabilityError(
+            f"The net has more than {min(count - 1, limit):,} markings, the limit for exact "
+            f"analysis.{growing} Simulate it instead."
+        )

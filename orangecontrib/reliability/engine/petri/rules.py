@@ -53,9 +53,11 @@ class Lists(NamedTuple):
     items: Array
 
     @classmethod
-    def of(cls, lists: Iterable[Iterable[Sequence[float]]], width: int, dtype: type = np.int64) -> Lists:
+    def of(
+        cls, lists: Iterable[Iterable[Sequence[float]]], width: int, dtype: type = np.int64
+    ) -> Lists:
         rows = [list(items) for items in lists]
-        items = np.array([item for row in rows for item in row], dtype).reshape(-1, width)
+        items: Array = np.array([item for row in rows for item in row], dtype).reshape(-1, width)
         return cls(np.cumsum([0, *map(len, rows)], dtype=np.int64), items)
 
 
@@ -68,7 +70,11 @@ class Rules:
         self.places, self.transitions = dict(places), tuple(transitions)
         self.place_index = {name: i for i, name in enumerate(self.places)}
         self.index = {t.name: i for i, t in enumerate(self.transitions)}
-        faults = [(p, f"Place “{p}” must start with 0 to {MAX_TOKENS:,} tokens.") for p, n in places.items() if not _whole(n, 0)]
+        faults = [
+            (p, f"Place “{p}” must start with 0 to {MAX_TOKENS:,} tokens.")
+            for p, n in places.items()
+            if not _whole(n, 0)
+        ]
         self.guards: list[Expression | None] = []
         self.delays: list[Law | None] = []
         #: What the user should know about how the laws were taken.
@@ -76,18 +82,26 @@ class Rules:
         for i, t in enumerate(self.transitions):
             faults += [(t.name, f"“{t.name}”: {text}") for text in self._faults(i, t)]
         if faults or not (self.places and self.transitions):
-            raise ModelError(faults or [("", "The net needs at least one place and one transition. Add them.")])
+            raise ModelError(
+                faults or [("", "The net needs at least one place and one transition. Add them.")]
+            )
         self.initial = np.array(list(self.places.values()), np.int64)
 
     def _faults(self, index: int, t: Transition) -> Iterator[str]:
         if self.index[t.name] != index:
             yield "Two transitions have this name. Rename one."
-        for place, weight in (arc for arcs in (t.inputs, t.outputs, t.tests, t.inhibitors) for arc in arcs.items()):
+        for place, weight in (
+            arc for arcs in (t.inputs, t.outputs, t.tests, t.inhibitors) for arc in arcs.items()
+        ):
             if place not in self.places:
                 yield f"An arc names “{place}”, which is not a place. Check it."
             if not _whole(weight, 1):
                 yield f"The weight of its arc with “{place}” must be a whole number from 1 on."
-        yield from (f"It resets “{name}”, which is not a transition. Check it." for name in t.resets if name not in self.index)
+        yield from (
+            f"It resets “{name}”, which is not a transition. Check it."
+            for name in t.resets
+            if name not in self.index
+        )
         if t.memory not in ("restart", "age"):
             yield "Its memory must be “restart” or “age”."
         if not 0 < t.weight < math.inf:
@@ -100,7 +114,10 @@ class Rules:
             if law is not None:
                 law.sample(0)
                 if (lost := law.cdf(-5e-324) if law.support[0] < 0 else 0) > 1e-6:
-                    self.notices.append(f"“{t.name}”: {percent(lost, 2)} of its law lies below zero, and is left out.")
+                    self.notices.append(
+                        f"“{t.name}”: {percent(lost, 2)} of its law lies below zero, and is left "
+                        "out."
+                    )
             self.delays.append(law and Truncated.of(law))
         except ReliabilityError as reason:
             yield str(reason)
@@ -113,7 +130,11 @@ class Rules:
         """By transition: (place, weight, 1 if it needs that many tokens or 0 if it needs fewer)."""
         at = self.place_index
         return [
-            [(at[p], max(t.inputs.get(p, 0), t.tests.get(p, 0)), 1) for p in {**t.inputs, **t.tests}] + [(at[p], w, 0) for p, w in t.inhibitors.items()]
+            [
+                (at[p], max(t.inputs.get(p, 0), t.tests.get(p, 0)), 1)
+                for p in {**t.inputs, **t.tests}
+            ]
+            + [(at[p], w, 0) for p, w in t.inhibitors.items()]
             for t in self.transitions
         ]
 
@@ -121,13 +142,17 @@ class Rules:
     def changes(self) -> list[list[tuple[int, int]]]:
         """By transition: (place, the tokens that it gains)."""
         return [
-            [(self.place_index[p], gain) for p in {**t.inputs, **t.outputs} if (gain := t.outputs.get(p, 0) - t.inputs.get(p, 0))]
+            [
+                (self.place_index[p], gain)
+                for p in {**t.inputs, **t.outputs}
+                if (gain := t.outputs.get(p, 0) - t.inputs.get(p, 0))
+            ]
             for t in self.transitions
         ]
 
     @cached_property
     def clocks(self) -> tuple[Array, Array, Array]:
-        """Each transition's kind of delay; its three parameters, weight and priority; the tables."""
+        """Each delay's kind; its three parameters, weight and priority; and the tables."""
         kinds, numbers, tables, known = [], [], [np.zeros(TABLE_SIZE)], dict[int, int]()
         for t, law in zip(self.transitions, self.delays, strict=True):
             if law is None:
@@ -143,20 +168,32 @@ class Rules:
             else:
                 if known.setdefault(id(t.delay), len(tables)) == len(tables):
                     with np.errstate(all="ignore"):
-                        tables.append(law.age_at(np.exp(TABLE_FIRST + TABLE_STEP * np.arange(TABLE_SIZE))))
+                        tables.append(
+                            law.age_at(np.exp(TABLE_FIRST + TABLE_STEP * np.arange(TABLE_SIZE)))
+                        )
                 row = TABULATED, known[id(t.delay)], 0, 0
             kinds.append(row[0])
             numbers.append((*row[1:], t.weight, t.priority))
         return np.array(kinds, np.int64), np.array(numbers, float), np.array(tables)
 
     def degrees(self, marking: Array) -> list[int]:
-        """For each transition: 0 if it is disabled, else 1, or its number of servers if per token."""
+        """By transition: 0 if it is disabled, else 1, or its number of servers if per token."""
         found = []
         for t, arcs, guard in zip(self.transitions, self.arcs, self.guards, strict=True):
-            enabled = all((marking[p] >= w) == needs for p, w, needs in arcs) and (guard is None or guard(marking))
-            found.append(0 if not enabled else min(int(marking[p]) // w for p, w, needs in arcs if needs) if t.per_token else 1)
+            enabled = all((marking[p] >= w) == needs for p, w, needs in arcs) and (
+                guard is None or guard(marking)
+            )
+            found.append(
+                0
+                if not enabled
+                else min(int(marking[p]) // w for p, w, needs in arcs if needs)
+                if t.per_token
+                else 1
+            )
         return found
 
 
 def _whole(value: object, least: int) -> bool:
-    return isinstance(value, int | float | np.number) and least <= value <= MAX_TOKENS and value == int(value)
+    return isinstance(value, int | float | np.number) and bool(
+        least <= value <= MAX_TOKENS and value == int(value)
+    )

@@ -57,13 +57,19 @@ class Run:
     def _observer(self, name: str) -> tuple[int, float, float]:
         check_choice("observer", name, tuple(self.observers))
         expression = self.observers[name]
-        limits = (0, 1) if expression.is_condition else (0 if "-" not in expression.text else -np.inf, np.inf)
-        return list(self.observers).index(name), *limits
+        limits = (
+            (0, 1)
+            if expression.is_condition
+            else (0 if "-" not in expression.text else -np.inf, np.inf)
+        )
+        return list(self.observers).index(name), limits[0], limits[1]
 
     def average(self, name: str, level: float = 0.95) -> Estimate:
         """An observer's average over time, from 0 to the horizon."""
         index, floor, ceiling = self._observer(name)
-        return Estimate(*(float(side[index]) for side in self._moments[0].estimate(level, floor, ceiling)))
+        return Estimate(
+            *(float(side[index]) for side in self._moments[0].estimate(level, floor, ceiling))
+        )
 
     @property
     def times(self) -> Array:
@@ -73,8 +79,15 @@ class Run:
         """An observer's mean at each of `times`."""
         (index, floor, ceiling), step = self._observer(name), len(self.observers)
         if self.observers[name].is_condition:
-            return proportion(np.round(self._moments[3].mean[index::step] * self.histories), self.histories, level)
-        return Estimate(*(np.asarray(side)[index::step] for side in self._moments[3].estimate(level, floor, ceiling)))
+            return proportion(
+                np.round(self._moments[3].mean[index::step] * self.histories), self.histories, level
+            )
+        return Estimate(
+            *(
+                np.asarray(side)[index::step]
+                for side in self._moments[3].estimate(level, floor, ceiling)
+            )
+        )
 
     def markings(self, level: float = 0.95) -> Estimate:
         """The mean number of tokens in each place."""
@@ -87,7 +100,10 @@ class Run:
     def time_to_stop(self, level: float = 0.95) -> Estimate:
         """The mean length of a history. It is an MTTF only if every history stopped."""
         ends = self._ends
-        moments = Moments(len(ends), *(np.array([x]) for x in (ends.mean(), ends.var() * len(ends), ends.min(), ends.max())))
+        moments = Moments(
+            len(ends),
+            *(np.array([x]) for x in (ends.mean(), ends.var() * len(ends), ends.min(), ends.max())),
+        )
         return Estimate(*(float(side[0]) for side in moments.estimate(level, 0, self.horizon)))
 
     def stop_causes(self, level: float = 0.95) -> Estimate:
@@ -102,44 +118,76 @@ class Run:
     def part_lifetimes(self, clock: str = "operating") -> dict[str, Lifetimes]:
         """For each transition marked as a failure, its lives in "operating" or "system" time."""
         check_choice("clock", clock, ("operating", "system"))
-        times = {name: lives[:, int(clock == "system")] for name, lives in self._lives.items() if len(lives)}
-        return {name: Lifetimes.from_times(np.where(t > 1e-300, t, 0), self._lives[name][:, 2]) for name, t in times.items()}
+        times = {
+            name: lives[:, int(clock == "system")]
+            for name, lives in self._lives.items()
+            if len(lives)
+        }
+        return {
+            name: Lifetimes.from_times(np.where(t > 1e-300, t, 0), self._lives[name][:, 2])
+            for name, t in times.items()
+        }
 
 
-def run_block(net: Net, seed: int, index: int, histories: int, lives: int, control: Array) -> tuple[int, int, Array, Block]:
+def run_block(
+    net: Net, seed: int, index: int, histories: int, lives: int, control: Array
+) -> tuple[int, int, Array, Block]:
     """What a worker runs. `control` is (cancel, histories done), which threads share."""
     from .firing import run
 
     scratch, block = Scratch.of(net, seed, index), Block.of(net, histories, lives)
     status, place = run(net, scratch, block, control if control.flags.writeable else control.copy())
-    return status, place, scratch.counts, block._replace(lives=block.lives[:, : block.kept.max(initial=0)].copy())
+    return (
+        status,
+        place,
+        scratch.counts,
+        block._replace(lives=block.lives[:, : block.kept.max(initial=0)].copy()),
+    )
 
 
 def simulate(
-    rules: Rules, horizon: float, histories: int, seed: int, observe: Mapping[str, str], stop_when: str | None,
-    precision: float | None, executor: Executor | None, progress: Progress,
+    rules: Rules,
+    horizon: float,
+    histories: int,
+    seed: int,
+    observe: Mapping[str, str],
+    stop_when: str | None,
+    precision: float | None,
+    executor: Executor | None,
+    progress: Progress,
 ) -> Run:
     if not (horizon > 0 and (horizon < math.inf or stop_when)):
         raise ReliabilityError("Give a horizon above 0, or a stop condition and no horizon.")
     if not (1 <= histories <= MAX_HISTORIES and histories == int(histories) and seed >= 0):
-        raise ReliabilityError(f"Ask for 1 to {MAX_HISTORIES:,} histories, and give a seed from 0 on.")
+        raise ReliabilityError(
+            f"Ask for 1 to {MAX_HISTORIES:,} histories, and give a seed from 0 on."
+        )
     if len(observe) > MAX_OBSERVERS:
         raise ReliabilityError(f"A run has at most {MAX_OBSERVERS} observers. Remove some.")
     if precision is not None and not (precision > 0 and (observe or stop_when)):
-        raise ReliabilityError("A precision must be above 0, and needs an observer or a stop condition to apply to.")
+        raise ReliabilityError(
+            "A precision must be above 0, and needs an observer or a stop condition to apply to."
+        )
     observers = {name: rules.expression(text) for name, text in observe.items()}
-    net = Net.of(rules, list(observers.values()), rules.expression(stop_when) if stop_when else None, horizon)
+    net = Net.of(
+        rules, list(observers.values()), rules.expression(stop_when) if stop_when else None, horizon
+    )
     # The blocks depend on the request alone, so the result does not depend on the workers.
     size = min(max(int(histories) // 32, 1), 250 if precision else 20_000)
     sizes = [min(size, int(histories) - done) for done in range(0, int(histories), size)]
     names = [t.name for t, part in zip(rules.transitions, net.parts, strict=True) if part >= 0]
     lives = min(LIVES_EACH, LIVES_IN_ALL // max(len(names), 1)) // min(len(sizes), 32) + 1
     moments: list[Moments] = []
-    ends, enders, kept, check = [], [], [], 4
+    ends, enders, kept, check = list[Array](), list[Array](), list[Block](), 4
 
     def so_far() -> Run:
-        parts = {name: np.concatenate([b.lives[i, : b.kept[i]] for b in kept]) for i, name in enumerate(names)}
-        return Run(rules, observers, horizon, moments, np.concatenate(ends), np.concatenate(enders), parts)
+        parts = {
+            name: np.concatenate([b.lives[i, : b.kept[i]] for b in kept])
+            for i, name in enumerate(names)
+        }
+        return Run(
+            rules, observers, horizon, moments, np.concatenate(ends), np.concatenate(enders), parts
+        )
 
     with closing(_blocks(net, seed, sizes, lives, executor, progress)) as blocks:
         for status, place, counts, block in blocks:
@@ -165,13 +213,22 @@ def relative_error(run: Run) -> float:
     """
     estimates = [(run.average(name), e.is_condition) for name, e in run.observers.items()]
     estimates += [(run.time_to_stop(), False)] if run.stopped else []
-    sizes = [(high - low, min(value, 1 - value) if condition else abs(value)) for (value, low, high), condition in estimates]
-    return max((width / 2 / size if size > 0 else math.inf for width, size in sizes), default=math.inf)
+    sizes = [
+        (high - low, min(value, 1 - value) if condition else abs(value))
+        for (value, low, high), condition in estimates
+    ]
+    return max(
+        (width / 2 / size if size > 0 else math.inf for width, size in sizes), default=math.inf
+    )
 
 
-def _blocks(net: Net, seed: int, sizes: list[int], lives: int, executor: Executor | None, progress: Progress) -> Generator[tuple[int, int, Array, Block], None, None]:
+def _blocks(
+    net: Net, seed: int, sizes: list[int], lives: int, executor: Executor | None, progress: Progress
+) -> Generator[tuple[int, int, Array, Block], None, None]:
     """Yield the blocks in order, with a bounded number under way."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
     pool, ahead = executor or ThreadPoolExecutor(cores), 64 if executor else 2 * cores
     waiting: deque[tuple[Future, Array]] = deque()
     tasks, done, total, told = iter(enumerate(sizes)), 0, sum(sizes), time.monotonic()
@@ -179,7 +236,12 @@ def _blocks(net: Net, seed: int, sizes: list[int], lives: int, executor: Executo
         for size in sizes:
             while len(waiting) < ahead and (task := next(tasks, None)):
                 control = np.zeros(32)
-                waiting.append((pool.submit(run_block, net, seed, *task, lives * (task[0] < 33), control), control))
+                waiting.append(
+                    (
+                        pool.submit(run_block, net, seed, *task, lives * (task[0] < 33), control),
+                        control,
+                    )
+                )
             while True:
                 if time.monotonic() - told > 0.04:
                     told = time.monotonic()
@@ -200,16 +262,45 @@ def _blocks(net: Net, seed: int, sizes: list[int], lives: int, executor: Executo
             pool.shutdown(wait=False)
 
 
-def _why_not(rules: Rules, status: int, place: int, counts: Array, horizon: float) -> ReliabilityError:
+def _why_not(
+    rules: Rules, status: int, place: int, counts: Array, horizon: float
+) -> ReliabilityError:
     if status == DEAD:
-        return ReliabilityError("A history never ends: nothing can fire any more, and the stop condition is not met. Give a horizon, or change the condition.")
+        return ReliabilityError(
+            "A history never ends: nothing can fire any more, and the stop condition is not met. "
+            "Give a horizon, or change the condition."
+        )
     if status == FLOODED:
         name = list(rules.places)[place]
-        return ModelError([(name, f"Place “{name}” is unbounded: it passed {MAX_TOKENS:,} tokens. Limit it with an inhibitor arc, or shorten the horizon.")])
-    busiest = [rules.transitions[t].name for t in np.argsort(-counts, kind="stable") if counts[t] > counts.max() / 100]
+        return ModelError(
+            [
+                (
+                    name,
+                    (
+                        f"Place “{name}” is unbounded: it passed {MAX_TOKENS:,} tokens. Limit it "
+                        "with an inhibitor arc, or shorten the horizon."
+                    ),
+                )
+            ]
+        )
+    busiest = [
+        rules.transitions[t].name
+        for t in np.argsort(-counts, kind="stable")
+        if counts[t] > counts.max() / 100
+    ]
     if status == FROZEN:
-        text = f"Time never advances: {name_some(busiest)} fire in a loop with no delay. Give one a delay, or break the loop."
+        text = (
+            f"Time never advances: {name_some(busiest)} fire in a loop with no delay. Give one a "
+            "delay, or break the loop."
+        )
     else:
-        remedy = "Give a horizon, or change the stop condition." if horizon == math.inf else f"Shorten the horizon of {number(horizon)}."
-        text = f"A history never ends: it was given up after {counts.sum():,} firings, mostly of {name_some(busiest)}. {remedy}"
+        remedy = (
+            "Give a horizon, or change the stop condition."
+            if horizon == math.inf
+            else f"Shorten the horizon of {number(horizon)}."
+        )
+        text = (
+            f"A history never ends: it was given up after {counts.sum():,} firings, mostly of "
+            f"{name_some(busiest)}. {remedy}"
+        )
     return ModelError([(name, text) for name in busiest])

@@ -48,13 +48,17 @@ class Net(NamedTuple):
     most_firings: int
 
     @classmethod
-    def of(cls, rules: Rules, observers: Sequence[Expression], stop: Expression | None, horizon: float) -> Net:
+    def of(
+        cls, rules: Rules, observers: Sequence[Expression], stop: Expression | None, horizon: float
+    ) -> Net:
         readers: list[list[tuple[int, int, int]]] = [[] for _ in rules.places]
         thresholds, transitions = np.zeros(len(readers), np.int64), rules.transitions
         for t, (arcs, guard) in enumerate(zip(rules.arcs, rules.guards, strict=True)):
             for place, weight, needs in arcs:
                 readers[place].append((t, weight, 1 if needs else -1))
-                thresholds[place] = max(thresholds[place], 2 * MAX_TOKENS if transitions[t].per_token else weight)
+                thresholds[place] = max(
+                    thresholds[place], 2 * MAX_TOKENS if transitions[t].per_token else weight
+                )
             for place in guard.places if guard else ():
                 readers[place].append((t, 0, 0))
                 thresholds[place] = 2 * MAX_TOKENS
@@ -70,7 +74,13 @@ class Net(NamedTuple):
             programs(rules.guards),
             Lists.of(readers, 3),
             thresholds,
-            np.array([sum((rules.initial[p] >= w) != needs for p, w, needs in arcs) for arcs in rules.arcs], np.int64),
+            np.array(
+                [
+                    sum((rules.initial[p] >= w) != needs for p, w, needs in arcs)
+                    for arcs in rules.arcs
+                ],
+                np.int64,
+            ),
             per_token,
             per_token | [guard is not None for guard in rules.guards],
             np.array([t.memory == "age" for t in transitions]) & (kinds != EXPONENTIAL),
@@ -115,8 +125,19 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, net: Net, seed: int, block: int) -> Scratch:
-        places, transitions, observers = len(net.initial), len(net.kinds), len(net.watched.starts) - 2
-        shapes = [(STACK, float), (places, np.int64), *[(places, float)] * 2, *[(observers, float)] * 3, *[(transitions, np.int64)] * 8, *[(transitions, float)] * 6]
+        places, transitions, observers = (
+            len(net.initial),
+            len(net.kinds),
+            len(net.watched.starts) - 2,
+        )
+        shapes = [
+            (STACK, float),
+            (places, np.int64),
+            *[(places, float)] * 2,
+            *[(observers, float)] * 3,
+            *[(transitions, np.int64)] * 8,
+            *[(transitions, float)] * 6,
+        ]
         random = np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(4, np.uint64)
         return cls(*(_apart(array) for array in [random, *(np.zeros(*shape) for shape in shapes)]))
 
@@ -145,4 +166,13 @@ class Block(NamedTuple):
         observers, parts = len(net.watched.starts) - 2, int(net.parts.max()) + 1
         sizes = observers, len(net.initial), len(net.kinds), observers * len(net.grid)
         a, b, c, d = (np.tile([0, 0, np.inf, -np.inf, 0], (size, 1)) for size in sizes)
-        return cls(a, b, c, d, np.zeros(histories), np.zeros(histories, np.int32), np.zeros((parts, lives, 3)), np.zeros(parts, np.int64))
+        return cls(
+            a,
+            b,
+            c,
+            d,
+            np.zeros(histories),
+            np.zeros(histories, np.int32),
+            np.zeros((parts, lives, 3)),
+            np.zeros(parts, np.int64),
+        )

@@ -19,7 +19,8 @@ from .structure import Module, Structure
 
 #: Fussell-Vesely is exact while a module's nodes times its variables stay under this.
 _EXACT_WORK = 400_000
-MAX_NODES = 4_000_000
+MAX_NODES = 12_000_000
+MAX_NOT_COHERENT = 200_000
 
 
 class CutSets:
@@ -31,11 +32,19 @@ class CutSets:
         self.structure = structure
         try:
             self.families = [
-                _minimal(m if structure.coherent or m is not structure.modules[-1] else _closure(m, progress), progress)
+                _minimal(
+                    m
+                    if structure.coherent or m is not structure.modules[-1]
+                    else _closure(m, progress),
+                    progress,
+                )
                 for m in structure.modules
             ]
         except DDMemoryError:
-            raise ReliabilityError(f"The cut sets are too entangled to hold within the limit of {MAX_NODES:,} nodes. The probabilities do not need them.") from None
+            raise ReliabilityError(
+                f"The cut sets are too entangled to hold within the limit of {MAX_NODES:,} nodes. "
+                "The probabilities do not need them."
+            ) from None
 
     def _pairs(self) -> Iterator[tuple[Array, Decisions]]:
         return zip((m.rows for m in self.structure.modules), self.families, strict=True)
@@ -56,13 +65,15 @@ class CutSets:
         least, bounds = costs.tolist(), []
         for rows, family in modules:
             bound = np.r_[np.inf, np.zeros(len(family) - 1)]
-            for level, nodes, low, high in family.layers:
-                bound[nodes] = np.minimum(bound[low], least[rows[level]] + bound[high])
+            for level, nodes, lows, highs in family.layers:
+                bound[nodes] = np.minimum(bound[lows], least[rows[level]] + bound[highs])
             bounds.append(bound)
             least.append(float(bound[family.root]))
         # An entry holds its least cost, the events taken, and a linked list of nodes left to do.
         ties = itertools.count(0, -1)
-        heap: list[tuple[float, int, tuple[int, ...], Any]] = [(least[-1], 0, (), ((len(modules) - 1, self.families[-1].root), None))]
+        heap: list[tuple[float, int, tuple[int, ...], Any]] = [
+            (least[-1], 0, (), ((len(modules) - 1, self.families[-1].root), None))
+        ]
         while heap and heap[0][0] < np.inf:
             cost, _, taken, pending = heapq.heappop(heap)
             while pending is not None and pending[0][1] == 1:
@@ -72,14 +83,29 @@ class CutSets:
                 continue
             (module, node), rest = pending
             (rows, family), bound = modules[module], bounds[module]
-            low, high, row = int(family.low[node]), int(family.high[node]), int(rows[family.level[node]])
+            low, high, row = (
+                int(family.low[node]),
+                int(family.high[node]),
+                int(rows[family.level[node]]),
+            )
             if low:
-                heapq.heappush(heap, (cost + (bound[low] - bound[node]), next(ties), taken, ((module, low), rest)))
+                heapq.heappush(
+                    heap,
+                    (cost + (bound[low] - bound[node]), next(ties), taken, ((module, low), rest)),
+                )
             rest = ((module, high), rest)
-            onward = ((*taken, row), rest) if row < events else (taken, ((row - events, self.families[row - events].root), rest))
-            heapq.heappush(heap, (cost + ((least[row] + bound[high]) - bound[node]), next(ties), *onward))
+            onward: tuple[tuple[int, ...], Any] = (
+                ((*taken, row), rest)
+                if row < events
+                else (taken, ((row - events, self.families[row - events].root), rest))
+            )
+            heapq.heappush(
+                heap, (cost + ((least[row] + bound[high]) - bound[node]), next(ties), *onward)
+            )
 
-    def fussell_vesely(self, failed: Array, working: Array, progress: Progress = no_progress) -> tuple[Array, bool]:
+    def fussell_vesely(
+        self, failed: Array, working: Array, progress: Progress = no_progress
+    ) -> tuple[Array, bool]:
         """P(a minimal cut set that holds the event has occurred) / P(top), and whether it is exact.
 
         In a large module the sets' probabilities are summed instead, which overstates it.
@@ -115,9 +141,19 @@ def _manager(kind: Any, size: int, variables: int) -> Any:
 
 def _closure(module: Module, progress: Progress) -> Module:
     """The least coherent function that is true wherever the module's is."""
+    if len(module.decisions) > MAX_NOT_COHERENT:
+        raise ReliabilityError(
+            f"With NOT or XOR gates, cut sets are worked out only up to {MAX_NOT_COHERENT:,} "
+            f"nodes, and this tree has {len(module.decisions):,}. The probabilities do not need "
+            "them."
+        )
     manager = _manager(BDDManager, len(module.decisions), len(module.rows))
     variables = [manager.var(level) for level in range(len(module.rows))]
-    made = module.decisions.rebuilt([manager.false(), manager.true()], lambda level, low, high: variables[level].ite(low | high, low), progress)
+    made = module.decisions.rebuilt(
+        [manager.false(), manager.true()],
+        lambda level, low, high: variables[level].ite(low | high, low),
+        progress,
+    )
     return Module(module.rows, Decisions.of(made[module.decisions.root], made[1]))
 
 
@@ -128,7 +164,11 @@ def _minimal(module: Module, progress: Progress) -> Decisions:
         return d  # a plain OR or AND reads the same as a family of sets
     manager = _manager(ZBDDManager, len(d), len(module.rows))
     singles = [manager.singleton(level) for level in range(len(module.rows))]
-    made = d.rebuilt([manager.empty(), manager.base()], lambda level, low, high: singles[level].make_node(low.imp_strict(high), low), progress)
+    made = d.rebuilt(
+        [manager.empty(), manager.base()],
+        lambda level, low, high: singles[level].make_node(low.imp_strict(high), low),
+        progress,
+    )
     return Decisions.of(made[d.root], made[1])
 
 
@@ -144,7 +184,10 @@ def _unions(family: Decisions, failed: Array, working: Array, progress: Progress
         progress(index / len(failed))
         made = [false] * rows.start + [variables[level] & whole[node] for node in high.tolist()]
         for above, _, lows, highs in family.layers[index + 1 :]:
-            made += [either(above, made[a], made[b]) for a, b in zip(lows.tolist(), highs.tolist(), strict=True)]
+            made += [
+                either(above, made[a], made[b])
+                for a, b in zip(lows.tolist(), highs.tolist(), strict=True)
+            ]
         union = Decisions.of(made[family.root], whole[1])
         result[level] = union.chances(failed, working)[union.root]
     return result
@@ -152,7 +195,11 @@ def _unions(family: Decisions, failed: Array, working: Array, progress: Progress
 
 def _sums(family: Decisions, failed: Array) -> Array:
     """For each variable, the summed probabilities of the sets that hold it."""
-    below, above, result = family.chances(failed, np.ones(len(failed))), np.zeros(len(family)), np.zeros(len(failed))
+    below, above, result = (
+        family.chances(failed, np.ones(len(failed))),
+        np.zeros(len(family)),
+        np.zeros(len(failed)),
+    )
     above[family.root] = 1
     for level, rows, low, high in reversed(family.layers):
         result[level] = failed[level] * (above[rows] @ below[high])

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -85,12 +86,17 @@ class Decisions:
             np.add.at(reach, high, true[level] * reach[rows])
         return result
 
-    def rebuilt(self, leaves: list[Any], make: Callable[[int, Any, Any], Any], progress: Progress) -> list[Any]:
+    def rebuilt(
+        self, leaves: list[Any], make: Callable[[int, Any, Any], Any], progress: Progress
+    ) -> list[Any]:
         """Apply make(level, low, high) to each node, from the two leaves up."""
         made = list(leaves)
         for level, rows, low, high in self.layers:
             progress(rows.start / len(self))
-            made += [make(level, made[a], made[b]) for a, b in zip(low.tolist(), high.tolist(), strict=True)]
+            made += [
+                make(level, made[a], made[b])
+                for a, b in zip(low.tolist(), high.tolist(), strict=True)
+            ]
         return made
 
 
@@ -111,16 +117,30 @@ def _exported(function: Any, true: Any) -> Array:
     with tempfile.TemporaryDirectory() as folder:
         function.manager.export_dddmp(path := Path(folder, "nodes"), [function], ascii=True)
         with path.open("rb") as stream:
-            header = dict(line.decode().strip().partition(" ")[::2] for line in iter(stream.readline, b".nodes\n"))
+            header = dict(
+                line.decode().strip().partition(" ")[::2]
+                for line in iter(stream.readline, b".nodes\n")
+            )
             leaves = [stream.readline().split()[1] for _ in range(2)]
             size = int(header[".nnodes"]) - 2
-            table = pd.read_csv(stream, sep=" ", header=None, usecols=[1, 2, 3], nrows=size, dtype=np.int32).to_numpy()
+            table = pd.read_csv(
+                stream, sep=" ", header=None, usecols=[1, 2, 3], nrows=size, dtype=np.int32
+            ).to_numpy()
     levels = np.sort(np.array(header[".permids"].split(), np.int32))
     index = np.r_[0, [leaf in (b"T", b"B") for leaf in leaves], 2 : size + 2].astype(np.int32)
-    return np.array([np.r_[-1, -1, levels[table[:, 0]]], np.r_[0, 1, index[table[:, 2]]], np.r_[0, 1, index[table[:, 1]]]], np.int32)
+    return np.array(
+        [
+            np.r_[-1, -1, levels[table[:, 0]]],
+            np.r_[0, 1, index[table[:, 2]]],
+            np.r_[0, 1, index[table[:, 1]]],
+        ],
+        np.int32,
+    )
 
 
-def solve(nodes: Mapping[int, Node], root: int, is_leaf: Callable[[int], bool], progress: Progress) -> tuple[list[int], Decisions]:
+def solve(
+    nodes: Mapping[int, Node], root: int, is_leaf: Callable[[int], bool], progress: Progress
+) -> tuple[list[int], Decisions]:
     """The leaves under `root` in the order that was used, and its diagram.
 
     No order suits every model, so several are raced, each within a growing number of nodes.
@@ -158,10 +178,15 @@ def _orders(gates: list[int], inputs: Callable[[int], tuple[int, ...]]) -> Itera
     for n in gates:
         size[n] = min(sum(size.get(i, 1) for i in inputs(n)), 1e300)
     uses = Counter(i for n in gates for i in inputs(n))
-    keys: list[Callable[[int], Any]] = [lambda i: i in size, lambda i: -size.get(i, 1), lambda i: size.get(i, 1), lambda i: -uses[i]]
+    keys: list[Callable[[int], Any]] = [
+        lambda i: i in size,
+        lambda i: -size.get(i, 1),
+        lambda i: size.get(i, 1),
+        lambda i: -uses[i],
+    ]
     for key in keys:
-        ranked = {n: sorted(inputs(n), key=key) for n in gates}
-        yield [n for n in bottom_up(gates[-1:], lambda n, known=ranked: known.get(n, ())) if n not in size]  # type: ignore[misc]
+        ranked = defaultdict(list, {n: sorted(inputs(n), key=key) for n in gates})
+        yield [n for n in bottom_up(gates[-1:], ranked.__getitem__) if n not in size]
     depth = {gates[-1]: 0}
     for n in reversed(gates):
         for i in inputs(n):
@@ -169,10 +194,14 @@ def _orders(gates: list[int], inputs: Callable[[int], tuple[int, ...]]) -> Itera
     yield sorted((n for n in depth if n not in size), key=depth.__getitem__)
 
 
-def _attempt(nodes: Mapping[int, Node], gates: list[int], order: list[int], budget: int, progress: Progress) -> tuple[Decisions | None, float]:
+def _attempt(
+    nodes: Mapping[int, Node], gates: list[int], order: list[int], budget: int, progress: Progress
+) -> tuple[Decisions | None, float]:
     """The diagram, or None and the share of the gates that fitted in the budget."""
     manager = BDDManager(budget + len(order), min(budget // 2, 1 << 22), 1)
-    made: dict[int, Any] = dict(zip(order, map(manager.var, manager.add_vars(len(order))), strict=True))
+    made: dict[int, Any] = dict(
+        zip(order, map(manager.var, manager.add_vars(len(order))), strict=True)
+    )
     uses = Counter(i for n in gates for i in nodes[n].inputs)
     for index, n in enumerate(gates):
         progress(index / len(gates))
@@ -194,9 +223,11 @@ def _apply(node: Node, inputs: list[Any], manager: Any) -> Any:
     if node.kind == "atleast":
         counts = [manager.true(), *[manager.false()] * node.k]
         for f in inputs:
-            counts[1:] = [f.ite(fewer, same) for fewer, same in zip(counts, counts[1:], strict=False)]
+            counts[1:] = [f.ite(fewer, same) for fewer, same in pairwise(counts)]
         return counts[-1]
     result = inputs[0]
     for f in inputs[1:]:
-        result = result & f if node.kind == "and" else result | f if node.kind == "or" else result ^ f
+        result = (
+            result & f if node.kind == "and" else result | f if node.kind == "or" else result ^ f
+        )
     return result

@@ -53,19 +53,38 @@ class BlockDiagram(SystemLaw):
         self.blocks, self.repairs, needs = dict(blocks), dict(repairs or {}), dict(needs or {})
         component = {name: name for name in blocks} | dict(copies or {})
         feeds: dict[str, list[str]] = {name: [] for name in (IN, *component, *needs, OUT)}
-        faults = [(name, f"“{name}” is the name of an end of the diagram. Rename the block.") for name in (IN, OUT) if name in component]
-        faults += [(n, f"“{n}” is not a block. Check its name.") for n in (*component.values(), *self.repairs) if n not in blocks]
+        faults = [
+            (name, f"“{name}” is the name of an end of the diagram. Rename the block.")
+            for name in (IN, OUT)
+            if name in component
+        ]
+        faults += [
+            (n, f"“{n}” is not a block. Check its name.")
+            for n in (*component.values(), *self.repairs)
+            if n not in blocks
+        ]
         for link in dict.fromkeys(map(tuple, links)):
             if unknown := [name for name in link if name not in feeds]:
-                faults += [(name, f"A link names “{name}”, which is not a block. Check it.") for name in unknown]
+                faults += [
+                    (name, f"A link names “{name}”, which is not a block. Check it.")
+                    for name in unknown
+                ]
             else:
                 feeds[link[1]].append(link[0])
         if faults := faults or list(_faults(feeds, needs)):
             raise ModelError(faults)
         list(bottom_up(feeds, feeds.__getitem__))
         gates, top = _Reduction(feeds, needs, component).gates()
-        events: dict[str, Event] = {name: b if isinstance(b, Law) else _failure(name, b) for name, b in blocks.items()}
-        super().__init__(FaultTree(gates, events | ({top: False} if top not in gates and top not in blocks else {}), top))
+        events: dict[str, Event] = {
+            name: b if isinstance(b, Law) else _failure(name, b) for name, b in blocks.items()
+        }
+        super().__init__(
+            FaultTree(
+                gates,
+                events | ({top: False} if top not in gates and top not in blocks else {}),
+                top,
+            )
+        )
 
     def paths(self, progress: Progress = no_progress) -> CutSets:
         return cut_sets_of(structure_of(self.tree.logic.dual(), progress), progress)
@@ -73,7 +92,10 @@ class BlockDiagram(SystemLaw):
     def minimal_paths(self, limit: int = 100) -> list[tuple[str, ...]]:
         """The shortest sets of blocks that keep the system working."""
         names = self.tree.logic.events
-        return [tuple(sorted(names[e] for e in path)) for path in islice(self.paths().cheapest(np.ones(len(names))), limit)]
+        return [
+            tuple(sorted(names[e] for e in path))
+            for path in islice(self.paths().cheapest(np.ones(len(names))), limit)
+        ]
 
     def minimal_cuts(self, limit: int = 100) -> list[tuple[str, ...]]:
         """The smallest sets of blocks whose failure stops the system."""
@@ -84,7 +106,17 @@ class BlockDiagram(SystemLaw):
         events: dict[str, Event] = {}
         for name, repair in self.repairs.items():
             if not isinstance(life := self.blocks[name], Law):
-                raise ModelError([(name, f"“{name}” has a repair law but a fixed reliability. Give it a life law.")])
+                raise ModelError(
+                    [
+                        (
+                            name,
+                            (
+                                f"“{name}” has a repair law but a fixed reliability. Give it a "
+                                "life law."
+                            ),
+                        )
+                    ]
+                )
             events[name] = Availability(life, repair, cells=2**12)
         return self.tree.with_events(events)
 
@@ -101,7 +133,9 @@ class BlockDiagram(SystemLaw):
         events = (tree.events[name] for name in tree.logic.events)
         cycles = np.array([sum(e.means) if isinstance(e, Availability) else np.inf for e in events])
         frequency = float(structure.birnbaum(*chances)[:, 0] @ (1 / cycles))
-        mut, mdt = (share / frequency if frequency else np.inf if share else 0.0 for share in (up, down))
+        mut, mdt = (
+            share / frequency if frequency else np.inf if share else 0.0 for share in (up, down)
+        )
         return LongRun(up, down, frequency, mut, mdt)
 
 
@@ -118,7 +152,13 @@ def _faults(feeds: dict[str, list[str]], needs: dict[str, int]) -> Iterator[tupl
         if name != IN and not sources:
             yield name, f"No link arrives at {title}. Link it, or delete what is unused."
         elif name != IN and not 1 <= needs.get(name, 1) <= len(sources):
-            yield name, f"{needs[name]} working links are needed at {title}, and {len(sources)} arrive. Give a number from 1 to {len(sources)}."
+            yield (
+                name,
+                (
+                    f"{needs[name]} working links are needed at {title}, and {len(sources)} "
+                    f"arrive. Give a number from 1 to {len(sources)}."
+                ),
+            )
         if name != OUT and name not in feeding:
             yield name, f"No link leaves {title}. Link it, or delete what is unused."
 
@@ -126,7 +166,9 @@ def _faults(feeds: dict[str, list[str]], needs: dict[str, int]) -> Iterator[tupl
 class _Reduction:
     """Turns a network into gates, merging blocks in series and in parallel wherever it can."""
 
-    def __init__(self, feeds: dict[str, list[str]], needs: dict[str, int], component: dict[str, str]) -> None:
+    def __init__(
+        self, feeds: dict[str, list[str]], needs: dict[str, int], component: dict[str, str]
+    ) -> None:
         self.feeds = {name: set(sources) for name, sources in feeds.items()}
         self.next: dict[str, set[str]] = {name: set() for name in feeds}
         for name, sources in feeds.items():
@@ -146,11 +188,15 @@ class _Reduction:
         cut_off: dict[str, str | None] = {IN: None}
         for name in bottom_up([OUT], lambda name: self._sorted(self.feeds[name])):
             if name != IN:
-                starved = self._too_few([cut_off[s] for s in self._sorted(self.feeds[name])], self.needs[name])
+                starved = self._too_few(
+                    [cut_off[s] for s in self._sorted(self.feeds[name])], self.needs[name]
+                )
                 cut_off[name] = self._any([starved, self.failure[name]])
                 self._shared.add(cut_off[name] if len(self.next[name]) > 1 else None)
         top = cut_off[OUT] or self._name("Never")
-        kept = set(bottom_up([top], lambda name: self.made[name].inputs if name in self.made else ()))
+        kept = set(
+            bottom_up([top], lambda name: self.made[name].inputs if name in self.made else ())
+        )
         return {name: gate for name, gate in self.made.items() if name in kept}, top
 
     def _sorted(self, names: Iterable[str]) -> list[str]:
@@ -169,8 +215,18 @@ class _Reduction:
             return fallible[0] if k == len(fallible) else None
         kind = "or" if k == 1 else "and" if k == len(fallible) else "atleast"
         if kind != "atleast":
-            fallible = [i for f in fallible for i in (self.made[f].inputs if f in self.made and self.made[f].kind == kind and f not in self._shared else (f,))]
-        self.made[name := self._name({"or": "Series", "and": "Parallel"}.get(kind, "Vote"))] = Gate(kind, tuple(fallible), k * (kind == "atleast"))
+            fallible = [
+                i
+                for f in fallible
+                for i in (
+                    self.made[f].inputs
+                    if f in self.made and self.made[f].kind == kind and f not in self._shared
+                    else (f,)
+                )
+            ]
+        self.made[name := self._name({"or": "Series", "and": "Parallel"}.get(kind, "Vote"))] = Gate(
+            kind, tuple(fallible), k * (kind == "atleast")
+        )
         return name
 
     def _any(self, failures: list[str | None]) -> str | None:
@@ -185,9 +241,17 @@ class _Reduction:
     def _series(self) -> bool:
         merged = False
         for name in list(self.feeds):
-            if len(self.feeds[name]) == 1 and (before := next(iter(self.feeds[name]))) != IN and len(self.next[before]) == 1:
+            if (
+                len(self.feeds[name]) == 1
+                and (before := next(iter(self.feeds[name]))) != IN
+                and len(self.next[before]) == 1
+            ):
                 self.failure[name] = self._any([self.failure[before], self.failure[name]])
-                sources, self.needs[name], merged = set(self.feeds[before]), self.needs[before], True
+                sources, self.needs[name], merged = (
+                    set(self.feeds[before]),
+                    self.needs[before],
+                    True,
+                )
                 self._remove(before)
                 self.feeds[name] = sources
                 for source in sources:
@@ -197,13 +261,20 @@ class _Reduction:
     def _parallel(self) -> bool:
         twins: dict[tuple, list[str]] = {}
         for name in self.feeds:
-            twins.setdefault((frozenset(self.feeds[name]), frozenset(self.next[name]), self.needs[name]), []).append(name)
+            twins.setdefault(
+                (frozenset(self.feeds[name]), frozenset(self.next[name]), self.needs[name]), []
+            ).append(name)
         merged = False
         for names in (names for names in twins.values() if len(names) > 1):
             after = self.next[names[0]]
             needed = {self.needs[target] for target in after}
-            if needed == {1} or (len(needed) == 1 and all(self.feeds[t] == set(names) for t in after)):
-                self.failure[names[0]], merged = self._too_few([self.failure[n] for n in names], needed.pop()), True
+            if needed == {1} or (
+                len(needed) == 1 and all(self.feeds[t] == set(names) for t in after)
+            ):
+                self.failure[names[0]], merged = (
+                    self._too_few([self.failure[n] for n in names], needed.pop()),
+                    True,
+                )
                 self.needs |= dict.fromkeys(after, 1)
                 for name in names[1:]:
                     self._remove(name)

@@ -24,11 +24,16 @@ class SystemLaw(Law):
         self.tree = tree
         events = {name: tree.events[name] for name in tree.logic.events}
         if any(isinstance(event, Availability) for event in events.values()):
-            raise ReliabilityError("With repairs, the top event comes and goes, so its probability is no law of a lifetime.")
+            raise ReliabilityError(
+                "With repairs, the top event comes and goes, so its probability is no law of a "
+                "lifetime."
+            )
         self._laws = {row: e for row, e in enumerate(events.values()) if isinstance(e, Law)}
         for name, event in events.items():
             if isinstance(event, Law) and event.horizon < math.inf:
-                raise ModelError([(name, f"“{name}”: its estimate stops where its data end. Use a fitted law.")])
+                raise ModelError(
+                    [(name, f"“{name}”: its estimate stops where its data end. Use a fitted law.")]
+                )
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
@@ -39,14 +44,19 @@ class SystemLaw(Law):
     def log_sf(self, t: Array) -> Array:
         structure = self.tree.structure()
         if not structure.coherent:
-            raise ReliabilityError("With NOT or XOR gates, the top event's probability is no law of a lifetime.")
+            raise ReliabilityError(
+                "With NOT or XOR gates, the top event's probability is no law of a lifetime."
+            )
         failed, working = structure.chances(*self.tree.event_chances(np.maximum(t, 0)))
         values = np.where(failed < 0.5, np.log1p(-np.minimum(failed, 0.5)), np.log(working))
         return np.where(t < 0, 0.0, values.reshape(np.shape(t)))
 
     def log_pdf(self, t: Array) -> Array:
         times = np.maximum(np.ravel(t), 0)
-        slopes, density = self.tree.structure().birnbaum(*self.tree.event_chances(times)), np.zeros(len(times))
+        slopes, density = (
+            self.tree.structure().birnbaum(*self.tree.event_chances(times)),
+            np.zeros(len(times)),
+        )
         for row, law in self._laws.items():
             density += np.where(slopes[row] > 0, slopes[row] * np.exp(law.log_pdf(times)), 0)
         return np.where(t < 0, -np.inf, np.log(density).reshape(np.shape(t)))
@@ -54,17 +64,31 @@ class SystemLaw(Law):
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """Ages that span the lives of all the components, from 0 on, and H at each."""
-        marks = np.concatenate([[], *(law.age_at(_HAZARDS) for law in {id(x): x for x in self._laws.values()}.values())])
+        marks = np.concatenate(
+            [
+                [],
+                *(law.age_at(_HAZARDS) for law in {id(x): x for x in self._laws.values()}.values()),
+            ]
+        )
         marks = np.unique(marks[(marks > 1e-300) & (marks < 1e300)])
-        marks = marks[np.unique(np.linspace(0, len(marks) - 1, 80).astype(int))] if len(marks) else np.ones(1)
+        marks = (
+            marks[np.unique(np.linspace(0, len(marks) - 1, 80).astype(int))]
+            if len(marks)
+            else np.ones(1)
+        )
         ages = np.unique(np.r_[0, marks, np.geomspace(marks[0], marks[-1], 120)])
         return ages, np.maximum.accumulate(-self.log_sf(ages))
 
     def age_at(self, hazard: Array) -> Array:
-        """By secants on Weibull paper, from a table: bisection alone would take ten times as long."""
+        """By secants on Weibull paper, from a table: bisection would take ten times as long."""
         (ages, hazards), wanted = self._table, np.ravel(hazard)
         above = np.clip(np.searchsorted(hazards, wanted), 2, len(ages) - 1)
-        x0, x1, y0, y1 = np.log(ages[above - 1]), np.log(ages[above]), np.log(hazards[above - 1] / wanted), np.log(hazards[above] / wanted)
+        x0, x1, y0, y1 = (
+            np.log(ages[above - 1]),
+            np.log(ages[above]),
+            np.log(hazards[above - 1] / wanted),
+            np.log(hazards[above] / wanted),
+        )
         low, high = x0, x1
         for _ in range(8):
             if not (moving := np.isfinite(y0 + y1) & (np.abs(y1) > 1e-13) & (y0 != y1)).any():
@@ -90,10 +114,22 @@ class SystemLaw(Law):
         ages, hazards = self._table
         weights = ages * np.exp(-hazards)
         if weights[-1] > 1e-13 * weights.max():  # a heavy tail
-            return math.inf if any(law.mean() == math.inf for law in self._laws.values()) and weights[-1] > 1e-3 * weights.max() else super()._mean()
+            return (
+                math.inf
+                if any(law.mean() == math.inf for law in self._laws.values())
+                and weights[-1] > 1e-3 * weights.max()
+                else super()._mean()
+            )
         knots = ages[: np.max(np.flatnonzero(weights > 1e-15 * weights.max()), initial=0) + 2]
         knots = np.unique(np.r_[0, knots[hazards[: len(knots)] > 1e-12][::3], knots[-1]])
-        return float(numerics.integrate(lambda x, _: np.exp(self.log_sf(x)), knots, np.zeros(len(knots) - 1, int), np.array([1e-10]))[0])
+        return float(
+            numerics.integrate(
+                lambda x, _: np.exp(self.log_sf(x)),
+                knots,
+                np.zeros(len(knots) - 1, int),
+                np.array([1e-10]),
+            )[0]
+        )
 
     def _std(self) -> float:
         return math.inf if self._mean() == math.inf else super()._std()

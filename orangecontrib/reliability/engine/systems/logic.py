@@ -48,7 +48,12 @@ def bottom_up(roots: Iterable[N], inputs: Callable[[N], Iterable[N]]) -> Iterato
             elif child in path:
                 loop = [str(name) for name in list(path)[list(path).index(child) :]]
                 shown = " → ".join([*loop[:8], *["…"] * (len(loop) > 8), loop[0]])
-                raise ModelError([(name, f"There is a cycle: {shown}. Remove one of its links.") for name in loop])
+                raise ModelError(
+                    [
+                        (name, f"There is a cycle: {shown}. Remove one of its links.")
+                        for name in loop
+                    ]
+                )
             else:
                 path[child] = iter(inputs(child))
 
@@ -59,15 +64,24 @@ def gate_faults(gates: Mapping[str, Gate], events: Collection[str]) -> Iterator[
         if name in events:
             yield name, f"“{name}” is both a gate and an event. Rename one."
         if gate.kind not in KINDS:
-            yield name, f"Gate “{name}” is of the unknown kind “{gate.kind}”. Use {', '.join(KINDS)}."
+            yield (
+                name,
+                f"Gate “{name}” is of the unknown kind “{gate.kind}”. Use {', '.join(KINDS)}.",
+            )
         elif not n:
             yield name, f"Gate “{name}” has no input. Give it one."
         elif gate.kind == "not" and n > 1:
             yield name, f"NOT gate “{name}” has {n} inputs. Keep one."
         elif gate.kind == "atleast" and not 1 <= gate.k <= n:
-            yield name, f"Gate “{name}” asks for {gate.k} of its {n} inputs. Give a number from 1 to {n}."
+            yield (
+                name,
+                f"Gate “{name}” asks for {gate.k} of its {n} inputs. Give a number from 1 to {n}.",
+            )
         for missing in (i for i in gate.inputs if i not in gates and i not in events):
-            yield missing, f"“{missing}”, an input of “{name}”, is not defined. Define it, or remove it."
+            yield (
+                missing,
+                f"“{missing}”, an input of “{name}”, is not defined. Define it, or remove it.",
+            )
 
 
 @dataclass(frozen=True)
@@ -101,8 +115,12 @@ class Logic:
     def dual(self) -> Logic:
         """The logic of success. Its minimal cut sets are this one's minimal paths."""
         swap = {"and": "or", "or": "and"}
-        nodes = (Node(swap.get(n.kind, n.kind), n.inputs, len(n.inputs) - n.k + 1) for n in self.nodes)
-        return Logic(self.events, tuple(nodes), (not self.top) if isinstance(self.top, bool) else self.top)
+        nodes = (
+            Node(swap.get(n.kind, n.kind), n.inputs, len(n.inputs) - n.k + 1) for n in self.nodes
+        )
+        return Logic(
+            self.events, tuple(nodes), (not self.top) if isinstance(self.top, bool) else self.top
+        )
 
     def modules(self) -> tuple[dict[int, Node], list[int], set[int]]:
         """The nodes after merging; the roots of modules, inner ones first; and the coherent nodes.
@@ -111,11 +129,13 @@ class Logic:
         Only coherent ones are used, since only their cut sets can be put in an event's place.
         """
         nodes = _merged({-i: node for i, node in enumerate(self.nodes, 1)}, self.top)
-        order = [n for n in bottom_up([self.top], lambda n: nodes[n].inputs if n < 0 else ()) if n < 0]
+        order = [
+            n for n in bottom_up([self.top], lambda n: nodes[n].inputs if n < 0 else ()) if n < 0
+        ]
         uses = Counter(i for n in order for i in nodes[n].inputs)
         first, left, last = _visit_dates(nodes, self.top)
         span = {e: (first[e], last[e]) for e in first if e >= 0}
-        roots, coherent, alone = [], set(), set(span)
+        roots, coherent, alone = list[int](), set[int](), set(span)
         for n in order:
             kind, inputs, k = nodes[n]
             low, high = min(span[i][0] for i in inputs), max(span[i][1] for i in inputs)
@@ -126,7 +146,9 @@ class Logic:
             if kind in ("and", "or") and 1 < len(private) < len(inputs):
                 group = -len(self.nodes) - len(roots) - 1
                 nodes[group] = Node(kind, tuple(private))
-                nodes[n] = Node(kind, (group, *(i for i in inputs if not (uses[i] == 1 and i in alone))), k)
+                nodes[n] = Node(
+                    kind, (group, *(i for i in inputs if not (uses[i] == 1 and i in alone))), k
+                )
                 roots.append(group)
                 coherent.add(group)
             if n == self.top or (n in coherent and low > first[n] and high < left[n]):
@@ -160,7 +182,10 @@ def _merged(nodes: dict[int, Node], top: int) -> dict[int, Node]:
     for n in order:
         kind = nodes[n].kind
         if kind in ("and", "or"):
-            parts = (nodes[i].inputs if i < 0 and uses[i] == 1 and nodes[i].kind == kind else (i,) for i in nodes[n].inputs)
+            parts = (
+                nodes[i].inputs if i < 0 and uses[i] == 1 and nodes[i].kind == kind else (i,)
+                for i in nodes[n].inputs
+            )
             nodes[n] = Node(kind, tuple(dict.fromkeys(i for part in parts for i in part)))
     return nodes
 

@@ -29,7 +29,10 @@ class Standby(Law):
 
     def __init__(self, *laws: Law, switch: float = 1.0) -> None:
         if not 2 <= len(laws) <= MAX_SPARES + 1 or not 0 <= switch <= 1:
-            raise ReliabilityError(f"Standby needs a unit, 1 to {MAX_SPARES} spares, and a switch probability from 0 to 1.")
+            raise ReliabilityError(
+                f"Standby needs a unit, 1 to {MAX_SPARES} spares, and a switch probability from 0 "
+                "to 1."
+            )
         self.laws, self.switch = tuple(map(Truncated.of, laws)), switch
         self._first = self.laws[0]
         self._rest = self.laws[1] if len(laws) == 2 else Standby(*laws[1:], switch=switch)
@@ -47,7 +50,9 @@ class Standby(Law):
         return a + c * (self.switch == 1), b + d if self.switch else b
 
     def _mean(self) -> float:
-        return sum(self.switch**i * mean for i, mean in enumerate(self._means) if self.switch or not i)
+        return sum(
+            self.switch**i * mean for i, mean in enumerate(self._means) if self.switch or not i
+        )
 
     def _hazard_at(self, t: Array) -> Array:
         """H, from integrals over the halves in which each life is the shorter one."""
@@ -55,7 +60,10 @@ class Standby(Law):
         (a0, _), (b0, _) = a.support, b.support
         half = np.maximum(t - a0 - b0, 0) / 2
         hazards = -a.log_sf(a0 + half), -b.log_sf(b0 + half)
-        failed, working = -np.expm1(-hazards[0]) * np.expm1(-hazards[1]), np.exp(-hazards[0] - hazards[1])
+        failed, working = (
+            -np.expm1(-hazards[0]) * np.expm1(-hazards[1]),
+            np.exp(-hazards[0] - hazards[1]),
+        )
         for one, other, hazard in ((a, b, hazards[0]), (b, a, hazards[1])):
             reach = np.minimum(hazard, 700)[:, None]
             weights = reach * _WEIGHTS * np.exp(-reach * _NODES)
@@ -80,7 +88,12 @@ class Standby(Law):
             if not len(gaps := np.flatnonzero((np.diff(y) > 0.05) & (y[1:] > -8) & (y[:-1] < 3))):
                 break
             middle = (x[gaps] + x[gaps + 1]) / 2
-            x, y = np.insert(x, gaps + 1, middle), np.insert(y, gaps + 1, np.log(np.clip(self._hazard_at(start + np.exp(middle)), 0, 1e4)))
+            x, y = (
+                np.insert(x, gaps + 1, middle),
+                np.insert(
+                    y, gaps + 1, np.log(np.clip(self._hazard_at(start + np.exp(middle)), 0, 1e4))
+                ),
+            )
         x, y = x[y > -700], np.maximum.accumulate(y[y > -700])
         kept = np.diff(x, prepend=-np.inf) > 1e-10
         x, y = x[kept], y[kept]
@@ -88,8 +101,13 @@ class Standby(Law):
             x, y = np.array([-690.0, -689.0]), np.array([9.0, 10.0])
         # Past both ends, the curve goes on as a straight line.
         left, right = min(3, len(x) - 1), max(int(np.searchsorted(y, y[-1] - 0.1)) - 1, 0)
-        slopes = max((y[left] - y[0]) / (x[left] - x[0]), 0.01), max((y[-1] - y[right]) / (x[-1] - x[right]), 0.01)
-        return np.r_[x[0] - 1e-3, x, x[-1] + 1e-3], np.r_[y[0] - 1e-3 * slopes[0], y, y[-1] + 1e-3 * slopes[1]]
+        slopes = (
+            max((y[left] - y[0]) / (x[left] - x[0]), 0.01),
+            max((y[-1] - y[right]) / (x[-1] - x[right]), 0.01),
+        )
+        return np.r_[x[0] - 1e-3, x, x[-1] + 1e-3], np.r_[
+            y[0] - 1e-3 * slopes[0], y, y[-1] + 1e-3 * slopes[1]
+        ]
 
     @cached_property
     def _curve(self) -> interpolate.PchipInterpolator:
@@ -99,11 +117,15 @@ class Standby(Law):
         """ln H and its slope."""
         inside = np.clip(x, self._paper[0][0], self._paper[0][-1])
         slope = self._curve(inside, 1)
-        return self._curve(inside) + np.where(x == inside, 0, np.maximum(slope, 0.01) * (x - inside)), slope
+        return self._curve(inside) + np.where(
+            x == inside, 0, np.maximum(slope, 0.01) * (x - inside)
+        ), slope
 
     def log_sf(self, t: Array) -> Array:
         start, end = self.support
-        return np.where(t >= end, -np.inf, -np.exp(self._along(np.log(np.maximum(t - start, 0)))[0]))
+        return np.where(
+            t >= end, -np.inf, -np.exp(self._along(np.log(np.maximum(t - start, 0)))[0])
+        )
 
     def log_hazard(self, t: Array) -> Array:
         x = np.log(np.maximum(t - self.support[0], 1e-300))

@@ -34,7 +34,12 @@ class Structure:
         #: Kept here by `cuts.cut_sets_of`, once they are asked for.
         self.cut_sets: Any = None
         if isinstance(logic.top, bool):
-            self.modules = [Module(np.zeros(0, int), Decisions(np.full(2, -1), np.arange(2), np.arange(2), int(logic.top)))]
+            self.modules = [
+                Module(
+                    np.zeros(0, int),
+                    Decisions(np.full(2, -1), np.arange(2), np.arange(2), int(logic.top)),
+                )
+            ]
             return
         if logic.top >= 0:
             nodes, roots = {-1: Node("or", (logic.top,))}, [-1]
@@ -51,19 +56,31 @@ class Structure:
         step = max(1, _CELLS // max(len(m.decisions) for m in self.modules))
         return (slice(start, start + step) for start in range(0, columns, step))
 
-    def extended(self, failed: Array, working: Array, progress: Progress = no_progress) -> tuple[Array, Array]:
+    def extended(
+        self, failed: Array, working: Array, progress: Progress = no_progress
+    ) -> tuple[Array, Array]:
         """Both arrays with a further row for each module. The last row is the system's."""
         room = np.empty((len(self.modules), failed.shape[1]))
         failed, working = np.concatenate([failed, room]), np.concatenate([working, room])
         for part in self._chunks(failed.shape[1]):
             progress(part.start / failed.shape[1])
             for row, module in enumerate(self.modules, len(self.events)):
-                q, r, decisions = failed[module.rows, part], working[module.rows, part], module.decisions
+                q, r, decisions = (
+                    failed[module.rows, part],
+                    working[module.rows, part],
+                    module.decisions,
+                )
                 yes = failed[row, part] = decisions.chances(q, r)[decisions.root]
-                working[row, part] = 1 - yes if yes.max() < 0.9 else decisions.chances(q, r, of=False)[decisions.root]
+                working[row, part] = (
+                    1 - yes
+                    if yes.max() < 0.9
+                    else decisions.chances(q, r, of=False)[decisions.root]
+                )
         return failed, working
 
-    def chances(self, failed: Array, working: Array, progress: Progress = no_progress) -> tuple[Array, Array]:
+    def chances(
+        self, failed: Array, working: Array, progress: Progress = no_progress
+    ) -> tuple[Array, Array]:
         """The chance that the system has failed, and that it has not."""
         failed, working = self.extended(failed, working, progress)
         return np.minimum(failed[-1], 1), np.minimum(working[-1], 1)
@@ -75,7 +92,9 @@ class Structure:
         slopes[-1] = 1
         for part in self._chunks(failed.shape[1]):
             for row, module in reversed(list(enumerate(self.modules, len(self.events)))):
-                local = module.decisions.slopes(failed[module.rows, part], working[module.rows, part])
+                local = module.decisions.slopes(
+                    failed[module.rows, part], working[module.rows, part]
+                )
                 slopes[module.rows, part] = local * slopes[row, part]
         return slopes[: len(self.events)]
 
@@ -101,6 +120,10 @@ def structure_of(logic: Logic, progress: Progress = no_progress) -> Structure:
     with _lock:
         _solved.pop(logic, None)
         _solved[logic] = found
-        while len(_solved) > 8 or sum(len(m.decisions) for s in list(_solved.values())[:-1] for m in s.modules) > 2_000_000:
+        while (
+            len(_solved) > 8
+            or sum(len(m.decisions) for s in list(_solved.values())[:-1] for m in s.modules)
+            > 2_000_000
+        ):
             del _solved[next(iter(_solved))]
     return found

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Mapping
-from itertools import islice
+from itertools import islice, takewhile
 from typing import TypeAlias
 
 import numpy as np
@@ -31,11 +31,15 @@ class FaultTree:
     Without `top`, it is the only gate that no other uses.
     """
 
-    def __init__(self, gates: Mapping[str, Gate], events: Mapping[str, Event], top: str | None = None) -> None:
+    def __init__(
+        self, gates: Mapping[str, Gate], events: Mapping[str, Event], top: str | None = None
+    ) -> None:
         self.gates, self.events = dict(gates), dict(events)
         faults = list(gate_faults(gates, events))
         for name, event in events.items():
-            if not isinstance(event, Law | Availability) and not (isinstance(event, int | float | np.number) and 0 <= event <= 1):
+            if not isinstance(event, Law | Availability) and not (
+                isinstance(event, int | float | np.number) and 0 <= event <= 1
+            ):
                 faults.append((name, f"“{name}” needs a law, or a probability from 0 to 1."))
         if faults:
             raise ModelError(faults)
@@ -43,11 +47,15 @@ class FaultTree:
         tops = self.tops()
         if top is None and len(tops) != 1:
             text = f"There are several top gates: {name_some(tops)}. Link them, or choose one."
-            raise ModelError([(name, text) for name in tops] or [("", "The tree has no gate. Add one.")])
+            raise ModelError(
+                [(name, text) for name in tops] or [("", "The tree has no gate. Add one.")]
+            )
         self.top = tops[0] if top is None else top
         if self.top not in gates and self.top not in events:
             raise ReliabilityError(f"No gate is named “{top}”. Choose another top.")
-        self.logic = Logic.of(gates, self.top, {n: e for n, e in events.items() if isinstance(e, bool)})
+        self.logic = Logic.of(
+            gates, self.top, {n: e for n, e in events.items() if isinstance(e, bool)}
+        )
         self._solved: dict[str, object] = {}
 
     def tops(self) -> list[str]:
@@ -105,7 +113,9 @@ class FaultTree:
     def cut_set_count(self) -> int:
         return self.cuts().count()
 
-    def cut_sets(self, limit: int = 100, by: str = "order", t: float | None = None) -> list[tuple[str, ...]]:
+    def cut_sets(
+        self, limit: int = 100, by: str = "order", t: float | None = None
+    ) -> list[tuple[str, ...]]:
         """The first minimal cut sets by "order" (the smallest) or "probability" (the likeliest)."""
         check_choice("ranking", by, ("order", "probability"))
         if not 0 <= limit <= MAX_LISTED:
@@ -116,10 +126,21 @@ class FaultTree:
         found = self.cuts().cheapest(1 + costs * 1e-6 if by == "order" else costs + 1e-12)
         return [tuple(sorted(self.logic.events[e] for e in cut)) for cut in islice(found, limit)]
 
-    def importance(self, t: float | None = None, cut_sets: bool = True, progress: Progress = no_progress) -> pd.DataFrame:
+    def single_points(self) -> list[str]:
+        """The events that are a cut set by themselves."""
+        names = self.logic.events
+        sets = takewhile(lambda cut: len(cut) < 2, self.cuts().cheapest(np.ones(len(names))))
+        return [names[event] for event in sorted(event for cut in sets for event in cut)]
+
+    def importance(
+        self, t: float | None = None, cut_sets: bool = True, progress: Progress = no_progress
+    ) -> pd.DataFrame:
         """A row an event. Fussell-Vesely needs `cut_sets`; `attrs["exact"]` says if it is exact."""
         structure, (failed, working) = self.structure(progress), self.event_chances(t)
-        top, birnbaum = structure.chances(failed, working)[0][0], structure.birnbaum(failed, working)
+        top, birnbaum = (
+            structure.chances(failed, working)[0][0],
+            structure.birnbaum(failed, working),
+        )
         given, without = structure.conditioned(failed, working, birnbaum)
         shares, exact = np.full(len(failed), np.nan), True
         if cut_sets and structure.coherent and len(failed):

@@ -1,0 +1,169 @@
+"""The edits that change a drawing as a whole. Each returns a new model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from ..errors import ReliabilityError
+from .layout import hidden, laid_out
+from .model import REPEATABLE, Link, Model
+from .nets import with_references
+from .templates import with_new
+
+
+def joined(model: Model, source: int, target: int) -> Model:
+    """Link two elements, or say why they cannot be."""
+    a, b = (model.elements[key]["type"] for key in (source, target))
+    if model.kind == "net":
+        if a == b:
+            raise ReliabilityError("An arc joins a place and a transition. Put one in between.")
+        return model.linked((source, target), weight=model.links.get((source, target, ""), 0) + 1)
+    if model.kind == "tree":
+        if "gate" not in (a, b):
+            raise ReliabilityError("Only a gate has inputs. Link from a gate.")
+        return model.linked((source, target) if a == "gate" else (target, source))
+    if a == "out" or b == "in":
+        raise ReliabilityError("Links run from the input to the output. Drag the other way.")
+    return model.linked((source, target))
+
+
+def changed(model: Model, key: int, name: str, value: Any) -> Model:
+    """Set a property. A new name is carried to whatever refers to the element."""
+    old, kind = model.elements[key]["name"], model.elements[key]["type"]
+    if name != "name":
+        return model.edited(key, name, value)
+    if not value:
+        raise ReliabilityError("A name cannot be empty. Type one.")
+    others = {model.elements[k]["type"] for k in model.named(value) if k != key} - {"transfer"}
+    if kind != "transfer" and (others - {kind} or (others and kind not in REPEATABLE)):
+        raise ReliabilityError(f"The name “{value}” is taken. Choose another.")
+    result = model.edited(key, name, value)
+    if kind == "gate":
+        return result.updated(
+            {
+                k: {"name": value}
+                for k in model.named(old)
+                if model.elements[k]["type"] == "transfer"
+            }
+        )
+    renames = {old: value}
+    return (
+        with_references(result, *([renames, {}] if kind == "place" else [{}, renames]))
+        if model.kind == "net"
+        else result
+    )
+
+
+def with_folded(model: Model, keys: Iterable[int]) -> set[int]:
+    """The elements, and those folded away under them."""
+    unseen, found = hidden(model), list(keys)
+    for key in found:
+        found += (new := [k for k in model.targets[key] if k in unseen])
+        unseen.difference_update(new)
+    return set(found)
+
+
+def deleted(model: Model, keys: Iterable[int], links: Iterable[Link] = ()) -> Model:
+    gone = with_folded(model, keys) - model.of_type("in", "out").keys()
+    model = model.without(links=links)
+    if model.kind == "diagram":
+        return _bridged(model, sorted(gone))
+    names = {model.elements[key]["name"] for key in gone}
+    resets = {
+        k: [n for n in e["resets"] if n not in names]
+        for k, e in model.elements.items()
+        if "resets" in e
+    }
+    return model.updated({key: {"resets": kept or None} for key, kept in resets.items()}).without(
+        gone
+    )
+
+
+def gate_for(model: Model, selected: list[int]) -> int | None:
+    """The gate that a new input goes under: the selected one, the selection's own, or the top."""
+    near = [k for key in selected for k in (key, *model.sources[key])]
+    tops = [key for key in model.elements if not model.sources[key]]
+    return next((key for key in near + tops if model.elements[key]["type"] == "gate"), None)
+
+
+def folded(model: Model, keys: list[int]) -> Model:
+    """Fold the gates among `keys` that are open, and open those that are folded."""
+    gates = [key for key in keys if model.elements[key]["type"] == "gate" and model.targets[key]]
+    if not gates:
+        raise ReliabilityError("Select a gate that has inputs, to fold or unfold it.")
+    return laid_out(
+        model.updated(
+            {key: {"folded": not model.elements[key].get("folded") or None} for key in gates}
+        )
+    )
+
+
+def beside(model: Model, key: int, in_series: bool) -> tuple[Model, int]:
+    """Add a block like this one, after it or beside it."""
+    old = model.elements[key]
+    like = {k: old[k] for k in ("life", "repair") if k in old}
+    grown, new = with_new(model, "block", old["x"], old["y"] + 1, **like)
+    if old["type"] == "out":
+        grown = grown.without(links=[k for k in model.links if k[1] == key]).linked(
+            *((s, new) for s in model.sources[key]), (new, key)
+        )
+        grown = grown.updated({new: {"needs": old.get("needs")}, key: {"needs": None}})
+    elif in_series or old["type"] != "block":
+        grown = grown.without(links=[k for k in model.links if k[0] == key]).linked(
+            (key, new), *((new, t) for t in model.targets[key])
+        )
+    else:
+        grown = grown.linked(
+            *((s, new) for s in model.sources[key]), *((new, t) for t in model.targets[key])
+        ).updated({new: {"needs": old.get("needs")}})
+    return laid_out(grown), new
+
+
+def _bridged(model: Model, keys: Iterable[int]) -> Model:
+    """Delete blocks. One that stood alone in a chain leaves its neighbours linked."""
+    for key in keys:
+        before, after = model.sources[key], model.targets[key]
+        alone = all(model.targets[s] == [key] for s in before) or all(
+            model.sources[t] == [key] for t in after
+        )
+        model = model.without([key])
+        model = model.linked(*((s, t) for s in before for t in after if s != t)) if alone else model
+    return model
+
+
+def under(model: Model, gate: int, type_: str, **properties: object) -> tuple[Model, int]:
+    """Add an input to a gate."""
+    grown, new = with_new(model, type_, 0, 0, **properties)
+    return laid_out(grown.linked((gate, new)).updated({gate: {"folded": None}})), new
+
+
+def pasted(
+    model: Model, piece: Model, dx: float, dy: float, as_twins: bool = False
+) -> tuple[Model, list[int]]:
+    """Add a piece. Names that are taken are changed, unless the copies are to be twins."""
+    taken = {e["name"] for e in model.elements.values()}
+    names: dict[str, str] = {}
+    for element in piece.elements.values():
+        name = element["name"]
+        if (
+            name in taken
+            and name not in names
+            and element["type"] != "transfer"
+            and not (as_twins and element["type"] in REPEATABLE)
+        ):
+            stem = name if name[-1:].isdigit() else f"{name}{'_' if model.kind == 'net' else ' '}"
+            names[name] = model.free_name(
+                stem, [*names.values(), *(e["name"] for e in piece.elements.values()), f"{stem}1"]
+            )
+    piece, first = with_references(piece, names, names), max(model.elements, default=0) + 1
+    keys = {old: first + index for index, old in enumerate(piece.elements)}
+    elements = {
+        keys[k]: e | {"name": names.get(e["name"], e["name"]), "x": e["x"] + dx, "y": e["y"] + dy}
+        for k, e in piece.elements.items()
+    }
+    links = {(keys[a], keys[b], kind): weight for (a, b, kind), weight in piece.links.items()}
+    return replace(
+        model, elements={**model.elements, **elements}, links={**model.links, **links}
+    ), list(elements)

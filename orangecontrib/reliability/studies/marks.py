@@ -1,0 +1,29 @@
+"""What a result marks on a drawn model."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from ..engine import ModelError, ReliabilityError
+from .outcome import Outcome
+
+
+@dataclass
+class Marks:
+    """All by the element's name."""
+
+    faults: Mapping[str, str] = field(default_factory=dict)
+    lit: Collection[str] = ()
+    heat: Mapping[str, float] = field(default_factory=dict)
+    badges: Mapping[str, str] = field(default_factory=dict)
+    #: By element, the name that faults know it by, where that is not its own.
+    aliases: Mapping[int, str] = field(default_factory=dict)
+    #: The mission time and the unit that were used.
+    mission: float | None = None
+    unit: str = ""
+
+
+def refused(reason: ReliabilityError, aliases: Mapping[int, str] | None = None) -> Outcome:
+    faults = dict(reversed(reason.faults)) if isinstance(reason, ModelError) else {}
+    return Outcome(error=str(reason), state=Marks(faults, aliases=aliases or {}))

@@ -1,0 +1,269 @@
+"""System RBD: the reliability and availability of a drawn diagram."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ..engine import BlockDiagram, Distribution, Distributions, Law, ReliabilityError
+from ..engine.arrays import Array, Progress
+from ..engine.errors import name_some
+from ..engine.estimation.meaning import mass_below_zero
+from ..engine.models.diagrams import as_net, as_tree, diagram_of, node_names, specs_in
+from ..engine.models.model import Model
+from ..engine.specs import INPUT, unit_among
+from ..engine.text import counted, fold, interval, number, percent, probability, quantity, rounded
+from ..engine.units import per
+from ..tables import table_of
+from .curves import function_figure
+from .figure import FAINT, Band, Curve, Figure, Mark, Rule, Scale
+from .marks import Marks, refused
+from .outcome import Listing, Memo, Outcome, named, with_unit
+from .tree_views import Views, add_cut_sets, add_importance, has_cut_sets, sets_listing
+
+_NONE = (math.nan, math.nan)
+_BLOCKS_DRAWN = 6
+
+
+@dataclass(frozen=True)
+class Request:
+    unit: str = ""
+    name: str = ""
+    mission: float | None = None
+    level: float = 0.95
+    crews: int = 0
+    views: Views = field(default_factory=Views)
+
+
+def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: Progress) -> Outcome:
+    unit = r.unit or unit_among(specs_in(model), laws)
+    try:
+        system = memo.get("system", (model, unit, *laws), lambda: diagram_of(model, laws, unit))
+        system.tree.structure(progress)
+        return _study(model, system, laws, unit, r, memo, progress)
+    except ReliabilityError as reason:
+        return refused(reason, node_names(model))
+
+
+def _study(
+    model: Model,
+    system: BlockDiagram,
+    laws: Distributions,
+    unit: str,
+    r: Request,
+    memo: Memo,
+    progress: Progress,
+) -> Outcome:
+    tree, out = system.tree, Outcome(about=[("Unit", unit)])
+    out.warnings = [
+        named(name, f"{below} They count as failed from the start.")
+        for name, law in system.blocks.items()
+        if isinstance(law, Law) and (below := mass_below_zero(law))
+    ]
+    marks = out.state = Marks(lit=r.views.picked, unit=unit)
+    if tree.timed:
+        marks.mission, rows = _over_time(out, model, system, laws, unit, r, memo, progress)
+    else:
+        rows = [
+            ("Reliability", system.sf(0), *_NONE, ""),
+            ("Unreliability", system.cdf(0), *_NONE, ""),
+        ]
+        out.headline = f"The system's reliability is {probability(system.sf(0), system.cdf(0))}."
+    if system.repairs and marks.mission is not None:
+        rows += _availability(out, system, marks.mission, unit)
+    figures = pd.DataFrame(rows, columns=["Quantity", "Value", "Lower", "Upper", "Unit"])
+    out.tabs["Figures"] = Listing(
+        figures, digits=6, hidden=["Lower", "Upper"] * bool(figures["Lower"].isna().all())
+    )
+    cuts = has_cut_sets(out, tree, r.views, memo, progress)
+    importance = memo.get(
+        "importance",
+        (system, marks.mission, cuts),
+        lambda: tree.importance(marks.mission, cuts, progress),
+    )
+    marks.heat = add_importance(out, importance, r.views, "Block")
+    out.detail = (
+        "Exact, for "
+        f"{counted(len(system.blocks), 'independent block')}"
+        f"{', with no repair in R(t)' * bool(system.repairs)}.{out.detail}"
+    )
+    if cuts:
+        if single := add_cut_sets(out, tree, marks.mission, importance, r.views):
+            out.headline += (
+                f" Single point{'s' * (len(single) > 1)} of failure: {name_some(single, 4)}."
+            )
+        _add_paths(out, system, importance, r.views, progress)
+    out.outputs |= {
+        "distribution": memo.get(
+            "sent",
+            (system, r.name),
+            lambda: Distributions([Distribution(r.name.strip() or "System", system, unit)]),
+        ),
+        "figures": table_of(figures, "System figures"),
+        "tree": memo.get("tree", (system,), lambda: as_tree(model, system, laws, unit)),
+    }
+    try:
+        out.outputs["net"] = memo.get(
+            "net", (system, r.crews), lambda: as_net(model, system, laws, unit, r.crews)
+        )
+    except ReliabilityError as reason:
+        out.notes.append(str(reason))
+    return out
+
+
+def _add_paths(
+    out: Outcome, system: BlockDiagram, importance: pd.DataFrame, views: Views, progress: Progress
+) -> None:
+    try:
+        count = system.paths(progress).count()
+    except ReliabilityError as reason:
+        out.notes.append(str(reason))
+        return
+    paths = sets_listing(
+        system.minimal_paths(views.listed),
+        (1 - importance["Probability"]).to_dict(),
+        "Path",
+        views.picked,
+    )
+    out.tabs["Paths"], out.outputs["paths"] = paths, table_of(paths.frame, "Minimal paths")
+    out.detail += (
+        f" {counted(system.tree.cut_set_count(), 'minimal cut')}, {counted(count, 'minimal path')}."
+    )
+
+
+def life_span(law: Law) -> float:
+    """An age by which nearly all the failures that will ever happen have."""
+    with np.errstate(all="ignore"):
+        first, last = -law.log_sf(np.array([0, np.inf]))
+        hazards = first + np.minimum([0.7, 4.6], np.array([0.5, 0.99]) * (last - first))
+        median, late = law.age_at(hazards) if first < last else (1.0, 1.0)
+    return float(min(late, 8 * median)) if 0 < median < math.inf else 1.0
+
+
+def _over_time(
+    out: Outcome,
+    model: Model,
+    system: BlockDiagram,
+    laws: Distributions,
+    unit: str,
+    r: Request,
+    memo: Memo,
+    progress: Progress,
+) -> tuple[float, list[tuple]]:
+    def whole_life() -> tuple[float, float, Array]:
+        return life_span(system), system.mean(), system.quantile([0.01, 0.1, 0.5])
+
+    span, mean, lives = memo.get("life", (system,), whole_life)
+    mission = rounded(span / 6, 1) if r.mission is None else r.mission
+    if mission < 0:
+        raise ReliabilityError("The mission time cannot be negative. Correct it.")
+    ages = np.r_[np.linspace(0, max(span, 1.1 * mission), 201), mission]
+    failed, working = system.tree.event_chances(ages)
+    hazard, rate = system.cumulative_hazard(ages), system.hazard(ages)
+    spread = _spread(model, laws, unit, ages, r.level, progress)
+    with np.errstate(all="ignore"):
+        low, high = (np.exp(-hazard * np.exp(sign * spread)) for sign in (1, -1))
+    curves = pd.DataFrame(
+        {
+            "Age": ages,
+            "R": np.exp(-hazard),
+            "Lower": low,
+            "Upper": high,
+            "F": -np.expm1(-hazard),
+            "Failure rate": rate,
+        }
+    )
+    now, curves, ages = curves.iloc[-1], curves.iloc[:-1], ages[:-1]
+    at = number(mission, 6)
+    bounds = "" if np.isnan(now["Lower"]) else f" {interval(now['Lower'], now['Upper'])}"
+    out.headline = (
+        f"R({quantity(mission, unit, 6)}) = {probability(now['R'], now['F'])}{bounds}. MTTF "
+        f"{quantity(mean, unit)}."
+    )
+    out.detail = f" {percent(r.level)} bounds from the fitted laws, by the delta method." * bool(
+        bounds
+    )
+    marks: list[Mark] = [Band(ages, low[:-1], high=high[:-1])]
+    names = system.tree.logic.events
+    for colour, row in enumerate(np.argsort(-failed[:, -1], kind="stable")[:_BLOCKS_DRAWN], 1):
+        marks.append(Curve(ages, working[row, :-1], names[row], colour, "thin"))
+    marks.insert(1, Curve(ages, curves["R"].to_numpy(), "System"))
+    out.tabs["R(t)"] = function_figure("sf", unit, ages, marks)
+    out.tabs["Failure rate"] = function_figure("hazard", unit, ages, [Curve(ages, rate[:-1])])
+    for title in ("R(t)", "Failure rate"):
+        out.tabs[title].rules.append(Rule(mission, "Mission", setting="mission"))  # type: ignore[union-attr]
+    blocks = pd.DataFrame(
+        {f"R of {name}": working[row, :-1] for row, name in enumerate(names[:500])}
+    )
+    units = {"Age": unit, "Failure rate": per(unit)}
+    out.exported["Curves"] = Listing(pd.concat([curves, blocks], axis=1), units=units)
+    out.outputs["curves"] = table_of(out.exported["Curves"].frame, "System curves", units)
+    return mission, [
+        (f"R({at})", now["R"], now["Lower"], now["Upper"], ""),
+        (f"F({at})", now["F"], 1 - now["Upper"], 1 - now["Lower"], ""),
+        (f"λ({at})", now["Failure rate"], *_NONE, per(unit)),
+        ("MTTF", mean, *_NONE, unit),
+        *(
+            (f"B{share} life", life, *_NONE, unit)
+            for share, life in zip((1, 10, 50), lives, strict=True)
+        ),
+    ]
+
+
+def _spread(
+    model: Model, laws: Distributions, unit: str, ages: Array, level: float, progress: Progress
+) -> Array:
+    """The half-width of the bounds on ln H, over the fits in use. NaN if there is none."""
+    used = {fold(str(spec.get("name"))) for spec in specs_in(model) if spec.get("law") == INPUT}
+    fits = {id(x.fit): x.fit for x in laws if x.fit is not None and fold(x.name) in used}
+    halves = []
+    for index, fit in enumerate(fits.values()):
+        progress(index / len(fits))
+
+        def log_hazard(law: Law, fit: object = fit) -> Array:
+            moved = [replace(x, law=law) if x.fit is fit else x for x in laws]
+            return np.log(diagram_of(model, moved, unit).cumulative_hazard(ages))
+
+        try:
+            low, high = fit.bounds_of(log_hazard, level)
+        except ReliabilityError:  # a rank regression with no bounds: half a band would mislead
+            return np.full(len(ages), np.nan)
+        halves.append(np.subtract(high, low, out=np.zeros(len(ages)), where=low < high) / 2)
+    return np.sqrt(np.square(halves).sum(axis=0)) if halves else np.full(len(ages), np.nan)
+
+
+def _availability(out: Outcome, system: BlockDiagram, mission: float, unit: str) -> list[tuple]:
+    steady, times = system.long_run(), np.linspace(0, 1.1 * mission or 1, 201)
+    up = np.asarray(system.availability(np.r_[times, mission]))
+    if unrepaired := [
+        n for n, law in system.blocks.items() if isinstance(law, Law) and n not in system.repairs
+    ]:
+        out.notes.append(
+            f"With no repair law, {name_some(unrepaired)} will in the long run have failed for "
+            "good."
+        )
+    out.headline += (
+        f" Long-run availability {probability(steady.availability, steady.unavailability)}."
+    )
+    marks: list[Mark] = [Curve(times, up[:-1], "A(t)")]
+    if not unrepaired:
+        marks.append(Curve(times, 0 * times + steady.availability, "Limit", FAINT, "dashed"))
+    out.tabs["Availability"] = Figure(
+        Scale(with_unit("Time from new", unit), low=0, high=times[-1]),
+        Scale("Availability A(t)"),
+        marks,
+    )
+    curve = pd.DataFrame({"Time": times, "Availability": up[:-1]})
+    out.exported["Availability curve"] = Listing(curve, units={"Time": unit})
+    out.outputs["availability"] = table_of(curve, "System availability", {"Time": unit})
+    return [
+        (f"A({number(mission, 6)})", up[-1], *_NONE, ""),
+        ("Long-run availability", steady.availability, *_NONE, ""),
+        ("Long-run unavailability", steady.unavailability, *_NONE, ""),
+        ("Failure frequency", steady.frequency, *_NONE, per(unit)),
+        ("MUT", steady.mut, *_NONE, unit),
+        ("MDT", steady.mdt, *_NONE, unit),
+    ]

@@ -1,0 +1,1 @@
+"""The one editor of block diagrams, fault trees and Petri nets."""

@@ -1,0 +1,283 @@
+"""A view with its toolbar, undo history, clipboard and shortcuts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from AnyQt.QtCore import QEvent, QObject, QPoint, QPointF, Qt
+from AnyQt.QtCore import pyqtSignal as Signal
+from AnyQt.QtGui import QKeySequence
+from AnyQt.QtWidgets import (
+    QAction,
+    QApplication,
+    QMenu,
+    QToolBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...engine import ReliabilityError
+from ...engine.models import edits
+from ...engine.models.layout import laid_out
+from ...engine.models.model import Model, check_count, parsed_json
+from ...engine.models.templates import with_new
+from .view import GRID, View
+
+_ARROWS = {Qt.Key_Left: (-1, 0), Qt.Key_Right: (1, 0), Qt.Key_Up: (0, -1), Qt.Key_Down: (0, 1)}
+
+
+class Editor(QWidget):
+    #: The user edited the model.
+    changed = Signal()
+    #: Why an edit was not made.
+    refused = Signal(str)
+
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self.model, self.view, self.toolbar = model, View(), QToolBar()
+        #: Every command, by its text.
+        self.commands: dict[str, QAction] = {}
+        self._editing: list[QAction] = []
+        self._done: list[Model] = []
+        self._undone: list[Model] = []
+        self._menu_at: QPointF | None = None
+        self._pastes = 0
+        self.menu = QMenu(self)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 0, 2, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.toolbar)
+        layout.addWidget(self.view)
+        self.view.moved.connect(lambda places: self.edit(self.model.updated(places), refit=False))
+        self.view.linked.connect(
+            lambda a, b: self.attempt(
+                lambda: self.edit(edits.joined(self.model, a, b), refit=False)
+            )
+        )
+        self.view.renamed.connect(lambda key, name: self.set(key, "name", name))
+        self.view.installEventFilter(self)
+        self.view.setContextMenuPolicy(Qt.CustomContextMenu)
+        self.view.customContextMenuRequested.connect(self._context_menu)
+        self.view.show_model(model)
+
+    def command(
+        self,
+        text: str,
+        act: Callable[[], object],
+        keys: Any = "",
+        tip: str = "",
+        into: Any = None,
+        edit: bool = True,
+    ) -> QAction:
+        """Add to the toolbar, or to a menu. An `edit` is disabled while the model is locked."""
+        action = self.commands[text] = QAction(
+            text, self, shortcut=QKeySequence(keys), shortcutContext=Qt.WidgetShortcut
+        )
+        shortcut = action.shortcut().toString(QKeySequence.NativeText)
+        action.setToolTip(f"{tip or text}{f' ({shortcut})' * bool(shortcut)}")
+        action.triggered.connect(lambda _=False: self.attempt(act))
+        (into or self.toolbar).addAction(action)
+        self._editing += [action] * edit
+        return action
+
+    def drop_down(self, text: str, menu: QMenu | None = None) -> QMenu:
+        menu = menu or QMenu(self)
+        button = QToolButton(text=f"{text}  ", popupMode=QToolButton.InstantPopup)
+        button.setMenu(menu)
+        self.toolbar.addWidget(button)
+        return menu
+
+    def add_command(
+        self, text: str, type_: str, keys: str, into: Any = None, **properties: Any
+    ) -> None:
+        """A command that adds an element. It is in the context menu too."""
+        self.menu.addAction(
+            self.command(
+                text, partial(self.add, type_, **properties), keys, f"Add: {text.lower()}", into
+            )
+        )
+
+    def common_commands(self) -> None:
+        link = self.command(
+            "Link",
+            lambda: setattr(self.view, "linking", link.isChecked()),
+            "L",
+            "While this is on, a drag from one element to another links them",
+        )
+        link.setCheckable(True)
+        self.toolbar.addSeparator()
+        self.menu.addSeparator()
+        edit_menu = self.drop_down("Edit")
+        commands: list[tuple[str, Callable[[], object], str]] = [
+            ("Undo", partial(self._travel, self._done, self._undone), "Ctrl+Z"),
+            ("Redo", partial(self._travel, self._undone, self._done), "Ctrl+Y"),
+            ("Cut", self.cut, "Ctrl+X"),
+            ("Copy", self.copy, "Ctrl+C"),
+            ("Paste", self.paste, "Ctrl+V"),
+            *(
+                [("Paste as the same", partial(self.paste, True), "Ctrl+Shift+V")]
+                if self.model.kind != "net"
+                else []
+            ),
+            ("Rename", self.rename, "F2"),
+            ("Delete", self.delete, "Del"),
+            ("Select all", lambda: self.view.select(list(self.model.elements)), "Ctrl+A"),
+        ]
+        for text, act, keys in commands:
+            self.menu.addAction(
+                self.command(
+                    text, act, keys, into=edit_menu, edit=text not in ("Copy", "Select all")
+                )
+            )
+        self.command(
+            "Arrange",
+            self.arrange,
+            "A",
+            "Lay the model out automatically",
+        )
+        self.command("−", partial(self.view.zoom, 0.8), "-", "Zoom out", edit=False)
+        self.command("+", partial(self.view.zoom, 1.25), "+", "Zoom in", edit=False)
+        self.command("Fit", self.view.fit, "F", "Show the whole model", edit=False)
+
+    def attempt(self, act: Callable[[], object]) -> None:
+        try:
+            act()
+        except ReliabilityError as reason:
+            self.refused.emit(str(reason))
+
+    def selected(self) -> list[int]:
+        return self.view.selection()[0]
+
+    def display(self, model: Model, locked: bool) -> None:
+        """Show a model that is no edit: one from an input, or the user's own again."""
+        if model is not self.model or locked != self.view.drawing.locked:
+            self.model, self.view.drawing.locked = model, locked
+            for action in self._editing:
+                action.setEnabled(not locked)
+            self.view.show_model(model)
+
+    def edit(self, model: Model, select: list[int] | None = None, refit: bool = True) -> None:
+        check_count(len(model.elements), len(model.links))
+        if model != self.model and not self.view.drawing.locked:
+            self._done[:], self._undone[:] = [*self._done[-199:], self.model], []
+            self._show(model, select, refit)
+        else:
+            self.view.show_model(self.model, refit=False)
+
+    def set(self, key: int, name: str, value: Any) -> None:
+        self.attempt(lambda: self.edit(edits.changed(self.model, key, name, value), refit=False))
+
+    def _show(self, model: Model, select: list[int] | None = None, refit: bool = True) -> None:
+        self.model = model
+        self.view.show_model(model, refit)
+        if select is not None:
+            self.view.select(select)
+        self.changed.emit()
+
+    def _travel(self, source: list[Model], target: list[Model]) -> None:
+        if source:
+            target.append(self.model)
+            self._show(source.pop())
+
+    def spot(self) -> QPointF:
+        """Where the context menu was opened, or else a free place in sight."""
+        at = self._menu_at or self.view.mapToScene(self.view.viewport().rect().center())
+        at = QPointF(GRID * round(at.x() / GRID), GRID * round(at.y() / GRID))
+        while self._menu_at is None and any(
+            abs(e["x"] - at.x()) < 100 and abs(e["y"] - at.y()) < 70
+            for e in self.model.elements.values()
+        ):
+            at += QPointF(0, 40)
+        return at
+
+    def add(self, type_: str, **properties: Any) -> None:
+        """In a tree, the new element goes under the selected gate."""
+        if (gate := edits.gate_for(self.model, self.selected())) is not None:
+            model, key = edits.under(self.model, gate, type_, **properties)
+        else:
+            model, key = with_new(
+                self.model, type_, round((at := self.spot()).x()), round(at.y()), **properties
+            )
+        self.edit(model, [key])
+
+    def arrange(self) -> None:
+        self.edit(laid_out(self.model))
+        self.view.fit(0.35)
+
+    def rename(self) -> None:
+        for key in self.selected()[:1]:
+            self.view.rename(key)
+
+    def cut(self) -> None:
+        self.copy()
+        self.delete()
+
+    def delete(self) -> None:
+        self.edit(edits.deleted(self.model, *self.view.selection()), refit=False)
+
+    def copy(self) -> None:
+        if keys := edits.with_folded(self.model, self.selected()):
+            piece = self.model.without(self.model.elements.keys() - keys)
+            QApplication.clipboard().setText(
+                Model(piece.kind, piece.elements, piece.links).to_json()
+            )
+            self._pastes = 0
+
+    def paste(self, as_twins: bool = False) -> None:
+        try:
+            piece = Model.from_content(
+                parsed_json(QApplication.clipboard().text()), self.model.kind
+            )
+        except ReliabilityError:
+            raise ReliabilityError(
+                f"The clipboard holds no part of a {self.model.kind}. Copy some elements first."
+            ) from None
+        self._pastes += 1
+        piece = piece.without(piece.of_type("in", "out"))
+        self.edit(*edits.pasted(self.model, piece, 30 * self._pastes, 70 * self._pastes, as_twins))
+
+    def _context_menu(self, point: QPoint) -> None:
+        if (item := self.view.element_at(point)) and not item.isSelected():
+            self.view.select([item.key])
+        self._menu_at = None if item else self.view.mapToScene(point)
+        self.menu.exec(self.view.mapToGlobal(point))
+        self._menu_at = None
+
+    def eventFilter(self, watched: QObject, event: Any) -> bool:
+        """While the view has the focus, its keys win over the window's own shortcuts."""
+        if (
+            event.type() not in (QEvent.KeyPress, QEvent.ShortcutOverride)
+            or self.view.name_edit.isVisible()
+        ):
+            return False
+        held = event.modifiers()
+        letter = {Qt.Key_Backspace: "Del", Qt.Key_Equal: "+"}.get(event.key()) or QKeySequence(
+            event.key()
+        ).toString()
+        shifted = bool(held & Qt.ShiftModifier and held & Qt.ControlModifier)
+        pressed = "Ctrl+" * bool(held & Qt.ControlModifier) + "Shift+" * shifted + letter
+        pressed = {"Ctrl+Shift+Z": "Ctrl+Y"}.get(pressed, pressed)
+        action = next(
+            (a for a in self.commands.values() if pressed and a.shortcut().toString() == pressed),
+            None,
+        )
+        if action is None and event.key() not in _ARROWS:
+            return False
+        if event.type() == QEvent.KeyPress and action is not None and action.isEnabled():
+            action.trigger()
+        elif event.type() == QEvent.KeyPress and action is None:
+            (dx, dy), elements = _ARROWS[event.key()], self.model.elements
+            self.edit(
+                self.model.updated(
+                    {
+                        k: {"x": elements[k]["x"] + GRID * dx, "y": elements[k]["y"] + GRID * dy}
+                        for k in self.selected()
+                    }
+                ),
+                refit=False,
+            )
+        event.accept()
+        return True

@@ -1,0 +1,279 @@
+"""The items that show a model, kept in step with it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from AnyQt.QtCore import QLineF, QPointF, QRectF, Qt
+from AnyQt.QtGui import (
+    QFont,
+    QPainter,
+    QPainterPath,
+    QPainterPathStroker,
+    QPalette,
+    QPen,
+    QPolygonF,
+)
+from AnyQt.QtWidgets import QGraphicsItem, QGraphicsScene, QStyle
+
+from ...engine.models.layout import hidden
+from ...engine.models.model import REPEATABLE, Element, Link, Model
+from ..colours import blend
+from ..table import tooltip
+from . import symbols
+from .symbols import Look, Pencil
+
+_PLAIN = Look()
+
+
+class ElementItem(QGraphicsItem):
+    def __init__(self, key: int, element: Element) -> None:
+        super().__init__()
+        self.key, self.element, self.look = key, element, _PLAIN
+        self._extent = symbols.extent(element)
+        self.setFlags(QGraphicsItem.ItemIsSelectable | QGraphicsItem.ItemIsMovable)
+        self.setAcceptHoverEvents(True)
+        self.setZValue(1)
+
+    def boundingRect(self) -> QRectF:
+        return self._extent
+
+    def shape(self) -> QPainterPath:
+        path = QPainterPath()
+        path.setFillRule(Qt.WindingFill)
+        path.addRect(symbols.body(self.element).adjusted(-3, -3, 3, 3))
+        if (port := symbols.port(self.element)) is not None:
+            path.addEllipse(port, 9, 9)
+        return path
+
+    def has_port_at(self, position: QPointF) -> bool:
+        port = symbols.port(self.element)
+        return port is not None and QLineF(self.mapToScene(port), position).length() <= 8
+
+    def paint(self, painter: QPainter, option: Any, _widget: Any = None) -> None:
+        scene = self.scene()
+        detailed = option.levelOfDetailFromTransform(painter.worldTransform()) > 0.3
+        painter.setRenderHint(QPainter.Antialiasing, detailed)
+        Pencil(painter, scene.palette(), scene.font(), self.look, self.isSelected(), detailed).draw(
+            self.element
+        )
+        port = symbols.port(self.element)
+        if (
+            port is not None
+            and not scene.locked
+            and (self.isSelected() or option.state & QStyle.State_MouseOver)
+        ):
+            painter.setPen(QPen(scene.palette().color(QPalette.Base), 1.5))
+            painter.setBrush(scene.palette().color(QPalette.Highlight))
+            painter.drawEllipse(port, 5.5, 5.5)
+
+
+class LinkItem(QGraphicsItem):
+    def __init__(self, link: Link, source: ElementItem, target: ElementItem) -> None:
+        super().__init__()
+        self.link, self.source, self.target = link, source, target
+        self.weight, self.bend = 1, 0.0
+        self._path, self._bounds = QPainterPath(), QRectF()
+        self.setFlag(QGraphicsItem.ItemIsSelectable)
+
+    def route(self) -> None:
+        a, b, path = self.source.pos(), self.target.pos(), QPainterPath()
+        kind = self.source.element["type"]
+        if kind in symbols.TREE_TYPES:
+            path.moveTo(a + QPointF(0, 40))
+            for corner in (
+                QPointF(a.x(), a.y() + 64),
+                QPointF(b.x(), a.y() + 64),
+                b + QPointF(0, -48),
+            ):
+                path.lineTo(corner)
+        elif kind in ("place", "transition", "state"):
+            along = b - a
+            across = QPointF(along.y(), -along.x()) / (math.hypot(along.x(), along.y()) or 1)
+            middle = (a + b) / 2 + across * self.bend
+            path.moveTo(_rim(self.source, middle))
+            path.quadTo(middle, _rim(self.target, middle))
+        else:
+            start, end = (
+                a + QPointF(symbols.body(self.source.element).right(), 0),
+                b + QPointF(symbols.body(self.target.element).left(), 0),
+            )
+            reach = QPointF(35 if end.x() > start.x() else 90, 0)
+            path.moveTo(start)
+            path.lineTo(turn := QPointF(max(start.x(), end.x() - 60), start.y()))
+            path.cubicTo(turn + reach, end - reach, end - QPointF(6, 0))
+            path.lineTo(end)
+        self.prepareGeometryChange()
+        self._path, self._bounds = (
+            path,
+            path.boundingRect().adjusted(
+                -55 if kind == "state" else -16, -18, 55 if kind == "state" else 16, 16
+            ),
+        )
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def shape(self) -> QPainterPath:
+        stroker = QPainterPathStroker()
+        stroker.setWidth(10)
+        return stroker.createStroke(self._path)
+
+    def paint(self, painter: QPainter, option: Any, _widget: Any = None) -> None:
+        palette, kind = self.scene().palette(), self.link[2]
+        ink = (
+            palette.color(QPalette.Highlight)
+            if self.isSelected()
+            else blend(palette.color(QPalette.Base), palette.color(QPalette.Text), 0.7)
+        )
+        detailed = option.levelOfDetailFromTransform(painter.worldTransform()) > 0.3
+        painter.setRenderHint(QPainter.Antialiasing, detailed)
+        painter.setPen(
+            QPen(
+                ink,
+                2.4 if self.isSelected() else 1.2,
+                Qt.DashLine if kind == "test" else Qt.SolidLine,
+            )
+        )
+        painter.setBrush(Qt.NoBrush)
+        painter.drawPath(self._path)
+        if self.source.element["type"] in symbols.TREE_TYPES or not detailed:
+            return
+        font = QFont(self.scene().font())
+        font.setPixelSize(11)
+        painter.setFont(font)
+        text = (
+            kind if self.source.element["type"] == "state" else str(self.weight) * (self.weight > 1)
+        )
+        middle = self._path.pointAtPercent(0.5)
+        painter.drawText(
+            QRectF(middle.x() - 55, middle.y() - 16, 110, 15),
+            Qt.AlignCenter,
+            painter.fontMetrics().elidedText(text, Qt.ElideRight, 110),
+        )
+        painter.translate(self._path.pointAtPercent(1))
+        painter.rotate(-self._path.angleAtPercent(0.999))
+        painter.setPen(QPen(ink, 1.2))
+        painter.setBrush(palette.color(QPalette.Base) if kind in ("inhibitor", "test") else ink)
+        if kind == "inhibitor":
+            painter.drawEllipse(QPointF(-4.5, 0), 4.5, 4.5)
+        else:
+            painter.drawPolygon(QPolygonF([QPointF(0, 0), QPointF(-8, 3.2), QPointF(-8, -3.2)]))
+
+
+def _rim(item: ElementItem, towards: QPointF) -> QPointF:
+    way, box = towards - item.pos(), symbols.body(item.element)
+    x, y = abs(way.x()) / box.right(), abs(way.y()) / box.bottom()
+    return item.pos() + way / (
+        (math.hypot(x, y) if item.element["type"] == "place" else max(x, y)) or 1
+    )
+
+
+class Scene(QGraphicsScene):
+    def __init__(self, parent: Any = None) -> None:
+        super().__init__(parent)
+        self.model, self.locked, self.updating = Model(""), False, False
+        self.elements: dict[int, ElementItem] = {}
+        self.links: dict[Link, LinkItem] = {}
+        self.looks: Mapping[int, Look] = {}
+        self._touching: dict[int, list[LinkItem]] = {}
+        # Qt's index of items is rebuilt at each move, and is known to crash when items are removed.
+        self.setItemIndexMethod(QGraphicsScene.NoIndex)
+
+    def show_model(self, model: Model) -> None:
+        """Create, move and remove only the items that differ. Folded subtrees have none."""
+        self.model, unseen, self.updating = model, hidden(model), True
+        shown = {key: e for key, e in model.elements.items() if key not in unseen}
+        links = {
+            k: w
+            for k, w in model.links.items()
+            if k[0] in shown and k[1] in shown and not shown[k[0]].get("folded")
+        }
+        stale = {
+            key
+            for key, item in self.elements.items()
+            if key not in shown or shown[key]["type"] != item.element["type"]
+        }
+        for link in [k for k in self.links if k not in links or stale.intersection(k[:2])]:
+            self.removeItem(self.links.pop(link))
+        for key in stale:
+            self.removeItem(self.elements.pop(key))
+        moved = set()
+        for key, element in shown.items():
+            if (item := self.elements.get(key)) is None:
+                self.addItem(item := self.elements.setdefault(key, ElementItem(key, element)))
+                moved.add(key)
+            if (
+                position := QPointF(element["x"], element["y"])
+            ) != item.pos() or item.element is not element:
+                item.element = element
+                item.setPos(position)
+                item.update()
+                moved.add(key)
+            item.setFlag(QGraphicsItem.ItemIsMovable, not self.locked)
+        self._show_links(links, moved)
+        self.updating = False
+        self.show_looks(self.looks)
+
+    def _show_links(self, links: dict[Link, int], moved: set[int]) -> None:
+        pairs, earlier = Counter(frozenset(link[:2]) for link in links), Counter[tuple[int, int]]()
+        self._touching = {key: [] for key in self.elements}
+        for link, weight in links.items():
+            a, b, _ = link
+            earlier[a, b] += 1
+            bend = 26.0 * earlier[a, b] * (pairs[frozenset((a, b))] > 1)
+            if fresh := link not in self.links:
+                self.addItem(
+                    self.links.setdefault(link, LinkItem(link, self.elements[a], self.elements[b]))
+                )
+            item = self.links[link]
+            if fresh or a in moved or b in moved or (item.weight, item.bend) != (weight, bend):
+                item.weight, item.bend = weight, bend
+                item.route()
+            self._touching[a].append(item)
+            self._touching[b].append(item)
+
+    def show_looks(self, looks: Mapping[int, Look]) -> None:
+        self.looks, model = looks, self.model
+        drawn = Counter(e["name"] for e in model.of_type(*REPEATABLE).values())
+        inputs = model.targets if model.kind == "tree" else model.sources
+        for key, item in self.elements.items():
+            element = item.element
+            look = replace(
+                looks.get(key, _PLAIN), inputs=len(inputs[key]), repeated=drawn[element["name"]] > 1
+            )
+            item.setToolTip(
+                "".join(
+                    tooltip(text)
+                    for text in (
+                        element["name"],
+                        element.get("label"),
+                        element.get("guard"),
+                        look.fault,
+                    )
+                    if text
+                )
+            )
+            if look != item.look:
+                item.look = look
+                item.update()
+
+    def reroute(self, keys: list[int]) -> None:
+        for link in {link for key in keys for link in self._touching.get(key, ())}:
+            link.route()
+
+    def picture(self) -> Scene:
+        """A copy with no view and no selection, which Orange exports whole and at full size."""
+        copy = Scene()
+        copy.setPalette(self.palette())
+        copy.looks = self.looks
+        copy.show_model(self.model)
+        if (size := max(copy.width(), copy.height())) > 8000:  # more would not fit in an image
+            group = copy.createItemGroup(copy.items())
+            group.setScale(8000 / size)
+        copy.setSceneRect(copy.itemsBoundingRect().adjusted(-10, -10, 10, 10))
+        return copy

@@ -1,0 +1,278 @@
+"""The standard symbols, each drawn about its own origin."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from AnyQt.QtCore import QPointF, QRectF, Qt
+from AnyQt.QtGui import (
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QPainter,
+    QPainterPath,
+    QPalette,
+    QPen,
+    QPolygonF,
+)
+
+from ...engine.models.model import Element
+from ...engine.specs import law_label
+from ..colours import ALERT, blend, colour
+
+TREE_TYPES = ("gate", "event", "house", "transfer")
+_BOX = QRectF(-54, -48, 108, 42)  # a tree element's description, over its symbol
+
+
+@dataclass(frozen=True)
+class Look:
+    """What the results and the model around it add to an element."""
+
+    fault: str = ""
+    lit: bool = False
+    #: From 0 to 1, to colour it by.
+    heat: float = 0.0
+    badge: str = ""
+    tokens: int | None = None
+    inputs: int = 0
+    repeated: bool = False
+
+
+def body(element: Element) -> QRectF:
+    kind = element["type"]
+    if kind in TREE_TYPES:
+        return QRectF(-54, -48, 108, 90)
+    if kind == "transition":
+        return QRectF(-8, -20, 16, 40)
+    width, height = {"block": (120, 48), "state": (130, 40), "in": (18, 18), "out": (18, 18)}.get(
+        kind, (40, 40)
+    )
+    return QRectF(-width / 2, -height / 2, width, height)
+
+
+def extent(element: Element) -> QRectF:
+    """The body, with room for the text around it."""
+    box = body(element).adjusted(-12, -22, 12, 22)
+    return (
+        box.united(QRectF(-70, box.top(), 140, box.height()))
+        if element["type"] in ("place", "transition", "junction")
+        else box
+    )
+
+
+def port(element: Element) -> QPointF | None:
+    """Where a new link is dragged from."""
+    if element["type"] in ("event", "house", "transfer", "out", "state"):
+        return None
+    return QPointF(0, 44) if element["type"] == "gate" else QPointF(body(element).right() + 3, 0)
+
+
+class Pencil:
+    """Paints one element. Text is left out when it would be too small to read."""
+
+    def __init__(
+        self,
+        painter: QPainter,
+        palette: QPalette,
+        font: QFont,
+        look: Look,
+        selected: bool,
+        detailed: bool,
+    ) -> None:
+        self.painter, self.look, self.detailed, self.font = painter, look, detailed, font
+        self.ink, self.paper = palette.color(QPalette.Text), palette.color(QPalette.Base)
+        self.accent = colour(1, palette)
+        self.faint = blend(self.paper, self.ink, 0.65)
+        tint = colour(4, palette) if look.lit else colour(1, palette)
+        self.fill = blend(self.paper, tint, 0.6 if look.lit else 0.6 * look.heat)
+        edge = palette.color(QPalette.Highlight) if selected else ALERT if look.fault else self.ink
+        self.pen = QPen(edge, 2.6 if selected or look.fault else 1.2)
+
+    def draw(self, element: Element) -> None:
+        self._outline()
+        getattr(self, "_tree" if element["type"] in TREE_TYPES else f"_{element['type']}")(element)
+        if self.look.fault:
+            corner = body(element).topLeft()
+            self.painter.setPen(Qt.NoPen)
+            self.painter.setBrush(ALERT)
+            self.painter.drawEllipse(corner, 8, 8)
+            self._text(
+                QRectF(corner.x() - 8, corner.y() - 8, 16, 16), "!", QColor("white"), bold=True
+            )
+
+    def _outline(self, fill: QColor | None = None) -> None:
+        self.painter.setPen(self.pen)
+        self.painter.setBrush(fill or self.fill)
+
+    def _text(
+        self,
+        box: QRectF,
+        text: str,
+        ink: QColor | None = None,
+        size: int = 12,
+        bold: bool = False,
+        wrap: bool = False,
+    ) -> None:
+        if self.detailed and text:
+            font = QFont(self.font)
+            font.setPixelSize(size)
+            font.setBold(bold)
+            self.painter.setFont(font)
+            self.painter.setPen(ink or self.ink)
+            shown = QFontMetricsF(font).elidedText(
+                text, Qt.ElideRight, box.width() * (1.7 if wrap else 1)
+            )
+            self.painter.drawText(
+                box, Qt.AlignCenter | Qt.TextWordWrap if wrap else Qt.AlignCenter, shown
+            )
+
+    def _needs(self, element: Element) -> str:
+        return f"{element.get('needs', 1)}/{self.look.inputs}"
+
+    def _block(self, element: Element) -> None:
+        box, life = body(element), element.get("life", {})
+        spares = element.get("spares", 0) * (life.get("law") != "probability")
+        for depth in range(min(spares, 2), -1, -1):
+            self.painter.drawRoundedRect(box.translated(4 * depth, 4 * depth), 4, 4)
+        if self.look.repeated:
+            self.painter.drawLine(box.topLeft() + QPointF(6, 0), box.bottomLeft() + QPointF(6, 0))
+        self._text(QRectF(-54, -22, 108, 24), element["name"], bold=True)
+        self._text(
+            QRectF(-54, 0, 108, 20),
+            f"R = {law_label(life)}" if life.get("law") == "probability" else law_label(life),
+            self.faint,
+            11,
+        )
+        notes = (
+            [f"needs {self._needs(element)}"] * (element.get("needs", 1) > 1)
+            + [f"+{spares} cold"] * (spares > 0)
+            + ["repaired"] * ("repair" in element)
+        )
+        self._text(QRectF(-66, -40, 132, 15), ", ".join(notes), self.faint, 10)
+
+    def _in(self, element: Element) -> None:
+        self._outline(self.faint)
+        self.painter.drawEllipse(body(element))
+        needs = f" {self._needs(element)}" * (element.get("needs", 1) > 1)
+        self._text(QRectF(-21, 11, 42, 16), element["type"].capitalize(), self.faint, 11)
+        self._text(QRectF(-21, -27, 42, 16), needs, size=11)
+
+    _out = _in
+
+    def _junction(self, element: Element) -> None:
+        self.painter.drawEllipse(body(element))
+        self._text(body(element), self._needs(element), bold=True)
+        self._text(QRectF(-60, 22, 120, 16), element["name"], self.faint, 11)
+
+    def _state(self, element: Element) -> None:
+        self.painter.setPen(
+            QPen(
+                self.ink,
+                2.4 if element.get("first") else 1.2,
+                Qt.DashLine if element.get("vanishing") else Qt.SolidLine,
+            )
+        )
+        self.painter.drawRoundedRect(body(element), 16, 16)
+        self._text(body(element).adjusted(6, 0, -6, 0), element["name"], size=11, wrap=True)
+
+    def _place(self, element: Element) -> None:
+        self.painter.drawEllipse(body(element))
+        tokens = element.get("tokens", 0) if self.look.tokens is None else self.look.tokens
+        if tokens > 4:
+            self._text(body(element), str(tokens), bold=True)
+        else:
+            self.painter.setPen(Qt.NoPen)
+            self.painter.setBrush(self.ink)
+            for angle in (2 * math.pi * i / tokens for i in range(tokens)):
+                self.painter.drawEllipse(
+                    QPointF(math.cos(angle), math.sin(angle)) * (8 if tokens > 1 else 0), 4, 4
+                )
+        self._text(QRectF(-68, 22, 136, 16), element["name"])
+
+    def _transition(self, element: Element) -> None:
+        delay = element.get("delay")
+        solid = (
+            self.ink if delay is None else self.faint if delay.get("law") == "constant" else None
+        )
+        self._outline(self.fill if self.look.lit else solid)
+        self.painter.drawRect(
+            body(element).adjusted(4, 0, -4, 0) if delay is None else body(element)
+        )
+        self._text(
+            QRectF(-68, -38, 136, 16),
+            element["name"] + " [if]" * bool(element.get("guard")),
+            self.accent if element.get("failure") and delay else None,
+        )
+        detail = (
+            law_label(delay) + " each" * bool(element.get("per_token"))
+            if delay
+            else f"weight {element['weight']}"
+            if str(element.get("weight", "1")) not in ("", "1", "1.0")
+            else ""
+        )
+        self._text(QRectF(-60, 22, 120, 15), detail, self.faint, 10)
+
+    def _tree(self, element: Element) -> None:
+        kind, painter = element["type"], self.painter
+        painter.drawRect(_BOX)
+        painter.drawLine(QPointF(0, -6), QPointF(0, 4))
+        if kind == "gate":
+            self._gate(element)
+        elif kind == "event":
+            painter.drawEllipse(QPointF(0, 22), 18, 18)
+            if self.look.repeated:
+                painter.drawEllipse(QPointF(0, 22), 14, 14)
+        else:
+            corners = (
+                [(0, 4), (17, 18), (17, 40), (-17, 40), (-17, 18)]
+                if kind == "house"
+                else [(0, 4), (20, 40), (-20, 40)]
+            )
+            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+            self._text(
+                QRectF(-17, 18, 34, 20),
+                ("on" if element.get("occurs") else "off") * (kind == "house"),
+                size=11,
+            )
+        self._text(
+            _BOX.adjusted(3, 1, -3, -1), element.get("label") or element["name"], size=11, wrap=True
+        )
+        if kind == "event":
+            self._text(
+                QRectF(-58, 42, 116, 15),
+                law_label(element.get("life")) + ", repaired" * ("repair" in element),
+                self.faint,
+                10,
+            )
+        self._text(QRectF(16, -4, 50, 14), self.look.badge, self.faint, 10)
+
+    def _gate(self, element: Element) -> None:
+        kind, path, painter = element.get("gate", "or"), QPainterPath(), self.painter
+        if kind == "and":
+            path.moveTo(-17, 40)
+            path.arcTo(QRectF(-17, 4, 34, 34), 180, -180)
+            path.lineTo(17, 40)
+        elif kind == "not":
+            path.addPolygon(
+                QPolygonF([QPointF(0, 12), QPointF(17, 40), QPointF(-17, 40), QPointF(0, 12)])
+            )
+            path.addEllipse(QPointF(0, 8), 4, 4)
+        else:
+            painter.drawLine(QPointF(0, 30), QPointF(0, 42))
+            path.moveTo(-18, 40)
+            path.cubicTo(-18, 22, -12, 10, 0, 4)
+            path.cubicTo(12, 10, 18, 22, 18, 40)
+            path.quadTo(0, 27, -18, 40)
+        path.closeSubpath()
+        painter.drawPath(path)
+        if kind == "xor":
+            painter.drawPolyline(QPolygonF([QPointF(-18, 40), QPointF(0, 4), QPointF(18, 40)]))
+        if element.get("folded"):
+            painter.drawPolygon(QPolygonF([QPointF(0, 42), QPointF(12, 60), QPointF(-12, 60)]))
+            self._text(QRectF(-12, 46, 24, 14), "+", bold=True)
+        self._text(
+            QRectF(-18, 14, 36, 20),
+            f"{element.get('k', 2)}/{self.look.inputs}" * (kind == "atleast"),
+            size=10,
+        )

@@ -1,0 +1,128 @@
+"""The Fault Tree widget."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from Orange.data import Table
+from Orange.widgets.widget import MultiInput, Output
+
+from ..engine import Distributions, Gate, ReliabilityError, write_fault_tree
+from ..engine.errors import name_some
+from ..engine.models import edits
+from ..engine.models.diagrams import TreeDrawing
+from ..engine.models.model import Model
+from ..engine.models.open_psa import draw_open_psa
+from ..engine.models.templates import NEW
+from ..engine.models.trees import GATES, drawn_tree, tree_of
+from ..engine.units import conversion, measures_time
+from ..studies import fault_tree
+from ..studies.marks import Marks
+from ..ui.settings import saved
+from ..ui.signals import laws_input, link_handlers
+from ..ui.tree_widget import TreeWidget
+from ..ui.widget import Job
+
+
+class OWFaultTree(TreeWidget):
+    name = "Fault Tree"
+    description = "Draw a fault tree, and get its exact probability, cut sets and importance."
+    icon = "icons/fault_tree.svg"
+    priority = 220
+    keywords = "fta, cut sets, open-psa, arbre de défaillances, coupes minimales, événement redouté"
+    kind = "tree"
+    exchange = "Open-PSA (*.xml)"
+
+    class Inputs:
+        distributions = laws_input()
+        tree = MultiInput("Fault Tree", TreeDrawing, default=True)
+
+    class Outputs:
+        distribution = Output("Distribution", Distributions, default=True)
+        cut_sets = Output("Cut Sets", Table, default=True)
+        importance = Output("Importance", Table)
+        gates = Output("Gates", Table)
+        curve = Output("Curve", Table)
+
+    top: str = saved("")
+
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
+    set_drawings, insert_drawings, remove_drawings = link_handlers(Inputs.tree, "drawings")
+
+    def first_model(self) -> Model:
+        gates = {
+            "Top event": Gate("or", ("Event 1", "Gate 1")),
+            "Gate 1": Gate("and", ("Event 2", "Event 3")),
+        }
+        return drawn_tree(
+            gates, {f"Event {i}": {"type": "event"} | NEW["event"][1] for i in (1, 2, 3)}
+        )
+
+    def add_commands(self) -> None:
+        editor = self.editor
+        self.template_commands(
+            self.model_menu, {"New": lambda: drawn_tree({"Top event": Gate("or", ())}, {})}
+        )
+        editor.add_command("Event", "event", "E")
+        menu = editor.drop_down("Gate")
+        for (kind, title), key in zip(GATES.items(), "ODKXN", strict=True):
+            editor.add_command(title, "gate", key, menu, gate=kind)
+        editor.add_command("House", "house", "H")
+        editor.add_command("Transfer", "transfer", "T")
+        editor.menu.addAction(
+            editor.command(
+                "Fold", self._fold, "Space", "Fold or unfold the selected gate", edit=False
+            )
+        )
+        editor.common_commands()
+
+    def _fold(self) -> None:
+        model = edits.folded(self.editor.model, self.editor.selected())
+        if self.drawing is not None and self.following:
+            self.drawings[0] = TreeDrawing(model, self.drawing.laws, self.drawing.unit)
+            self.update_controls()
+        else:
+            self.editor.edit(model)
+
+    def build(self) -> None:
+        super().build()
+        self.results_form, _ = self.build_forms()
+        self.results_form.choice("top", "Top gate")
+
+    def read_exchange(self, raw: bytes) -> Model:
+        model = draw_open_psa(raw)
+        self.store("unit", "h")
+        self.store("top", "")
+        return model
+
+    def write_exchange(self, path: str) -> None:
+        model, marks = self.shown_model, self.outcome.state or Marks()
+        unit = self.model_unit or marks.unit
+        tree = tree_of(model, self.model_laws, unit, self.top or None)
+        labels = {e["name"]: e["label"] for e in model.elements.values() if e.get("label")}
+        hours = conversion(unit, "h") if measures_time(unit) else 1.0
+        if frozen := write_fault_tree(path, tree, marks.mission, labels, hours):
+            raise ReliabilityError(
+                f"The file was written. Open-PSA has no law like that of {name_some(frozen)}, so "
+                "it holds the probability at the mission time."
+            )
+
+    def job(self) -> Job | None:
+        if self.waiting:
+            return None
+        request = fault_tree.Request(
+            self.model_unit,
+            self.output_name,
+            self.top,
+            self.number("mission", "mission time"),
+            self.views(),
+        )
+        return partial(fault_tree.study, self.shown_model, self.model_laws, request, self.memo)
+
+    def update_controls(self) -> None:
+        super().update_controls()
+        model = self.shown_model
+        used = {e["name"] for key, e in model.elements.items() if model.sources[key]}
+        tops = [e["name"] for e in model.of_type("gate").values() if e["name"] not in used]
+        self.fields["top"].offer({"": "The only one"} | {name: name for name in tops}, self.top)
+        self.results_form.show_row(self.fields["top"], len(tops) > 1 or bool(self.top))

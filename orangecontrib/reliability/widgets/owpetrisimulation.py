@@ -1,0 +1,232 @@
+"""The Petri Simulation widget."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from AnyQt.QtWidgets import QLabel
+from Orange.data import Table
+from Orange.widgets.widget import MultiInput, Output
+
+from ..engine import Distributions, ReliabilityError
+from ..engine.models import edits
+from ..engine.models.diagrams import NetDrawing
+from ..engine.models.model import Model
+from ..engine.models.nets import net_of
+from ..engine.models.pnml import draw_pnml, write_pnml
+from ..engine.models.templates import net_blocks
+from ..engine.petri.game import Game
+from ..engine.petri.simulation import MAX_HISTORIES
+from ..engine.text import number, quantity
+from ..studies import petri
+from ..studies.marks import Marks
+from ..studies.net_parts import CLOCKS
+from ..ui.editor.symbols import Look
+from ..ui.fields import Lines, Text
+from ..ui.model_widget import ModelWidget
+from ..ui.settings import saved
+from ..ui.signals import laws_input, link_handlers
+from ..ui.widget import Job
+
+_MARKINGS = {
+    0: "Off",
+    50_000: "To 50,000 markings",
+    500_000: "To 500,000",
+    3_000_000: "To 3 million",
+}
+
+
+class OWPetriSimulation(ModelWidget):
+    name = "Petri Simulation"
+    description = "Draw a stochastic Petri net, play it, simulate it, and solve it where possible."
+    icon = "icons/petri_simulation.svg"
+    priority = 230
+    keywords = (
+        "monte carlo, markov, pnml, réseau de petri, stochastique, jetons, fiabilité prévisionnelle"
+    )
+    kind = "net"
+    exchange = "PNML (*.pnml)"
+
+    class Inputs:
+        distributions = laws_input()
+        net = MultiInput("Net", NetDrawing, default=True)
+
+    class Outputs:
+        lifetimes = Output("Lifetimes", Table, default=True)
+        parts = Output("Part Lifetimes", Table)
+        part_laws = Output("Part Distributions", Distributions)
+        estimates = Output("Estimates", Table)
+        curves = Output("Curves", Table)
+        part_figures = Output("Parts", Table)
+        properties = Output("Properties", Table)
+
+    horizon: str = saved("")
+    histories: int = saved(1000)
+    precision: str = saved("")
+    seed: int = saved(0)
+    level: float = saved(0.95)
+    clock: str = saved("system")
+    markings: int = saved(50_000)
+
+    game: Game | None = None
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
+    set_drawings, insert_drawings, remove_drawings = link_handlers(Inputs.net, "drawings")
+
+    def first_model(self) -> Model:
+        return net_blocks()["Repairable component"]
+
+    def add_commands(self) -> None:
+        editor = self.editor
+        self.template_commands(self.model_menu, {"New": lambda: Model("net")})
+        editor.add_command("Place", "place", "P")
+        editor.add_command("Transition", "transition", "T")
+        menu = editor.drop_down("Insert")
+        for title, piece in net_blocks().items():
+            editor.command(title, partial(self._insert, piece), into=menu)
+        editor.common_commands()
+        editor.toolbar.addSeparator()
+        editor.command(
+            "Play", self._play, "G", "The token game: click a lit transition to fire it", edit=False
+        ).setCheckable(True)
+        editor.command(
+            "Step", self._step, "Space", "Let the clock run to the next firing", edit=False
+        )
+        self.clock_label = QLabel()
+        editor.toolbar.addWidget(self.clock_label)
+        editor.view.clicked.connect(lambda key: editor.attempt(partial(self._fire, key)))
+
+    def _insert(self, piece: Model) -> None:
+        elements = self.editor.model.elements.values()
+        x, y = (
+            min((e["x"] for e in elements), default=0),
+            max((e["y"] + 130 for e in elements), default=0),
+        )
+        self.editor.edit(*edits.pasted(self.editor.model, piece, x, y))
+
+    def build(self) -> None:
+        super().build()
+        form = self.watch_form = self.form("Observe")
+        self.observers = form.add(
+            "",
+            Lines("Available: up >= 1"),
+            "One a line: a name, a colon, and an expression over the places.",
+        )
+        self.stop_when = form.add(
+            "Stop when",
+            Text("up = 0"),
+            "A history ends when this first holds. Its length is then a lifetime.",
+        )
+        for name, field in (("observers", self.observers), ("stop", self.stop_when)):
+            field.changed.connect(partial(self._set_text, name))
+        form = self.form("Simulation")
+        form.text(
+            "horizon",
+            "Horizon",
+            tip="The length of a history. With a stop condition, it may be left empty.",
+        )
+        self.unit_row(form)
+        form.whole(
+            "histories", "Histories", 1, MAX_HISTORIES, "With a precision, the most that are run."
+        )
+        form = self.form("More", folded=True)
+        form.text(
+            "precision",
+            "Precision (%)",
+            "none",
+            "Stop as soon as every result's 95% bounds are within this share of it.",
+        )
+        form.whole("seed", "Seed", 0, 999_999)
+        form.level()
+        form.choice("clock", "Parts' lives in", CLOCKS)
+        form.choice("markings", "Exact analysis", _MARKINGS)
+
+    def _set_text(self, name: str, text: str) -> None:
+        model = self.editor.model
+        self.editor.edit(replace(model, texts={**model.texts, name: text}), refit=False)
+
+    def read_exchange(self, raw: bytes) -> Model:
+        model, self.read_remarks = draw_pnml(raw)
+        return model
+
+    def write_exchange(self, path: str) -> None:
+        write_pnml(path, self.shown_model)
+
+    def _play(self) -> None:
+        playing, self.game = self.game is not None, None
+        try:
+            if not playing:
+                unit = self.model_unit or (self.outcome.state or Marks()).unit
+                self.game = Game(net_of(self.shown_model, self.model_laws, unit), self.seed)
+        finally:
+            self.update_controls()
+
+    def _step(self) -> None:
+        if self.game is None:
+            self._play()
+        elif self.game.step() is None:
+            raise ReliabilityError("Nothing can fire any more: this is a deadlock.")
+        self.update_controls()
+
+    def _fire(self, key: int) -> None:
+        element = self.shown_model.elements[key]
+        if self.game is not None and element["type"] == "transition":
+            self.Warning.editing.clear()
+            self.game.fire(element["name"])
+            self.update_controls()
+
+    def is_locked(self) -> bool:
+        return self.following or self.game is not None
+
+    def looks(self) -> dict[int, Look]:
+        if self.game is None:
+            return super().looks()
+        enabled, tokens = (
+            set(self.game.enabled()),
+            dict(zip(self.game.rules.places, self.game.marking.tolist(), strict=True)),
+        )
+        return {
+            key: Look(tokens=tokens[e["name"]])
+            if e["type"] == "place"
+            else Look(lit=e["name"] in enabled)
+            for key, e in self.shown_model.elements.items()
+        }
+
+    def refresh(self) -> None:
+        self.game = None
+        super().refresh()
+
+    def job(self) -> Job | None:
+        if self.waiting:
+            return None
+        precision = self.share("precision", "precision") if self.precision.strip() else None
+        request = petri.Request(
+            self.model_unit,
+            self.number("horizon", "horizon"),
+            self.histories,
+            precision,
+            self.seed,
+            self.level,
+            self.clock,
+            self.markings,
+        )
+        return partial(petri.study, self.shown_model, self.model_laws, request, self.memo)
+
+    def update_controls(self) -> None:
+        super().update_controls()
+        marks, texts = self.outcome.state or Marks(), self.shown_model.texts
+        self.observers.show_value(texts.get("observers", ""))
+        self.stop_when.show_value(texts.get("stop", ""))
+        self.watch_form.setEnabled(not self.is_locked())
+        self.fields["horizon"].setPlaceholderText(
+            ""
+            if marks.mission is None
+            else "none"
+            if marks.mission == math.inf
+            else number(marks.mission)
+        )
+        self.editor.commands["Play"].setChecked(self.game is not None)
+        self.clock_label.setText(
+            f"  t = {quantity(self.game.time, marks.unit)}" if self.game else ""
+        )

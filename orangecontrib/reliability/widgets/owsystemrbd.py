@@ -1,0 +1,120 @@
+"""The System RBD widget."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from Orange.data import Table
+from Orange.widgets.widget import Output
+
+from ..engine import Distributions, ReliabilityError
+from ..engine.models import edits
+from ..engine.models.diagrams import NetDrawing, TreeDrawing
+from ..engine.models.model import Model
+from ..engine.models.templates import DIAGRAMS, diagram_template, drawn_diagram
+from ..engine.specs import INPUT
+from ..studies import rbd
+from ..ui.settings import saved
+from ..ui.signals import laws_input, link_handlers
+from ..ui.tree_widget import TreeWidget
+from ..ui.widget import Job
+
+
+class OWSystemRBD(TreeWidget):
+    name = "System RBD"
+    description = "Draw a reliability block diagram, and get the system's exact reliability."
+    icon = "icons/system_rbd.svg"
+    priority = 210
+    keywords = (
+        "block diagram, series, parallel, redundancy, diagramme de fiabilité, série, parallèle, "
+        "redondance"
+    )
+    kind = "diagram"
+
+    class Inputs:
+        distributions = laws_input()
+
+    class Outputs:
+        distribution = Output("Distribution", Distributions, default=True)
+        figures = Output("Figures", Table, default=True)
+        curves = Output("Curves", Table)
+        availability = Output("Availability", Table)
+        importance = Output("Importance", Table)
+        cut_sets = Output("Cut Sets", Table)
+        paths = Output("Paths", Table)
+        tree = Output("Fault Tree", TreeDrawing)
+        net = Output("Net", NetDrawing)
+
+    level: float = saved(0.95)
+    crews: int = saved(0)
+
+    set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
+
+    def first_model(self) -> Model:
+        return diagram_template("Series and parallel")
+
+    def add_commands(self) -> None:
+        editor = self.editor
+        self.template_commands(
+            self.model_menu.addMenu("New"),
+            {name: partial(diagram_template, name) for name in DIAGRAMS}
+            | {"The input laws in series": self._from_inputs},
+        )
+        for text, in_series, key in (("In series", True, "S"), ("In parallel", False, "P")):
+            editor.menu.addAction(
+                editor.command(
+                    text,
+                    partial(self._add_beside, in_series),
+                    key,
+                    f"Add a block {text.lower()} with the selected one",
+                )
+            )
+        editor.add_command("Block", "block", "B")
+        editor.add_command("k out of n", "junction", "K")
+        editor.common_commands()
+
+    def _add_beside(self, in_series: bool) -> None:
+        model = self.editor.model
+        if not (keys := self.editor.selected() or list(model.of_type("out") if in_series else ())):
+            raise ReliabilityError("Select a block first.")
+        grown, key = edits.beside(model, keys[0], in_series)
+        self.editor.edit(grown, [key])
+
+    def _from_inputs(self) -> Model:
+        names = [item.name for item in self.laws]
+        if not (lives := [name for name in names if name.removesuffix(" repair") == name]):
+            raise ReliabilityError("No law is connected. Connect Fit Distribution or FMD first.")
+        specs = {
+            name: {"type": "block", "life": {"law": INPUT, "name": name}}
+            | (
+                {"repair": {"law": INPUT, "name": f"{name} repair"}}
+                if f"{name} repair" in names
+                else {}
+            )
+            for name in lives
+        }
+        return drawn_diagram(zip(["in", *lives], [*lives, "out"], strict=True), **specs)
+
+    def build(self) -> None:
+        super().build()
+        _, more = self.build_forms()
+        more.level()
+        more.whole(
+            "crews",
+            "Crews in the net",
+            0,
+            999,
+            "For the Net output only. Here, each block is repaired at once.",
+            "one a block",
+        )
+
+    def job(self) -> Job | None:
+        request = rbd.Request(
+            self.unit,
+            self.output_name,
+            self.number("mission", "mission time"),
+            self.level,
+            self.crews,
+            self.views(),
+        )
+        return partial(rbd.study, self.shown_model, self.model_laws, request, self.memo)
