@@ -343,7 +343,7 @@ def logs_to_system():
         "Blocks refer to the laws by name. R(200) = 0.832, and the mechanism matters most.",
         rows=1.2,
     )
-    flow.note((3, 2.9), "About 258 hours. Change a data file, and the whole chain follows.")
+    flow.note((3, 2.9), "About 255 hours. Change a data file, and the whole chain follows.")
     return flow
 
 

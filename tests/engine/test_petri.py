@@ -430,7 +430,8 @@ class TestPNML:
 
     def test_pipe(self, tmp_path):
         timing = "<timed><value>true</value></timed><rate><value>0.5</value></rate>"
-        place = "<initialMarking><value>Default,1</value></initialMarking><capacity><value>3</value></capacity>"
+        place = "<initialMarking><value>Default,1</value></initialMarking>"
+        place += "<capacity><value>3</value></capacity>"
         net = self.read(tmp_path, timing, "<arc id='a' source='t' target='p'/>", place)
         assert (net.places, net.mean_time_to("Prêt = 3"), len(net.reachability())) == (
             {"Prêt": 1},

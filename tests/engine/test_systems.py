@@ -247,7 +247,7 @@ def test_networks_against_every_state(data):
         )
 
     system = rel.BlockDiagram(
-        {n: 1 - q for n, q in chances.items()},
+        {n: 1 - chances[n] for n in data.draw(st.permutations("abcdef"))},
         [(s, n) for n in feeds for s in sorted(feeds[n])],
         needs=needs,
     )
@@ -341,7 +341,8 @@ class TestOpenPSA:
         return rel.read_fault_tree(tmp_path / "a.xml")
 
     def test_what_is_written_is_read_back(self, tmp_path):
-        assert rel.write_fault_tree(path := tmp_path / "a.xml", self.TIMED, mission=600) == ["e"]
+        path = tmp_path / "a.xml"
+        assert rel.write_fault_tree(path, self.TIMED, mission=600) == ["e"]
         for tree in (rel.read_fault_tree(path), tree_of(draw_open_psa(path.read_bytes()))):
             assert (tree.top, set(tree.events)) == ("Arrêt général", set(self.TIMED.events))
             assert tree.probability(600) == pytest.approx(self.TIMED.probability(600))

@@ -40,7 +40,7 @@ ANSWERS = {
         "Parallel": "0.845182",
         "Cold standby": "0.909796",
     },
-    "logs-to-system": {"System RBD": "= 0.83", "MRL": "258"},
+    "logs-to-system": {"System RBD": "= 0.83", "MRL": "255.3 h"},
     "solenoid-valve": {"System RBD": "0.964865", "Fault Tree": "0.035135"},
     "anti-lock-brake": {"Petri Simulation": "weakest part is “valve fails”"},
     "two-pumps": {"Availability": "0.983607 in the long run", "First outage": "the mean is 650 h"},

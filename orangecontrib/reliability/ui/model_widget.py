@@ -58,6 +58,9 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         raise NotImplementedError
 
     def build(self) -> None:
+        #: What the links into the model input carry. An empty link must not pass for no link.
+        self.drawings: list[Drawing | None] = []
+        self._blank_model = Model(self.kind)
         self.own = (
             self.stored("model", partial(Model.from_content, kind=self.kind)) or self.first_model()
         )
@@ -240,6 +243,10 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.input_form.show_row(self.follow_button, not self.following)
         self.fields["unit"].setEnabled(not self.following)
         self.fields["unit"].lineEdit().setPlaceholderText((self.outcome.state or Marks()).unit)
+
+    def onDeleteWidget(self) -> None:
+        self.editor.view.drawing.blockSignals(True)  # a scene reports its selection as it dies
+        super().onDeleteWidget()
 
     def send_report(self) -> None:
         self.report_plot(html.escape(self.kind.capitalize()), self.editor.view.picture)

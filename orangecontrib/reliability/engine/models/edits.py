@@ -133,10 +133,10 @@ def _bridged(model: Model, keys: Iterable[int]) -> Model:
     return model
 
 
-def under(model: Model, gate: int, type_: str, **properties: object) -> tuple[Model, int]:
+def under(model: Model, parent: int, type_: str, **properties: object) -> tuple[Model, int]:
     """Add an input to a gate."""
     grown, new = with_new(model, type_, 0, 0, **properties)
-    return laid_out(grown.linked((gate, new)).updated({gate: {"folded": None}})), new
+    return laid_out(grown.linked((parent, new)).updated({parent: {"folded": None}})), new
 
 
 def pasted(

@@ -242,7 +242,7 @@ class _Reduction:
         merged = False
         for name in list(self.feeds):
             if (
-                len(self.feeds[name]) == 1
+                len(self.feeds.get(name, ())) == 1
                 and (before := next(iter(self.feeds[name]))) != IN
                 and len(self.next[before]) == 1
             ):
