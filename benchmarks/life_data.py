@@ -8,6 +8,7 @@ from scipy import stats
 
 from benchmarks.timing import best_time, compare, duration, peak_megabytes, report
 from orangecontrib.reliability import engine as rel
+from tests.data import load
 
 
 def censored_sample(n):
@@ -87,7 +88,20 @@ def main():
     bootstrap("weibull", rel.Weibull(1.8, 1000), stats.weibull_min, {"loc": 0}, 100)
     bootstrap("gev", rel.GEV(10, 0.7, 0.05), stats.genextreme, {}, 30)
     kaplan_meier()
+    two_modes()
 
 
-if __name__ == "__main__":
-    main()
+def two_modes():
+    truth = rel.CompetingRisks(rel.Weibull(1.2, 2000, 100), rel.Weibull(3.5, 500, 1000))
+    _, seconds = best_time(lambda: rel.fit(load("two_wear_modes"), "competing_weibull3"))
+    report("Two modes, n = 250", duration(seconds), "2 s", seconds <= 2)
+    samples = [rel.draw_lifetimes(truth, 250, seed) for seed in range(50)]
+    gains = [
+        rel.fit(d, "competing_weibull3").loglik - np.log(truth.pdf(d.times)).sum() for d in samples
+    ]
+    report(
+        "Two modes, 50 fresh samples",
+        f"least gain on the true parameters {min(gains):.2f}",
+        "0",
+        min(gains) >= 0,
+    )

@@ -12,7 +12,7 @@ from ..engine.arrays import Array
 
 #: Colours are numbered from 0. These two follow the palette's text colour.
 INK, FAINT = -1, -2
-_CELLS = 1500
+_CELLS = 900
 
 
 @dataclass

@@ -260,5 +260,5 @@ def _item(mark: Mark, palette: QPalette, seen: tuple[float, float]) -> Any:
         y,
         pen=pen_of(mark, palette),
         connect="pairs" if mark.style == "pairs" else "finite",
-        antialias=len(y) < 2500,
+        antialias=len(y) < 1500,
     )

@@ -59,6 +59,8 @@ class Results(QWidget):
         self.tabs.tabBarClicked.connect(
             lambda index: self.tab_chosen.emit(self.tabs.tabText(index))
         )
+        self._undrawn: dict[str, Figure | Listing | Model] = {}
+        self.tabs.currentChanged.connect(lambda index: self._draw(self.tabs.tabText(index)))
         self._top = QWidget()
         QHBoxLayout(self._top).setContentsMargins(0, 0, 0, 0)
         self.splitter = QSplitter(Qt.Vertical, childrenCollapsible=False)
@@ -82,9 +84,9 @@ class Results(QWidget):
         for label, text in ((self.headline, outcome.headline), (self.detail, outcome.detail)):
             label.setText(text)
             label.setVisible(bool(text))
-        self._show_top(
-            {title: self._view(title, listing) for title, listing in outcome.top.items()}
-        )
+        top = {title: self._view(title, listing) for title, listing in outcome.top.items()}
+        self._draw(*top)
+        self._show_top(top)
         pages = self.own_tabs | {
             title: self._view(title, content) for title, content in outcome.tabs.items()
         }
@@ -102,6 +104,7 @@ class Results(QWidget):
                 or pages.get(current if current in self.own_tabs else "")
                 or self.tabs.widget(0)
             )
+        self._draw(self.tabs.tabText(self.tabs.currentIndex()))
         self.splitter.setVisible(bool(pages or outcome.top))
         self.prompt.setText(prompt)
         self.prompt.setVisible(not pages and not outcome.top)
@@ -157,18 +160,27 @@ class Results(QWidget):
                 view.drawing.locked = True
             else:
                 view.picked.connect(lambda key: self.picked.emit(title, key))
-        view = self.views[title]
-        if isinstance(content, Figure):
-            if view.figure is not content:
+        self._undrawn[title] = content
+        return self.views[title]
+
+    def _draw(self, *titles: str) -> None:
+        """Tabs are drawn only once they are looked at."""
+        for title in titles:
+            content, view = self._undrawn.pop(title, None), self.views.get(title)
+            if (
+                isinstance(view, Plot)
+                and isinstance(content, Figure)
+                and view.figure is not content
+            ):
                 view.show_figure(content)
-        elif isinstance(content, Model):
-            view.show_model(content)
-        else:
-            view.show_listing(content)
-        return view
+            elif isinstance(view, View) and isinstance(content, Model):
+                view.show_model(content)
+            elif isinstance(view, ListingView) and isinstance(content, Listing):
+                view.show_listing(content)
 
     def pictures(self) -> dict[str, QWidget]:
         """The tabs that can be saved as an image, the current one first."""
+        self._draw(*self._undrawn)
         indices = sorted(range(self.tabs.count()), key=lambda i: i != self.tabs.currentIndex())
         pages = {self.tabs.tabText(i): self.tabs.widget(i) for i in indices}
         found = {

@@ -16,7 +16,7 @@ from AnyQt.QtCore import (
     Qt,
 )
 from AnyQt.QtCore import pyqtSignal as Signal
-from AnyQt.QtGui import QColor, QFont, QKeyEvent, QKeySequence
+from AnyQt.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QKeySequence
 from AnyQt.QtWidgets import QApplication, QStyledItemDelegate, QTableView
 
 from ..engine.text import number, percent
@@ -152,7 +152,6 @@ class ListingView(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
-        header.setResizeContentsPrecision(60)
         header.setMaximumSectionSize(560)
         header.setHighlightSections(False)
         header.setSectionsClickable(True)
@@ -186,10 +185,14 @@ class ListingView(QTableView):
         self.updateGeometry()
 
     def sizeHintForColumn(self, column: int) -> int:
-        return (
-            max(super().sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
-            + 6
-        )
+        """From the first and last rows, in bold where a row can be picked."""
+        font, count = self.font(), self._model.rowCount()
+        font.setBold(bool(self._model.listing.keys))
+        texts = {
+            self._model.text(row, column)
+            for row in (*range(min(count, 40)), *range(max(count - 5, 0), count))
+        }
+        return max(map(QFontMetrics(font).horizontalAdvance, texts), default=0) + 18
 
     def _sort(self, column: int) -> None:
         self._sorted = column, self._sorted == (column, False)

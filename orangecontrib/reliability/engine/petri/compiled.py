@@ -31,7 +31,7 @@ def compiled(function: Callable[..., Any]) -> Any:
 
     The loops allocate nothing, so they do without reference counts, which would triple their time.
     """
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:

@@ -21,6 +21,7 @@ from .rules import (
     TABLE_FIRST,
     TABLE_SIZE,
     TABLE_STEP,
+    TABULATED,
     WEIBULL,
 )
 from .state import CANCELLED, DEAD, DONE, ENDLESS, FLOODED, FROZEN, MAX_AT_ONCE
@@ -57,41 +58,47 @@ def _delay(kind: int, numbers: Array, t: int, tables: Array, state: Array) -> fl
 
 
 @compiled
-def _sift(
-    heap: Array,
-    keys: Array,
-    slot: Array,
-    numbers: Array,
-    lot: Array,
-    size: int,
-    at: int,
-    t: int,
-    due: float,
-) -> None:
-    """Settle t in the heap of clocks, from position `at`. Ties go by priority and lot."""
-    while at > 0:
-        parent = (at - 1) >> 1
-        u = heap[parent]
-        if keys[parent] < due or (
-            keys[parent] == due and (-numbers[u, 4], lot[u]) <= (-numbers[t, 4], lot[t])
-        ):
-            break
-        heap[at], keys[at], slot[u], at = u, keys[parent], at, parent
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        if child + 1 < size:
-            if keys[child + 1] == keys[child]:
-                u, v = heap[child], heap[child + 1]
-                child += (-numbers[v, 4], lot[v]) < (-numbers[u, 4], lot[u])
-            else:
-                child += keys[child + 1] < keys[child]
-        u = heap[child]
-        if keys[child] > due or (
-            keys[child] == due and (-numbers[u, 4], lot[u]) >= (-numbers[t, 4], lot[t])
-        ):
-            break
-        heap[at], keys[at], slot[u], at = u, keys[child], at, child
-    heap[at], keys[at], slot[t] = t, due, at
+def _set_clock(due: Array, winners: Array, t: int, time: float) -> None:
+    """The clocks are the leaves of a tournament: each node above holds the earlier of its two."""
+    node, winner = np.uint64(len(due) // 2 + t), t
+    due[node] = time
+    while node > np.uint64(1):
+        rival, node = node ^ np.uint64(1), node >> np.uint64(1)
+        rival_time, rival_winner = due[rival], winners[rival]
+        winner += (rival_winner - winner) * (rival_time < time)  # no branch to mispredict
+        time = min(time, rival_time)
+        due[node], winners[node] = time, winner
+
+
+@compiled
+def _drawn(candidates: Array, count: int, numbers: Array, state: Array) -> int:
+    """Of transitions that are due at one instant: the highest priority, then by lot and weight."""
+    t, total = candidates[0], numbers[candidates[0], 3]
+    for i in range(1, count):
+        u = candidates[i]
+        if numbers[u, 4] > numbers[t, 4]:
+            t, total = u, numbers[u, 3]
+        elif numbers[u, 4] == numbers[t, 4]:
+            total += numbers[u, 3]
+            t = u if _uniform(state) * total < numbers[u, 3] else t
+    return t
+
+
+@compiled
+def _tied(due: Array, found: Array) -> int:
+    """List the transitions whose clock is the earliest, by a walk down the tournament."""
+    leaves, count, node = len(due) // 2, 0, 1
+    while node:
+        if due[node] == due[1] and node < leaves:
+            node *= 2
+            continue
+        if due[node] == due[1]:
+            found[count] = node - leaves
+            count += 1
+        while node & 1:
+            node >>= 1
+        node += node > 0
+    return count
 
 
 @compiled
@@ -115,15 +122,16 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
         s.slot,
         s.missing,
     )
-    heap, keys, dirty, listed, random, horizon = (
-        s.heap,
-        s.keys,
+    winners, due, dirty, listed, random, horizon = (
+        s.winners,
+        s.due,
         s.dirty,
         s.listed,
         s.random,
         net.horizon,
     )
     places, transitions, observers = len(marking), len(kinds), len(s.values)
+    leaves = len(due) // 2
     code, stop = net.watched.items, net.watched.starts[observers]
 
     def end_life(t: int, failed: bool, now: float) -> None:
@@ -135,16 +143,8 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
         s.worked[t] = 0
 
     for history in range(len(out.ends)):
-        now, timed, ready, pending, fired, at_once, point, last = (
-            0.0,
-            0,
-            0,
-            transitions,
-            0,
-            0,
-            0,
-            -1,
-        )
+        due[:] = math.inf
+        now, ready, pending, fired, at_once, point, last = 0.0, 0, transitions, 0, 0, 0, -1
         for p in range(places):
             marking[p], s.changed[p], s.token_time[p] = net.initial[p], 0.0, 0.0
         for t in range(transitions):
@@ -222,64 +222,32 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                     continue
                 if renewed:
                     s.left[t] = -1.0
+                time = math.inf
                 if new:
-                    delay = (
-                        s.left[t]
-                        if s.left[t] >= 0
-                        else _delay(kind, numbers, t, net.tables, random) / new
+                    left = s.left[t]
+                    time = now + (
+                        left if left >= 0 else _delay(kind, numbers, t, net.tables, random) / new
                     )
-                    if kind == FIXED:
-                        s.lot[t] = -math.log(_uniform(random)) / numbers[t, 3]
-                    timed += not old
-                    _sift(
-                        heap,
-                        keys,
-                        slot,
-                        numbers,
-                        s.lot,
-                        timed,
-                        slot[t] if old else timed - 1,
-                        t,
-                        now + delay,
-                    )
-                elif old:
-                    if net.keeps_age[t] and not renewed:
-                        s.left[t] = keys[slot[t]] - now
-                    timed -= 1
-                    if slot[t] < timed:
-                        _sift(
-                            heap,
-                            keys,
-                            slot,
-                            numbers,
-                            s.lot,
-                            timed,
-                            slot[t],
-                            heap[timed],
-                            keys[timed],
-                        )
+                elif net.keeps_age[t] and old and not renewed:
+                    s.left[t] = due[leaves + t] - now
+                _set_clock(due, winners, t, time)
             if stopped:
                 break
 
             # Choose what fires next.
             if ready:
-                t, total = s.urgent[0], numbers[s.urgent[0], 3]
-                for i in range(1, ready):
-                    u = s.urgent[i]
-                    if numbers[u, 4] > numbers[t, 4]:
-                        t, total = u, numbers[u, 3]
-                    elif numbers[u, 4] == numbers[t, 4]:
-                        total += numbers[u, 3]
-                        t = u if _uniform(random) * total < numbers[u, 3] else t
-            elif timed == 0 or keys[0] > horizon or keys[0] == math.inf:
+                t = _drawn(s.urgent, ready, numbers, random)
+            elif due[1] > horizon or due[1] == math.inf:
                 if horizon == math.inf:
                     return DEAD, 0
                 now = horizon
                 break
             else:
-                t = heap[0]
-                if keys[0] > now:
-                    now, at_once = keys[0], 0
+                t = winners[1]
+                if kinds[t] == FIXED or kinds[t] == TABULATED:
+                    t = _drawn(dirty, _tied(due, dirty), numbers, random)
+                if due[1] > now:
+                    now, at_once = due[1], 0
                 while point < len(net.grid) and net.grid[point] < now:
                     for o in range(observers):
                         _tally(out.curves, point * observers + o, s.values[o])

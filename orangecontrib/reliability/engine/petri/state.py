@@ -96,6 +96,10 @@ class Net(NamedTuple):
 class Scratch(NamedTuple):
     random: Array
     stack: Array
+    #: The tournament of clocks: at each node the earliest time below it, and whose that is.
+    due: Array
+    winners: Array
+    #: By place: its tokens, when they last changed, and their integral so far.
     marking: Array
     changed: Array
     token_time: Array
@@ -103,19 +107,16 @@ class Scratch(NamedTuple):
     values: Array
     seen: Array
     areas: Array
-    #: By transition: its servers, its position in `heap` or `urgent`, and its unsatisfied arcs.
+    #: By transition: its servers, its position in `urgent`, its unsatisfied arcs and its firings.
     degree: Array
     slot: Array
     missing: Array
     counts: Array
-    #: The enabled timed transitions by due time (`keys`), and the enabled immediate ones.
-    heap: Array
+    #: The enabled immediate transitions.
     urgent: Array
     #: The transitions to look at again. `listed` is 1 for those, and 2 if they get a new clock.
     dirty: Array
     listed: Array
-    keys: Array
-    lot: Array
     #: The time left on a paused clock, or -1.
     left: Array
     #: A failure's operating time in its present life, when that was last counted, and its birth.
@@ -125,21 +126,20 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, net: Net, seed: int, block: int) -> Scratch:
-        places, transitions, observers = (
-            len(net.initial),
-            len(net.kinds),
-            len(net.watched.starts) - 2,
-        )
-        shapes = [
-            (STACK, float),
-            (places, np.int64),
-            *[(places, float)] * 2,
-            *[(observers, float)] * 3,
-            *[(transitions, np.int64)] * 8,
-            *[(transitions, float)] * 6,
+        places, transitions = len(net.initial), len(net.kinds)
+        observers, leaves = len(net.watched.starts) - 2, 1 << max(transitions - 1, 1).bit_length()
+        arrays = [
+            np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(4, np.uint64),
+            np.zeros(STACK),
+            np.zeros(2 * leaves),
+            np.arange(-leaves, leaves, dtype=np.int64),
+            np.zeros(places, np.int64),
+            *np.zeros((2, places)),
+            *np.zeros((3, observers)),
+            *np.zeros((7, transitions), np.int64),
+            *np.zeros((4, transitions)),
         ]
-        random = np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(4, np.uint64)
-        return cls(*(_apart(array) for array in [random, *(np.zeros(*shape) for shape in shapes)]))
+        return cls(*map(_apart, arrays))
 
 
 def _apart(array: Array) -> Array:

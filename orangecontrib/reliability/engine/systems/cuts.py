@@ -30,6 +30,7 @@ class CutSets:
 
     def __init__(self, structure: Structure, progress: Progress = no_progress) -> None:
         self.structure = structure
+        self._unions: dict[int, tuple[Decisions, Array]] = {}
         try:
             self.families = [
                 _minimal(
@@ -119,7 +120,10 @@ class CutSets:
             elif len(family) - 2 == len(rows) and (family.low[2:] == 0).all():
                 parts = np.full(len(rows), failed[row])
             elif len(family) * len(rows) <= _EXACT_WORK:
-                parts = _unions(family, q, working[rows], progress)
+                if row not in self._unions:
+                    self._unions[row] = _unions(family, len(rows), progress)
+                unions, roots = self._unions[row]
+                parts = unions.chances(q, working[rows])[roots]
             else:
                 parts, exact = np.minimum(_sums(family, q), failed[row]), False
             shares[rows] = shares[row] * parts / failed[row] if failed[row] else 0
@@ -172,25 +176,32 @@ def _minimal(module: Module, progress: Progress) -> Decisions:
     return Decisions.of(made[d.root], made[1])
 
 
-def _unions(family: Decisions, failed: Array, working: Array, progress: Progress) -> Array:
-    manager = _manager(BDDManager, len(family) * len(failed), len(failed))
-    variables, false = [manager.var(level) for level in range(len(failed))], manager.false()
+def _unions(family: Decisions, size: int, progress: Progress) -> tuple[Decisions, Array]:
+    """For each variable, the node of "a set that holds it has occurred", in one shared diagram.
+
+    Further variables, above the real ones, choose between them, so that one export gives them all.
+    """
+    manager = _manager(BDDManager, len(family) * size, 2 * size)
+    variables, false = [manager.var(size + level) for level in range(size)], manager.false()
 
     def either(level: int, low: Any, high: Any) -> Any:
         return low | (variables[level] & high)
 
-    whole, result = family.rebuilt([false, manager.true()], either, progress), np.zeros(len(failed))
+    whole, chooser = family.rebuilt([false, manager.true()], either, progress), false
     for index, (level, rows, _, high) in enumerate(family.layers):
-        progress(index / len(failed))
+        progress(index / size)
         made = [false] * rows.start + [variables[level] & whole[node] for node in high.tolist()]
         for above, _, lows, highs in family.layers[index + 1 :]:
+            pairs = zip(lows.tolist(), highs.tolist(), strict=True)
             made += [
-                either(above, made[a], made[b])
-                for a, b in zip(lows.tolist(), highs.tolist(), strict=True)
+                either(above, made[a], made[b]) if max(a, b) >= rows.start else false
+                for a, b in pairs
             ]
-        union = Decisions.of(made[family.root], whole[1])
-        result[level] = union.chances(failed, working)[union.root]
-    return result
+        chooser = manager.var(level).ite(made[family.root], chooser)
+    shared, roots = Decisions.of(chooser, whole[1]), np.zeros(size, int)
+    real = len(shared) - len(family.layers)
+    roots[shared.level[real:]] = shared.high[real:]
+    return Decisions(shared.level[:real] - size, shared.low[:real], shared.high[:real], 0), roots
 
 
 def _sums(family: Decisions, failed: Array) -> Array:

@@ -101,14 +101,19 @@ class Decisions:
 
 
 def _walked(function: Any, true: Any) -> Array:
-    index: dict[Any, int] = {}
-    rows = [(-1, 0, 0), (-1, 1, 1)]
-    for node in bottom_up([function], lambda node: node.cofactors() or ()):
-        if children := node.cofactors():
-            index[node] = len(rows)
-            rows.append((node.node_level(), index[children[1]], index[children[0]]))
+    index, rows, stack = {true: 1}, [(-1, 0, 0), (-1, 1, 1)], [(function, function.cofactors())]
+    while stack:
+        node, children = stack[-1]
+        if children is None:
+            index[node] = 0
+        elif (high := index.get(children[0])) is None or (low := index.get(children[1])) is None:
+            child = children[high is not None]
+            stack.append((child, child.cofactors()))
+            continue
         else:
-            index[node] = int(node == true)
+            index[node] = len(rows)
+            rows.append((node.node_level(), low, high))
+        stack.pop()
     return np.array(rows, np.int32).T
 
 

@@ -85,7 +85,11 @@ class Standby(Law):
         ages = np.unique(ages[(ages > start) & (ages < 1e300)])
         x, y = np.log(ages - start), np.log(np.clip(self._hazard_at(ages), 0, 1e4))
         for _ in range(12):  # fill in where H leaps, as between the two lives of a narrow law
-            if not len(gaps := np.flatnonzero((np.diff(y) > np.where(y[1:] > -8, 0.05, 0.15)) & (y[1:] > -25) & (y[:-1] < 3))):
+            if not len(
+                gaps := np.flatnonzero(
+                    (np.diff(y) > np.where(y[1:] > -8, 0.05, 0.15)) & (y[1:] > -25) & (y[:-1] < 3)
+                )
+            ):
                 break
             middle = (x[gaps] + x[gaps + 1]) / 2
             x, y = (
