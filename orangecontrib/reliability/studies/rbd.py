@@ -134,13 +134,18 @@ def _add_paths(
     )
 
 
-def life_span(law: Law) -> float:
-    """An age by which nearly all the failures that will ever happen have."""
+def _whole_life(law: Law) -> tuple[float, float, Array]:
+    """An age by which nearly all failures have happened; the MTTF; and B1, B10 and B50."""
     with np.errstate(all="ignore"):
         first, last = -law.log_sf(np.array([0, np.inf]))
-        hazards = first + np.minimum([0.7, 4.6], np.array([0.5, 0.99]) * (last - first))
-        median, late = law.age_at(hazards) if first < last else (1.0, 1.0)
-    return float(min(late, 8 * median)) if 0 < median < math.inf else 1.0
+        reach = (
+            np.minimum([0.7, 4.6], np.array([0.5, 0.99]) * (last - first))
+            if first < last
+            else [0, 0]
+        )
+        ages = law.age_at(np.r_[first + reach, -np.log([0.99, 0.9, 0.5])])
+    median, late = ages[:2]
+    return float(min(late, 8 * median)) if 0 < median < math.inf else 1.0, law.mean(), ages[2:]
 
 
 def _over_time(
@@ -153,10 +158,7 @@ def _over_time(
     memo: Memo,
     progress: Progress,
 ) -> tuple[float, list[tuple]]:
-    def whole_life() -> tuple[float, float, Array]:
-        return life_span(system), system.mean(), system.quantile([0.01, 0.1, 0.5])
-
-    span, mean, lives = memo.get("life", (system,), whole_life)
+    span, mean, lives = memo.get("life", (system,), lambda: _whole_life(system))
     mission = rounded(span / 6, 1) if r.mission is None else r.mission
     if mission < 0:
         raise ReliabilityError("The mission time cannot be negative. Correct it.")

@@ -41,11 +41,12 @@ def _uniform(state: Array) -> float:
 
 
 @compiled
-def _delay(kind: int, numbers: Array, t: int, tables: Array, state: Array) -> float:
+def _delay(kind: int, numbers: Array, t: int, tables: Array, state: Array, ahead: Array) -> float:
     a, b, c = numbers[t, 0], numbers[t, 1], numbers[t, 2]
     if kind == FIXED:
         return a
-    hazard = -math.log(_uniform(state))
+    # Drawn a turn ahead, so that the processor need not wait for the logarithm.
+    hazard, ahead[0] = ahead[0], -math.log(_uniform(state))
     if kind == EXPONENTIAL:
         return a * hazard
     if kind == WEIBULL:
@@ -58,16 +59,18 @@ def _delay(kind: int, numbers: Array, t: int, tables: Array, state: Array) -> fl
 
 
 @compiled
-def _set_clock(due: Array, winners: Array, t: int, time: float) -> None:
-    """The clocks are the leaves of a tournament: each node above holds the earlier of its two."""
-    node, winner = np.uint64(len(due) // 2 + t), t
-    due[node] = time
+def _set_clock(due: Array, tree: Array, t: int, time: float) -> None:
+    """The clocks are the leaves of a tournament: each node above holds the earlier of its two.
+
+    Times from 0 up sort like their bits, so a key is those bits with t in place of the last few.
+    """
+    leaves = len(tree) // 2
+    node, key = np.uint64(leaves + t), (np.float64(time).view(np.int64) & -leaves) | t
+    due[t], tree[node] = time, key
     while node > np.uint64(1):
-        rival, node = node ^ np.uint64(1), node >> np.uint64(1)
-        rival_time, rival_winner = due[rival], winners[rival]
-        winner += (rival_winner - winner) * (rival_time < time)  # no branch to mispredict
-        time = min(time, rival_time)
-        due[node], winners[node] = time, winner
+        key = min(key, tree[node ^ np.uint64(1)])
+        node >>= np.uint64(1)
+        tree[node] = key
 
 
 @compiled
@@ -85,14 +88,15 @@ def _drawn(candidates: Array, count: int, numbers: Array, state: Array) -> int:
 
 
 @compiled
-def _tied(due: Array, found: Array) -> int:
+def _tied(tree: Array, found: Array) -> int:
     """List the transitions whose clock is the earliest, by a walk down the tournament."""
-    leaves, count, node = len(due) // 2, 0, 1
+    leaves, count, node = len(tree) // 2, 0, 1
     while node:
-        if due[node] == due[1] and node < leaves:
+        tied = tree[node] ^ tree[1] < leaves
+        if tied and node < leaves:
             node *= 2
             continue
-        if due[node] == due[1]:
+        if tied:
             found[count] = node - leaves
             count += 1
         while node & 1:
@@ -122,8 +126,8 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
         s.slot,
         s.missing,
     )
-    winners, due, dirty, listed, random, horizon = (
-        s.winners,
+    tree, due, dirty, listed, random, horizon = (
+        s.tree,
         s.due,
         s.dirty,
         s.listed,
@@ -131,7 +135,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
         net.horizon,
     )
     places, transitions, observers = len(marking), len(kinds), len(s.values)
-    leaves = len(due) // 2
+    mask = len(tree) // 2 - 1
     code, stop = net.watched.items, net.watched.starts[observers]
 
     def end_life(t: int, failed: bool, now: float) -> None:
@@ -142,8 +146,9 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
             out.kept[part] += 1
         s.worked[t] = 0
 
+    s.ahead[0] = -math.log(_uniform(random))
     for history in range(len(out.ends)):
-        due[:] = math.inf
+        due[:], tree[:] = math.inf, np.float64(math.inf).view(np.int64)
         now, ready, pending, fired, at_once, point, last = 0.0, 0, transitions, 0, 0, 0, -1
         for p in range(places):
             marking[p], s.changed[p], s.token_time[p] = net.initial[p], 0.0, 0.0
@@ -176,7 +181,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
 
             # Bring the clocks of the transitions that the last firing touched up to date.
             for i in range(pending):
-                t = dirty[i]
+                t = np.uint32(dirty[i])
                 renewed, listed[t], old, new = (
                     listed[t] == 2,
                     0,
@@ -225,35 +230,36 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                 time = math.inf
                 if new:
                     left = s.left[t]
-                    time = now + (
-                        left if left >= 0 else _delay(kind, numbers, t, net.tables, random) / new
-                    )
+                    if left < 0:
+                        left = _delay(kind, numbers, t, net.tables, random, s.ahead)
+                    time = now + (left / new if new > 1 else left)
                 elif net.keeps_age[t] and old and not renewed:
-                    s.left[t] = due[leaves + t] - now
-                _set_clock(due, winners, t, time)
+                    s.left[t] = due[t] - now
+                _set_clock(due, tree, t, time)
             if stopped:
                 break
 
             # Choose what fires next.
+            t = tree[1] & mask
             if ready:
                 t = _drawn(s.urgent, ready, numbers, random)
-            elif due[1] > horizon or due[1] == math.inf:
+            elif due[t] > horizon or due[t] == math.inf:
                 if horizon == math.inf:
                     return DEAD, 0
                 now = horizon
                 break
             else:
-                t = winners[1]
                 if kinds[t] == FIXED or kinds[t] == TABULATED:
-                    t = _drawn(dirty, _tied(due, dirty), numbers, random)
-                if due[1] > now:
-                    now, at_once = due[1], 0
+                    t = _drawn(dirty, _tied(tree, dirty), numbers, random)
+                if due[t] > now:
+                    now, at_once = due[t], 0
                 while point < len(net.grid) and net.grid[point] < now:
                     for o in range(observers):
                         _tally(out.curves, point * observers + o, s.values[o])
                     point += 1
 
-            # Fire it.
+            # Fire it. An unsigned index spares numba its check for a negative one.
+            t = np.uint32(t)
             last, fired, at_once, pending = t, fired + 1, at_once + 1, 1
             s.counts[t] += 1
             dirty[0], listed[t] = t, 2
@@ -268,17 +274,17 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                 if at_once > MAX_AT_ONCE - 2048 and at_once <= MAX_AT_ONCE - 1024:
                     s.counts[:] = 0  # from here on, they show which transitions loop
             for c in range(net.changes.starts[t], net.changes.starts[t + 1]):
-                p = net.changes.items[c, 0]
+                p = np.uint32(net.changes.items[c, 0])
                 before = marking[p]
                 tokens = marking[p] = before + net.changes.items[c, 1]
                 s.token_time[p] += before * (now - s.changed[p])
                 s.changed[p], stale = now, stale or net.is_watched[p]
                 if tokens > MAX_TOKENS:
-                    return FLOODED, p
+                    return FLOODED, int(p)
                 if min(before, tokens) >= net.thresholds[p]:
                     continue
                 for r in range(net.readers.starts[p], net.readers.starts[p + 1]):
-                    u, weight = net.readers.items[r, 0], net.readers.items[r, 1]
+                    u, weight = np.uint32(net.readers.items[r, 0]), net.readers.items[r, 1]
                     crossed = np.int64(tokens >= weight) - np.int64(before >= weight)
                     was_missing = missing[u]
                     missing[u] = was_missing - crossed * net.readers.items[r, 2]
@@ -290,7 +296,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                         dirty[pending], listed[u] = u, 1
                         pending += 1
             for r in range(net.resets.starts[t], net.resets.starts[t + 1]):
-                u = net.resets.items[r, 0]
+                u = np.uint32(net.resets.items[r, 0])
                 if not listed[u]:
                     dirty[pending] = u
                     pending += 1

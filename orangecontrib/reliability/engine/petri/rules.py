@@ -58,7 +58,7 @@ class Lists(NamedTuple):
     ) -> Lists:
         rows = [list(items) for items in lists]
         items: Array = np.array([item for row in rows for item in row], dtype).reshape(-1, width)
-        return cls(np.cumsum([0, *map(len, rows)], dtype=np.int64), items)
+        return cls(np.cumsum([0, *map(len, rows)], dtype=np.uint32), items)
 
 
 def programs(expressions: Iterable[Expression | None]) -> Lists:

@@ -96,9 +96,10 @@ class Net(NamedTuple):
 class Scratch(NamedTuple):
     random: Array
     stack: Array
-    #: The tournament of clocks: at each node the earliest time below it, and whose that is.
+    ahead: Array
+    #: When each transition is due, and the tournament that finds the earliest.
     due: Array
-    winners: Array
+    tree: Array
     #: By place: its tokens, when they last changed, and their integral so far.
     marking: Array
     changed: Array
@@ -131,8 +132,9 @@ class Scratch(NamedTuple):
         arrays = [
             np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(4, np.uint64),
             np.zeros(STACK),
-            np.zeros(2 * leaves),
-            np.arange(-leaves, leaves, dtype=np.int64),
+            np.zeros(1),
+            np.zeros(leaves),
+            np.zeros(2 * leaves, np.int64),
             np.zeros(places, np.int64),
             *np.zeros((2, places)),
             *np.zeros((3, observers)),

@@ -115,9 +115,9 @@ class CutSets:
         shares, exact, events = np.ones(len(failed)), True, len(self.structure.events)
         for row, (rows, family) in reversed(list(enumerate(self._pairs(), events))):
             q = failed[rows]
-            if len(family) - 2 == len(rows) and (family.high[2:] == 1).all():
+            if family.plain == "or":
                 parts = q
-            elif len(family) - 2 == len(rows) and (family.low[2:] == 0).all():
+            elif family.plain == "and":
                 parts = np.full(len(rows), failed[row])
             elif len(family) * len(rows) <= _EXACT_WORK:
                 if row not in self._unions:
@@ -164,7 +164,7 @@ def _closure(module: Module, progress: Progress) -> Module:
 def _minimal(module: Module, progress: Progress) -> Decisions:
     """In a coherent function, the sets that need x are those of f(x = 1) that f(x = 0) lacks."""
     d = module.decisions
-    if len(d) - 2 == len(module.rows) and ((d.high[2:] == 1).all() or (d.low[2:] == 0).all()):
+    if d.plain:
         return d  # a plain OR or AND reads the same as a family of sets
     manager = _manager(ZBDDManager, len(d), len(module.rows))
     singles = [manager.singleton(level) for level in range(len(module.rows))]

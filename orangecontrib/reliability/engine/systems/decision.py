@@ -42,6 +42,8 @@ class Decisions:
     low: Array
     high: Array
     root: int
+    #: "and" or "or", if it is no more than that.
+    plain: str = ""
 
     @classmethod
     def of(cls, function: Any, true: Any) -> Decisions:
@@ -174,7 +176,9 @@ def _chain(node: Node) -> Decisions:
     n = len(node.inputs)
     onward, settled = np.r_[int(node.kind == "and"), 2 : n + 1], np.full(n, int(node.kind == "or"))
     low, high = (onward, settled) if node.kind == "or" else (settled, onward)
-    return Decisions(np.r_[-1, -1, n - 1 : -1 : -1], np.r_[0, 1, low], np.r_[0, 1, high], n + 1)
+    return Decisions(
+        np.r_[-1, -1, n - 1 : -1 : -1], np.r_[0, 1, low], np.r_[0, 1, high], n + 1, node.kind
+    )
 
 
 def _orders(gates: list[int], inputs: Callable[[int], tuple[int, ...]]) -> Iterator[list[int]]:

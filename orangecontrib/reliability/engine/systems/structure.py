@@ -70,6 +70,13 @@ class Structure:
                     working[module.rows, part],
                     module.decisions,
                 )
+                if decisions.plain:
+                    every, other = (r, q) if decisions.plain == "or" else (q, r)
+                    running = np.cumprod(every, axis=0)
+                    rest = other[0] + (other[1:] * running[:-1]).sum(axis=0)
+                    sides = (rest, running[-1]) if decisions.plain == "or" else (running[-1], rest)
+                    failed[row, part], working[row, part] = sides
+                    continue
                 yes = failed[row, part] = decisions.chances(q, r)[decisions.root]
                 working[row, part] = (
                     1 - yes

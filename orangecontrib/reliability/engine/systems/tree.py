@@ -86,6 +86,7 @@ class FaultTree:
     def timed(self) -> bool:
         return any(isinstance(self.events[name], Law | Availability) for name in self.logic.events)
 
+    @np.errstate(all="ignore")
     def event_chances(self, t: ArrayLike | None) -> tuple[Array, Array]:
         """Whether each of `logic.events` has occurred, and has not: a row each, a column a time."""
         if t is None and self.timed:
@@ -167,6 +168,5 @@ def _chances(event: Event, times: Array) -> tuple[Values, Values]:
         return float(event), 1 - float(event)
     if event.horizon < math.inf and times.max(initial=0) > event.horizon:
         event.mean()  # refuses, and says why
-    with np.errstate(all="ignore"):
-        log_sf = event.log_sf(times)
+    log_sf = event.log_sf(times)
     return 0.0 - np.expm1(log_sf), np.exp(log_sf)

@@ -1,0 +1,118 @@
+"""What the user waits for: Orange's start, edits, and repaints."""
+
+import compileall
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from AnyQt.QtCore import QPoint
+
+from benchmarks.timing import best_time, duration, report
+from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.models.layout import laid_out
+from orangecontrib.reliability.engine.models.templates import NEW, drawn_diagram
+from orangecontrib.reliability.engine.models.trees import drawn_tree
+from scripts.examples import lattice, weibull
+from tests.widgets.driver import Driver, lives
+
+FRAME = 0.05  # 20 pictures a second
+DISCOVERY = """
+import time
+from AnyQt.QtWidgets import QApplication
+from Orange.canvas.config import Config
+from orangecanvas.registry import WidgetRegistry
+application, points = QApplication([]), list(Config.widgets_entry_points())
+for ours in (False, True):
+    start = time.perf_counter()
+    chosen = [p for p in points if (p.name == "Reliability") == ours]
+    Config.widget_discovery(WidgetRegistry()).run(chosen)
+print(time.perf_counter() - start)
+"""
+
+
+def start():
+    compileall.compile_dir(Path(rel.__file__).parents[1], quiet=1)  # as pip does
+    seconds = min(
+        float(subprocess.check_output([sys.executable, "-c", DISCOVERY], stderr=subprocess.DEVNULL))
+        for _ in range(3)
+    )
+    report("Added to Orange's start", duration(seconds), "0.3 s", seconds < 0.3)
+
+
+def plots():
+    rng = np.random.default_rng(0)
+    table = lives(1000 * rng.weibull(1.5, 10**6), rng.random(10**6) < 0.7)
+    for name, signal, tab, settings in [
+        ("Lifetime Data", "table", "Timeline", {}),
+        ("Kaplan-Meier", "lifetimes", "R(t)", {}),
+        ("Fit Distribution", "lifetimes", "Paper", {"ticked": "weibull"}),
+        ("Kernel Density", "lifetimes", "Density", {}),
+    ]:
+        w = Driver(name, **settings).send(**{signal: table})
+        plot = w.show(tab)
+        _, seconds = best_time(
+            lambda plot=plot: (plot.getViewBox().translateBy(x=1e-3), plot.grab())
+        )
+        report(f"{name}, repaint with a million rows", duration(seconds), "50 ms", seconds < FRAME)
+        w.close()
+
+
+def diagram(title, links):
+    names = sorted({name for link in links for name in link} - {"in", "out"})
+    model = drawn_diagram(
+        links, **{name: {"life": weibull(1.5, 1000 + i)} for i, name in enumerate(names)}
+    )
+    w, scales = Driver("System RBD", model=model.to_json()), iter(range(500, 10**6))
+    w.show()
+
+    def edit():
+        w.widget.editor.set(model.named(names[0])[0], "life", weibull(2, next(scales)))
+        w.settle().widget.grab()
+
+    _, seconds = best_time(edit)
+    assert not w.error
+    report(
+        f"Edit of a 50-block {title}, to the repaint", duration(seconds), "100 ms", seconds < 0.1
+    )
+    w.close()
+
+
+def tree():
+    gates = {
+        f"g{i}": rel.Gate(
+            ("or", "and")[i % 2],
+            [f"g{c}" if c < 1000 else f"e{c}" for c in range(3 * i + 1, 3 * i + 4)],
+        )
+        for i in range(1000)
+    }
+    model = drawn_tree(
+        gates, {f"e{c}": {"type": "event"} | NEW["event"][1] for c in range(1000, 3001)}
+    )
+    text = laid_out(model.updated({key: {"folded": None} for key in model.elements})).to_json()
+    w, seconds = best_time(lambda: Driver("Fault Tree", model=text))
+    w.show()
+    view = w.widget.editor.view
+    _, frame = best_time(lambda: (view._pan(QPoint(3, 0)), view.grab()))
+    view.fit()
+    _, whole = best_time(view.grab)
+    assert not w.error
+    report(
+        "Tree of 1,000 gates, unfolded",
+        (
+            f"opens and solves in {duration(seconds)}; pans in {duration(frame)}, or "
+            f"{duration(whole)} zoomed right out"
+        ),
+        "50 ms a pan",
+        frame < FRAME,
+    )
+    w.close()
+
+
+def main():
+    start()
+    plots()
+    stages = [["in"], *([f"a{i}", f"b{i}"] for i in range(25)), ["out"]]
+    diagram("chain of pairs", [(a, b) for i in range(26) for a in stages[i] for b in stages[i + 1]])
+    diagram("lattice", lattice(5, 10)[1])
+    tree()
