@@ -26,6 +26,9 @@ from .rules import (
 )
 from .state import CANCELLED, DEAD, DONE, ENDLESS, FLOODED, FROZEN, MAX_AT_ONCE
 
+#: An unsigned index spares numba its check for a negative one.
+_index: Any = np.uint32
+
 
 @compiled
 def _uniform(state: Array) -> float:
@@ -181,7 +184,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
 
             # Bring the clocks of the transitions that the last firing touched up to date.
             for i in range(pending):
-                t = np.uint32(dirty[i])
+                t = _index(dirty[i])
                 renewed, listed[t], old, new = (
                     listed[t] == 2,
                     0,
@@ -258,8 +261,8 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                         _tally(out.curves, point * observers + o, s.values[o])
                     point += 1
 
-            # Fire it. An unsigned index spares numba its check for a negative one.
-            t = np.uint32(t)
+            # Fire it.
+            t = _index(t)
             last, fired, at_once, pending = t, fired + 1, at_once + 1, 1
             s.counts[t] += 1
             dirty[0], listed[t] = t, 2
@@ -274,7 +277,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                 if at_once > MAX_AT_ONCE - 2048 and at_once <= MAX_AT_ONCE - 1024:
                     s.counts[:] = 0  # from here on, they show which transitions loop
             for c in range(net.changes.starts[t], net.changes.starts[t + 1]):
-                p = np.uint32(net.changes.items[c, 0])
+                p = _index(net.changes.items[c, 0])
                 before = marking[p]
                 tokens = marking[p] = before + net.changes.items[c, 1]
                 s.token_time[p] += before * (now - s.changed[p])
@@ -284,7 +287,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                 if min(before, tokens) >= net.thresholds[p]:
                     continue
                 for r in range(net.readers.starts[p], net.readers.starts[p + 1]):
-                    u, weight = np.uint32(net.readers.items[r, 0]), net.readers.items[r, 1]
+                    u, weight = _index(net.readers.items[r, 0]), net.readers.items[r, 1]
                     crossed = np.int64(tokens >= weight) - np.int64(before >= weight)
                     was_missing = missing[u]
                     missing[u] = was_missing - crossed * net.readers.items[r, 2]
@@ -296,7 +299,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                         dirty[pending], listed[u] = u, 1
                         pending += 1
             for r in range(net.resets.starts[t], net.resets.starts[t + 1]):
-                u = np.uint32(net.resets.items[r, 0])
+                u = _index(net.resets.items[r, 0])
                 if not listed[u]:
                     dirty[pending] = u
                     pending += 1
