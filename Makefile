@@ -5,7 +5,7 @@ VENV ?= $(if $(filter qt6,$(QT)),.venv,.venv-$(QT))
 BIN := $(VENV)/bin
 WORKFLOW ?= $(firstword $(sort $(wildcard tutorials/*.ows)))
 
-.PHONY: run test lint bench system
+.PHONY: run test lint doc wheel bench validate system
 
 run: $(VENV)/installed
 	$(BIN)/python -m Orange.canvas --no-welcome $(WORKFLOW)
@@ -19,9 +19,18 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+doc: $(VENV)/installed
+	$(BIN)/python -m sphinx -q -W -d doc/_build doc orangecontrib/reliability/help
+
+wheel: $(VENV)/installed
+	sh scripts/check-wheel.sh $(BIN)/python $(FROM)
+
+validate: $(VENV)/installed
+	OMP_NUM_THREADS=1 $(BIN)/python -m scripts.validate
+
 bench: $(VENV)/installed
 	$(BIN)/python -m pip install -q -e ".[bench]"
-	MPLBACKEND=agg QT_QPA_PLATFORM=offscreen $(BIN)/python -m benchmarks $(ARGS)
+	MPLBACKEND=agg $(BIN)/python -m benchmarks $(ARGS)
 
 system:
 	@sh scripts/debian-libraries.sh $(PYTHON)

@@ -1,15 +1,33 @@
 """Packaging of Orange3-Reliability. Tool settings are in pyproject.toml."""
 
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 from setuptools import find_namespace_packages, setup
+from setuptools.command.build_py import build_py
 
 PACKAGE = "orangecontrib.reliability"
 
+
+class WithHelp(build_py):
+    """Also builds the manual into the package, where F1 finds it with no network."""
+
+    def run(self):
+        super().run()
+        target = Path("." if self.editable_mode else self.build_lib, *PACKAGE.split("."), "help")
+        with tempfile.TemporaryDirectory() as cache:
+            command = [sys.executable, "-m", "sphinx", "-q", "-d", cache, "doc", str(target)]
+            if subprocess.run(command, check=False).returncode:
+                self.warn("The manual could not be built, so F1 will find no page.")
+
+
 setup(
+    cmdclass={"build_py": WithHelp},
     name="Orange3-Reliability",
     version="0.1.0",
-    description="Reliability engineering for Orange: from a failure log to residual life",
+    description="Reliability engineering for Orange: life data, maintenance and systems",
     long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     license="GPL-3.0-or-later",
@@ -21,7 +39,10 @@ setup(
         "Topic :: Scientific/Engineering",
     ],
     python_requires=">=3.11",
-    packages=[*find_namespace_packages(include=[f"{PACKAGE}*"]), f"{PACKAGE}.tutorials"],
+    packages=[
+        *find_namespace_packages(include=[f"{PACKAGE}*"], exclude=["*.help*", "*__pycache__*"]),
+        f"{PACKAGE}.tutorials",
+    ],
     package_dir={f"{PACKAGE}.tutorials": "tutorials"},
     package_data={
         f"{PACKAGE}.datasets": ["*.csv"],
@@ -45,14 +66,17 @@ setup(
         "qt6": ["PyQt6", "PyQt6-WebEngine"],
         "qt5": ["PyQt5", "PyQtWebEngine"],
         "dev": [
+            "build",
             "hypothesis",
             "import-linter",
             "mpmath",
             "mypy",
+            "myst-parser",
             "openpyxl",
             "pytest",
             "pytest-xdist",
             "ruff",
+            "sphinx",
         ],
         "bench": [
             "dask[distributed]",
@@ -66,6 +90,7 @@ setup(
     entry_points={
         "orange3.addon": [f"reliability = {PACKAGE}"],
         "orange.widgets": [f"Reliability = {PACKAGE}.widgets"],
+        "orange.canvas.help": [f"html-index = {PACKAGE}.widgets:WIDGET_HELP_PATH"],
         "orange.widgets.tutorials": [f"reliability = {PACKAGE}.examples:workflows"],
     },
 )

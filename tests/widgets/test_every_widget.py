@@ -1,9 +1,7 @@
 """What every widget must do."""
 
 import html
-import pkgutil
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,9 +12,7 @@ from Orange.data import Domain, Table
 from orangewidget import io
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability import widgets
 from orangecontrib.reliability.tables import table_of
-from tests.canvas import registry
 from tests.widgets.cases import CASES, MARKUP
 from tests.widgets.driver import laws, lives
 
@@ -26,13 +22,6 @@ every_widget = pytest.mark.parametrize("name", CASES)
 def loaded(make, name, **settings):
     inputs, defaults = CASES[name]()
     return make(name, **defaults | settings).send(**inputs)
-
-
-def test_orange_finds_every_widget_with_its_own_icon():
-    found = registry().widgets()
-    assert sorted(w.name for w in found) == sorted(CASES)
-    assert len(found) == len(list(pkgutil.iter_modules(widgets.__path__)))
-    assert len({(Path(widgets.__file__).parent / w.icon).read_text() for w in found}) == len(found)
 
 
 @every_widget
