@@ -220,6 +220,7 @@ def billet_furnace():
         source="file",
         relative_path="billet-furnace.csv",
         roles=json.dumps({"shape": "table"}),
+        pinned="shape",
     )
     study = flow.add("FMD", (1, 1.3), (data, "table", "table"))
     flow.add("Maintenance Planner", (2, 1.3), law(study, "life"), fleet=1, period="8760")

@@ -30,6 +30,7 @@ ROLE, UNIT = "reliability_role", "reliability_unit"
 #: On the time variable, the other roles without which the times would be misread.
 NEEDS = "reliability_needs"
 _SURVIVAL = "_time_to_event_var"  # the Survival Analysis add-on's mark
+_UNREADABLE = " (unreadable)"
 MAX_GROUPS = 500
 _MAX_LABELS = 2000
 _NAMES = {
@@ -140,8 +141,46 @@ def frame_of(table: Table) -> pd.DataFrame:
 
 def sheet_of(table: Table, options: ReadOptions = AUTOMATIC) -> Sheet:
     """An input table, with the numbers and dates that Orange left as text made out."""
-    units = {v.name: str(v.attributes.get(UNIT, "")) for v in variables_of(table)}
-    return read_frame(frame_of(table), units, options)
+    variables, frame = variables_of(table), frame_of(table)
+    units = {v.name: str(v.attributes.get(UNIT, "")) for v in variables}
+    beside = {
+        v.name: frame.pop(v.name)
+        for v in variables
+        if v.attributes.get(ROLE) in ("row", "unreadable")
+    }
+    sheet = read_frame(
+        frame, units, options, _source_rows(table) if _NAMES["row"] in beside else None
+    )
+    for name in sheet.names:
+        if (
+            (cells := beside.get(name + _UNREADABLE)) is not None
+            and len(cells) == len(sheet.frame)
+            and cells.notna().any()
+        ):
+            sheet.strays[name] = cells.set_axis(sheet.frame.index).dropna()
+    return sheet
+
+
+def _source_rows(table: Table) -> Array:
+    """The number by which messages name each row: its row in the file, where that is known."""
+    if variable := marked_variables(table).get("row"):
+        rows = pd.Series(table.get_column(variable))
+        if rows.notna().all() and rows.is_unique:
+            return rows.to_numpy(int)
+    return np.arange(1, len(table) + 1)
+
+
+def positions_in(table: Table, rows: Array) -> Array:
+    return np.flatnonzero(np.isin(_source_rows(table), rows))
+
+
+def sheet_table(sheet: Sheet, name: str, units: Mapping[str, str]) -> Table:
+    """A table as it was read. Its source rows and unreadable cells go along, for later messages."""
+    extra = {f"{column}{_UNREADABLE}": cells for column, cells in sheet.strays.items()}
+    marks = {title: {ROLE: "unreadable"} for title in extra} | {_NAMES["row"]: {ROLE: "row"}}
+    if not np.array_equal(sheet.rows, np.arange(1, len(sheet.frame) + 1)):
+        extra[_NAMES["row"]] = sheet.rows
+    return table_of(sheet.frame.assign(**extra), name, units, marks)
 
 
 def lifetimes_table(life: LifeData, name: str, others: pd.DataFrame | None = None) -> Table:
@@ -189,14 +228,18 @@ def life_data(table: Table) -> LifeData:
     marked = marked_variables(table)
     notes = []
     if "time" not in marked:
-        numeric = [v for v in variables_of(table) if v.is_continuous and not v.is_time]
-        if len(numeric) != 1 or marked.keys() & {"start", "count", "entry", "row"}:
+        numeric = [
+            v
+            for v in variables_of(table)
+            if v.is_continuous and not v.is_time and v is not marked.get("row")
+        ]
+        if len(numeric) != 1 or marked.keys() & {"start", "count", "entry"}:
             raise ReliabilityError(
                 "The table does not say which column holds the times. Pass it through Lifetime "
                 "Data."
             )
         marked["time"] = numeric[0]
-        if "status" not in marked and len(variables_of(table)) > 1:
+        if "status" not in marked and len(variables_of(table)) > 1 + ("row" in marked):
             notes.append(
                 "Every row counts as a failure. If some are suspensions, pass the table through "
                 "Lifetime Data."

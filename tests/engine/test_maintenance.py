@@ -80,7 +80,7 @@ class TestLogs:
     def test_downtime_is_the_union_of_the_stoppages(self, stoppages):
         start, length = np.array(stoppages, float).reshape(-1, 2).T
         history, _ = from_timestamps(
-            start, start + length, start * np.nan, start >= 0, start.astype(int), (0, 100)
+            start, start + length, length, start >= 0, start.astype(int), (0, 100)
         )
         down = {hour for a, n in stoppages for hour in range(a, min(a + n, 100))}
         assert history.study().operational_availability == pytest.approx(1 - len(down) / 100)
@@ -255,3 +255,76 @@ class TestPlans:
 
     def test_k_of_n(self):
         assert at_least(3, 4, 0.9) == pytest.approx(0.9477)
+
+
+class TestUntidyLogs:
+    """Three stoppages of 10, 6 and 8 hours in January, so 240 hours of uptime for each."""
+
+    STOPS = ((5, 8, 18), (15, 8, 14), (25, 8, 16))
+
+    def study(self, header, cells, row="2024-01-{0:02} {1}:00;2024-01-{0:02} {2}:00", **options):
+        lines = [
+            f"{row.format(*stop)};{cell}"
+            for stop, cell in zip(self.STOPS, cells.split(","), strict=True)
+        ]
+        log = log_of("\n".join([header, *lines]), since="2024-01-01", until="2024-01-31")
+        return log.histories[""].study(**options)
+
+    @pytest.mark.parametrize(
+        ("header", "cells", "mttr"),
+        [
+            ("Waiting (h)", "2,1,3", 6),
+            ("Diagnosis (h)", "2,1,3", 8),
+            ("Cost centre", "4100,4100,4200", 8),
+            ("N° intervention", "51,54,56", 8),
+            ("Nb pièces", "20,10,30", 8),
+            ("Spare parts used", "2,1,3", 8),
+            ("Durée entretien (h)", "10,6,8", 8),
+            ("Type", "Breakdown,System failure,Plant breakdown", 8),
+        ],
+    )
+    def test_other_columns(self, header, cells, mttr):
+        study = self.study(f"Start;End;{header}", cells)
+        assert (study.failures, study.mtbf, study.mttr) == pytest.approx((3, 240, mttr))
+
+    @pytest.mark.parametrize(
+        ("header", "row"),
+        [
+            ("Date début;Heure début;Date fin;Heure fin", "{0}/01/2024;{1}:00;{0}/01/2024;{2}:00"),
+            ("Date;Heure d'arrêt;Heure de reprise", "{0}/01/2024;{1}h00;{2}h00"),
+        ],
+    )
+    def test_dates_and_times_of_day_apart(self, header, row):
+        study = self.study(f"{header};Note", "a,b,c", row)
+        assert (study.mtbf, study.mttr) == pytest.approx((240, 8))
+
+    def test_a_stoppage_over_midnight(self):
+        log = log_of("Date;Heure début;Heure fin\n15/01/2024;23:00;02:00\n20/01/2024;08:00;11:00")
+        assert log.histories[""].study().ttr.times.tolist() == [3, 3]
+
+    def test_the_kind_is_found_by_its_values(self):
+        study = self.study(
+            "Start;End;Type de panne;Type", "Usure;Correctif,Fuite;Préventif,Usure;Correctif"
+        )
+        assert (study.failures, study.mtbf) == (2, 360)
+
+    def test_the_first_uptime_is_no_whole_life(self):
+        assert self.study("Start;End;x", "a,b,c").lives.times.tolist() == [230, 234, 152]
+        assert self.study("Start;End;x", "a,b,c", starts_new=True).lives.times[0] == 104
+
+    def test_the_parts_of_an_open_repair_do_not_close_it(self):
+        log = log_of(
+            (
+                "Start;End;Waiting (h);Repair (h)\n2024-01-05 08:00;2024-01-05 "
+                "18:00;2;8\n2024-01-25 08:00;;3;"
+            ),
+            since="2024-01-01",
+            until="2024-01-31",
+        )
+        assert log.histories[""].study().down.time == 170
+
+    def test_operating_time_after_the_last_failure_counts(self):
+        log = log_of(
+            "TBF,TTR,Type\n100,5,corrective\n120,5,corrective\n" + "300,1,preventive\n" * 3
+        )
+        assert log.histories[""].study().mtbf == 560

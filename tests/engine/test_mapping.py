@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.io.guessing import doubts_about, guess_roles
 from orangecontrib.reliability.engine.io.mapping import map_lifetimes
 from orangecontrib.reliability.engine.io.reading import read_file, read_text
-from orangecontrib.reliability.engine.io.roles import guess_roles
 from tests.data import FOLDER, load
 
 TWO_AND_ONE = rel.Lifetimes.from_times([12, 31, 47], [1, 0, 1])
@@ -109,3 +109,61 @@ def test_counts_entries_and_groups():
         rel.Lifetimes.from_times([4, 7, 6], [1, 0, 1], [2, 5, 1], [0, 3, 0])
     )
     assert list(result.groups) == ["A", "A", "B"]
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "running"),
+    [
+        ("En service", "non", "oui"),
+        ("Fonctionne encore ?", "0", "1"),
+        ("Survivant", "non", "oui"),
+        ("HS", "1", "0"),
+        ("Défaillante", "1", "0"),
+        ("Type", "Correctif", "Préventif"),
+    ],
+)
+def test_the_header_says_which_way_a_flag_reads(header, failed, running):
+    text = f"Pompe;Heures;{header}\na;12;{failed}\nb;31;{running}\nc;47;{failed}"
+    assert mapped(text).data.same_units(TWO_AND_ONE)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Id;Heures;Sous garantie\na;12;oui\nb;31;non\nc;5;non", "If “Sous garantie” tells"),
+        ("Heures;Type\n12;C\n31;P", "If “Type” tells"),
+        ("Heures;x\n12;1\n31;0", "1 was taken to mean failure"),
+    ],
+)
+def test_a_doubtful_status_is_told(text, said):
+    sheet = read_text(text)
+    assert said in doubts_about(sheet, guess_roles(sheet))[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "on_test"),
+    [
+        ("De;À;Nb\n0;100;12\n100;200;10", 150),
+        ("Min (h);Max (h);Nb\n0;100;12\n100;200;10", 150),
+        ("Temps (h);Survivants\n0;150\n100;138\n200;128", 0),
+        ("Temps (h);Survivants\n200;128\n100;138", 150),
+        ("Temps (h);Défaillances cumulées\n100;12\n200;22", 150),
+        ("Classe;Pannes\nmoins de 100;12\n100 à 200;10\nplus de 200;128", 0),
+    ],
+)
+def test_textbook_tables(text, on_test):
+    expected = rel.Lifetimes([-float("inf"), 100, 200], [100, 200, float("inf")], [12, 10, 128])
+    assert mapped(text, on_test=on_test).data.same_units(expected)
+
+
+def test_meter_readings_and_a_column_of_suspensions():
+    assert mapped("Km pose;Km dépose\n100;112\n969;\n500;547", until="1000").data.same_units(
+        TWO_AND_ONE
+    )
+    assert mapped("Défaillances (h);Suspensions (h)\n12;31\n47;").data.same_units(TWO_AND_ONE)
+
+
+def test_a_stated_unit_is_converted_or_refused():
+    assert mapped("T (min)\n90\n30", unit="h").data.times.tolist() == [1.5, 0.5]
+    with pytest.raises(rel.ReliabilityError, match="is in km, and the unit chosen is h"):
+        mapped("T (km)\n90\n30", unit="h")

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.laws.catalogue import LAWS, weibull_factors
+from orangecontrib.reliability.engine.laws.catalogue import LAWS, law_with_moments, weibull_factors
 from tests.data import digits, load, loglik
 
 TRUE = rel.CompetingRisks(rel.Weibull(1.2, 2000, 100), rel.Weibull(3.5, 500, 1000))
@@ -101,7 +101,7 @@ class TestTwoModes:
 
 @given(st.sampled_from(list(LAWS)), st.floats(1e-3, 1e6), st.floats(0.01, 3))
 def test_a_law_by_its_moments_has_them(key, mean, ratio):
-    law = rel.law_with_moments(key, mean, ratio * mean)
+    law = law_with_moments(key, mean, ratio * mean)
     assert law.mean() == pytest.approx(mean)
     assert law.std() == pytest.approx({"exponential": 1, "constant": 0}.get(key, ratio) * mean)
 
@@ -167,3 +167,8 @@ class TestLifeTable:
             rel.life_table(load("turbine_wheels"))
         with pytest.raises(rel.ReliabilityError, match="cuts the class from 100 to 200"):
             rel.life_table(load("sensors"), width=150)
+
+
+def test_a_life_table_keeps_a_time_that_rounding_put_past_its_edge():
+    table = rel.life_table(rel.Lifetimes.from_times([0.1, 0.2, 1.1 - 0.8]), width=0.1)
+    assert table.Failures.tolist() == [1, 1, 1]

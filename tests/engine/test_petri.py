@@ -12,6 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.errors import ModelError
 from orangecontrib.reliability.engine.models.nets import net_of
 from orangecontrib.reliability.engine.models.pnml import draw_pnml, write_pnml
 from orangecontrib.reliability.engine.petri import markov
@@ -269,7 +270,7 @@ def nets(draw):
 def test_simulation_agrees_with_the_exact_solution(net):
     try:
         chain = net.chain()
-    except rel.ModelError:  # a loop of immediate transitions
+    except ModelError:  # a loop of immediate transitions
         assume(False)
     run = net.simulate(4, 2000, observe={"x": "a + 2*b - d"})
     means, averages = chain.transient(
@@ -459,3 +460,66 @@ class TestPNML:
         model = brake().linked((1, 6, "inhibitor"), (4, 3, "test"), weight=2)
         write_pnml(tmp_path / "a.pnml", model)
         assert draw_pnml((tmp_path / "a.pnml").read_bytes()) == (model, [])
+
+
+class TestLivesInSystemTime:
+    @staticmethod
+    def mean_life(net, horizon):
+        lives = net.simulate(horizon, 400).part_lifetimes("system")["fail"]
+        return lives.times.sum() / lives.failures
+
+    def test_tokens_that_share_a_rate(self):
+        net = rel.PetriNet(
+            {"up": 10}, [T("fail", "up", "up", E(0.001), per_token=True, failure=True)]
+        )
+        assert self.mean_life(net, 2000) == pytest.approx(1000, rel=0.04)
+
+    @pytest.mark.parametrize("law", [E(1 / 400), rel.Weibull(1, 400)])
+    def test_idle_time_counts_whatever_the_memory(self, law):
+        transitions = [
+            T("stop", "on", "off", 10),
+            T("go", "off", "on", 90),
+            T("fail", "on", "on", law, failure=True),
+        ]
+        assert self.mean_life(rel.PetriNet({"on": 1, "off": 0}, transitions), 1e5) == pytest.approx(
+            4000, rel=0.04
+        )
+
+    def test_a_life_with_no_use_is_a_suspension(self):
+        net = rel.PetriNet(
+            {"on": 0, "c": 1},
+            [T("fail", "on", "", E(1), failure=True), T("renew", "c", "c", 100, resets=["fail"])],
+        )
+        assert net.simulate(450, 1).part_lifetimes("system")["fail"].times.tolist() == [100] * 4 + [
+            50
+        ]
+
+
+def test_rounding_does_not_lose_a_paused_clock():
+    transitions = [
+        T("job", "", "done", 36, tests={"on": 1}, memory="age"),
+        T("stop", "on", "off", 7.2),
+        T("go", "off", "on", 16.8),
+    ]
+    run = rel.PetriNet({"on": 1, "off": 0, "done": 0}, transitions).simulate(
+        INF, 50, stop_when="done"
+    )
+    assert run.lifetimes().times.max() < 120.001
+
+
+def test_bounds_at_zero_events_follow_the_scale():
+    net = rel.PetriNet({"up": 1, "down": 0}, [T("fail", "up", "down", E(1e-12))])
+    assert net.simulate(1, 1000, observe={"loss": "5000 * down"}).average(
+        "loss"
+    ).high == pytest.approx(5000 * (1 - 0.025**0.001))
+
+
+def test_a_chain_with_fast_and_very_slow_parts():
+    rates = [(60, 360)] * 9 + [(1e-10, 1e-8)]
+    places = {f"{side}{i}": int(side == "a") for i in range(10) for side in "ab"}
+    transitions = [
+        T(f"{x}{i}", f"{x}{i}", f"{y}{i}", E(r))
+        for i, pair in enumerate(rates)
+        for (x, y), r in zip(("ab", "ba"), pair, strict=True)
+    ]
+    assert rel.PetriNet(places, transitions).steady_state("b9") == pytest.approx(1 / 101)

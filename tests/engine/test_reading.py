@@ -16,6 +16,7 @@ from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.io import sheet as limits
 from orangecontrib.reliability.engine.io.reading import read_file, read_text
 from orangecontrib.reliability.engine.io.sheet import ReadOptions
+from orangecontrib.reliability.engine.io.writing import write_workbook
 from tests.files import FURNACE, TOOLS, french, french_log, write_all, write_xlsx
 
 
@@ -282,7 +283,7 @@ def test_any_text_is_read_or_refused(text):
 class TestWorkbook:
     def test_numbers_stay_numbers_and_text_stays_text(self, tmp_path):
         table = pd.DataFrame({"=name": ["=1+1", "http://a"], "value": [1 / 3, np.nan]})
-        rel.write_workbook(tmp_path / "a.xlsx", {"R(t)/F?": table}, [("Unit", "h")])
+        write_workbook(tmp_path / "a.xlsx", {"R(t)/F?": table}, [("Unit", "h")])
         first, about = openpyxl.load_workbook(tmp_path / "a.xlsx").worksheets
         assert [[c.value for c in row] for row in first] == [
             ["=name", "value"],
@@ -298,5 +299,5 @@ class TestWorkbook:
 
         (path := tmp_path / "a.xlsx").write_bytes(b"old")
         with pytest.raises(rel.ReliabilityError, match="No space left"):
-            rel.write_workbook(path, {"a": pd.DataFrame({"x": range(6000)})}, progress=disk_full)
+            write_workbook(path, {"a": pd.DataFrame({"x": range(6000)})}, progress=disk_full)
         assert [p.read_bytes() for p in tmp_path.iterdir()] == [b"old"]

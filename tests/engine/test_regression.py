@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.estimation.ranks import plotting_positions
 from tests.data import digits, load
 from tests.engine import expected
 
@@ -30,14 +31,14 @@ def test_the_course_example_by_mean_ranks():
 def test_johnson_ranks():
     fans = load("generator_fans")
     ranks = [1, 2.01449, 3.02899, 4.05885, 5.25423, 6.4496, 7.64498, 8.96488, 10.3135, 12.0474]
-    assert rel.plotting_positions(fans).rank == digits([*ranks, 14.2308, 19.9077])
+    assert plotting_positions(fans).rank == digits([*ranks, 14.2308, 19.9077])
     assert both_ways(fans) == digits([1.19188, 18623.8, 1.25115, 16868])
     assert rel.fit(fans, "weibull", "x_on_y").r2 == digits(0.952625)
 
 
 def test_the_direction_changes_the_diagnosis_so_every_fit_names_it():
     data = rel.Lifetimes.from_times([8, 30, 52, 60, 71, 90, 110], [1, 0, 1, 1, 1, 0, 1])
-    assert rel.plotting_positions(data).rank == digits([1, 2.1667, 3.3333, 4.5, 6.25], 5)
+    assert plotting_positions(data).rank == digits([1, 2.1667, 3.3333, 4.5, 6.25], 5)
     assert both_ways(data) == digits([0.983099, 100.0148, 1.127738, 90.4045])
     assert list(rel.fit(data, "weibull").params.values()) == digits([1.76134, 80.534], 5)
     assert rel.fit(data, "weibull", "x_on_y").describe_method() == (
@@ -90,13 +91,11 @@ def test_other_papers_against_linregress(law, standard, by_log):
 
 @pytest.mark.parametrize(("n", "ranks"), [(19, "median"), (20, "mean"), (50, "mean"), (51, "raw")])
 def test_ranks_by_sample_size(n, ranks):
-    assert (
-        rel.plotting_positions(rel.Lifetimes.from_times(range(1, n + 1)), "by_size").ranks == ranks
-    )
+    assert plotting_positions(rel.Lifetimes.from_times(range(1, n + 1)), "by_size").ranks == ranks
 
 
 def test_classes_are_plotted_at_their_ends():
-    points = rel.plotting_positions(load("sensors"), "raw")
+    points = plotting_positions(load("sensors"), "raw")
     assert points.times.tolist() == [100, 200, 300, 400, 500]
     assert points.share_failed == pytest.approx(np.array([12, 22, 27, 31, 34]) / 150)
 

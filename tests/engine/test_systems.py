@@ -297,7 +297,10 @@ def test_a_deep_tree():
             lambda: rel.FaultTree({"g": G("or", "AB")}, {"A": 0.1}),
             "“B”, an input of “g”, is not defined",
         ),
-        (lambda: rel.FaultTree({"g": G("atleast", "A", 2)}, {"A": 0.1}), "“g” asks for 2 of its 1"),
+        (
+            lambda: rel.FaultTree({"g": G("atleast", "A", 2)}, {"A": 0.1}),
+            "“g” asks for 2 of its inputs, and has 1",
+        ),
         (lambda: rel.FaultTree({"g": G("or", "h"), "h": G("or", "g")}, {}), "cycle: g → h → g"),
         (
             lambda: rel.FaultTree({"g": G("or", "A")}, {"A": UNIT}).probability(),
@@ -402,3 +405,10 @@ class TestOpenPSA:
     def test_refusals(self, tmp_path, body, before, said):
         with pytest.raises(rel.ReliabilityError, match=said):
             self.read(tmp_path, body, before)
+
+
+def test_standby_and_point_masses():
+    group = rel.Standby(*[rel.Constant(100)] * 3, switch=0.9)
+    assert (group.sf(250), voting(1, [group]).mean()) == pytest.approx((0.81, 271))
+    with pytest.raises(rel.ReliabilityError, match="failed from the start"):
+        rel.Standby(voting(2, [UNIT, 0.9]), UNIT)

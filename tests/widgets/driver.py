@@ -22,7 +22,7 @@ from tests.canvas import application, wait_until
 def sample(name):
     """What Lifetime Data sends for a sample: its lifetimes, or the table of a log."""
     sheet = read_file(SAMPLES[name].path)
-    roles, _ = lifetime_data.roles_for(sheet, None, "", None, SAMPLES[name])
+    roles = lifetime_data.roles_for(sheet, None, sample=SAMPLES[name])
     outputs = lifetime_data.study(sheet, roles, name).outputs
     return outputs.get("lifetimes", outputs["table"])
 

@@ -139,8 +139,13 @@ class TestDiagram:
         zoom = hand.view.transform().m11()
         assert hand.key(Qt.Key_Minus).view.transform().m11() == pytest.approx(0.8 * zoom)
 
+    def test_in_parallel_with_several_blocks(self, make):
+        hand = self.hand(make, "Series").click("A").click("B", CTRL).key(Qt.Key_P)
+        assert reliability(hand.w) == pytest.approx(R * (1 - (1 - R * R) * (1 - R)))
+
     def test_one_name_is_one_component(self, make):
         hand = self.hand(make).rename("B", "A")
+        assert "now one component" in hand.w.warning
         assert reliability(hand.w) == pytest.approx(R)
         hand.w.type(hand.click("A").field("life").values[0].text, "0,002")
         assert reliability(hand.w) == pytest.approx(R * R)
@@ -228,6 +233,11 @@ class TestTree:
         hand.rename("Top event", "Fire").click("Fire")
         assert "NOT or XOR" in hand.w.choose(hand.field("gate"), "XOR").note
 
+    def test_a_gate_is_pasted_with_its_inputs(self, make):
+        hand = Hand(make("Fault Tree")).click("Gate 1").key(Qt.Key_C, CTRL)
+        hand.click("Top event").key(Qt.Key_V, CTRL)
+        assert hand.w.frame("gates").Probability[0] == pytest.approx(1 - 0.99 * 0.9999**2)
+
     def test_an_input_is_locked_until_it_is_copied(self, make):
         model = diagram_template("Series")
         w = make("Fault Tree", mission="500").send(tree=as_tree(model, diagram_of(model), [], "h"))
@@ -270,6 +280,10 @@ class TestNet:
         assert hand.marked("fault") == {"T1"}
         hand.key(Qt.Key_P).key(Qt.Key_F).link("in stock", "P1")
         assert "joins a place and a transition" in hand.w.warning
+
+    def test_a_return_arc_goes_round_what_is_in_its_way(self, make):
+        hand = Hand(make("Petri Simulation")).key(Qt.Key_A)
+        assert sum(bool(link.bend) for link in hand.view.drawing.links.values()) == 1
 
     def test_the_token_game(self, make):
         hand = Hand(make("Petri Simulation", model=pumps().to_json())).key(Qt.Key_G)

@@ -167,6 +167,7 @@ def test_damaged_settings_are_told_and_kept(make, name):
                 "tab",
                 "focus",
                 "guessed_for",
+                "pinned",
                 "path",
                 "relative_path",
                 "picked",

@@ -183,3 +183,18 @@ class TestBetweenWidgets:
         assert life_data(Table.from_numpy(None, np.c_[[1.0, 2]])).data.failures == 2
         with pytest.raises(rel.ReliabilityError, match="Lifetime Data"):
             life_data(Table.from_numpy(None, np.ones((2, 2))))
+
+
+def test_the_unit_follows_the_column(opened, tmp_path):
+    (path := tmp_path / "a.csv").write_text("TBF (h);TTR (min)\n500;50\n700;90\n")
+    w = opened(path)
+    w.tick(w.widget.roles_form.times, "TBF (h)", False).tick(w.widget.roles_form.times, "TTR (min)")
+    assert "reached 90 min" in w.headline
+
+
+def test_a_status_that_comes_later_is_still_found(opened, tmp_path):
+    (path := tmp_path / "a.csv").write_text("TBF\n120\n340\n")
+    w = opened(path)
+    w.type(w.widget.roles_form.fields["unit"], "h")
+    path.write_text("TBF;Etat\n120;F\n340;S\n")
+    assert w.press("Reload").headline == "1 failure, 1 suspension. The oldest unit reached 340 h."

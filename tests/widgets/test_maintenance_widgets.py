@@ -25,12 +25,29 @@ class TestFMD:
         assert [
             values[k] for k in ("Failures", "Operational availability", "MUT", "MTTR")
         ] == pytest.approx([3, 0.92, 920 / 3, 30])
-        assert "overlaps: row 2" in w.note
+        assert "overlaps: row 3" in w.note
         repairs = life_data(w.output("ttr")).data
         assert (repairs.times.tolist(), repairs.failed.tolist()) == (
             [50, 10, 20],
             [True, True, False],
         )
+
+    def test_an_unreadable_end_is_no_open_repair(self, make, answer, tmp_path):
+        lines = [
+            "Arrêts",
+            "",
+            "Début;Fin",
+            *(
+                f"{d}/03/2023 08:00;{d}/03/2023 {h}:00"
+                for d, h in [(1, 10), (9, 25), (20, 12), (31, 11)]
+            ),
+        ]
+        (tmp_path / "log.csv").write_text("\n".join(lines), "utf-8")
+        answer(tmp_path / "log.csv")
+        log = make("Lifetime Data").choose("source", "File").press("Open…").output("lifetimes")
+        w = make("FMD", since="01/03/2023", until="31/03/2023").send(table=log)
+        assert "“Fin” is not a date (“9/03/2023 25:00”) in row 5" in w.warning
+        assert w.frame("equipment")["Operational availability"][0] == pytest.approx(1 - 9 / 744)
 
     def test_the_furnace(self, make, answer, tmp_path):
         w = make("FMD").send(table=sample("billet_furnace")).choose("repair_law", "Lognormal")
@@ -89,6 +106,7 @@ class TestFMD:
         assert w.click_row("Equipment", "Oven").headline.startswith(
             "Oven: 13 failures, MTBF 1272.3"
         )
+        assert w.output("life")[0].name == "Oven"
 
 
 class TestRepairableSystems:
@@ -119,6 +137,32 @@ class TestRepairableSystems:
         w.type("until", 600)
         assert (beta(), w.warning) == (digits(0.729867), "")
 
+    def test_a_quiet_spell_is_no_promise_of_no_failure(self, make):
+        table = table_of(pd.DataFrame({"age": [100, 250, 400, 600]}), "one")
+        assert (
+            "Expect 0.333 failures"
+            in make("Repairable Systems", until="1200").send(table=table).headline
+        )
+
+    def test_a_work_order_number_is_no_age_and_a_preventive_stop_no_failure(self, make):
+        days = pd.Timestamp("2024-01-01") + pd.to_timedelta([40, 130, 210, 260], "D")
+        log = pd.DataFrame(
+            {
+                "N° OT": [507, 530, 531, 598],
+                "Début": days,
+                "Type": ["Correctif", "Préventif", "Correctif", "Correctif"],
+            }
+        )
+        w = make("Repairable Systems", since="2024-01-01").send(table=table_of(log, "log"))
+        assert w.frame("mcf").Age.tolist() == [40, 210, 260]
+
+    def test_entry_ages_and_meters(self, make):
+        log = pd.DataFrame({"Entry (h)": 240, "Heures entretien": [1000, 2000, 3000]})
+        w = make("Repairable Systems", unit="min", model="homogeneous").send(
+            table=table_of(log, "log")
+        )
+        assert w.widget.outcome.top["Estimates"].frame.Estimate[1] == pytest.approx(60 * 2760 / 3)
+
     def test_dates(self, make):
         days = pd.Timestamp("2024-01-01") + pd.to_timedelta([40, 130, 210, 260, 290], "D")
         w = make("Repairable Systems", since="2024-01-01").send(
@@ -135,6 +179,11 @@ class TestPlanner:
         assert by(w.frame("plan"), "Quantity", "Value")["Availability"] == pytest.approx(
             1 / 1.00346204
         )
+
+    def test_a_proportion_typed_for_a_percentage(self, make):
+        w = make("Maintenance Planner").send(distributions=laws(Part=rel.Exponential(1)))
+        assert "Write 95" in w.type("service", "0,95").error
+        assert not w.type("service", "95 %").type("period", "1/4").error
 
     def test_a_constant_rate(self, make):
         w = (

@@ -4,7 +4,7 @@ The names in `__all__` are kept from release to release. The modules below them 
 """
 
 from .distribution import Distribution, Distributions
-from .errors import ModelError, NoMaximumError, ReliabilityError, ReliabilityWarning
+from .errors import NoMaximumError, ReliabilityError, ReliabilityWarning
 from .estimation.causes import by_cause
 from .estimation.drawing import draw_lifetimes
 from .estimation.exponential import exponential_bounds
@@ -13,11 +13,9 @@ from .estimation.goodness import goodness_of_fit
 from .estimation.kernel import kernel_density
 from .estimation.life_table import life_table
 from .estimation.logrank import log_rank
-from .estimation.ranks import plotting_positions
 from .estimation.result import Fit
 from .estimation.survival import kaplan_meier, nelson_aalen, turnbull
 from .io.reading import read_table
-from .io.writing import write_workbook
 from .laws import (
     GEV,
     CompetingRisks,
@@ -34,7 +32,6 @@ from .laws import (
     Uniform,
     Weibull,
 )
-from .laws.catalogue import law_with_moments
 from .lifetimes import Lifetimes
 from .maintenance.events import Events, mean_cumulative, trend_tests
 from .maintenance.indicators import fmd
@@ -71,7 +68,6 @@ __all__ = [
     "LogLogistic",
     "Lognormal",
     "Mixture",
-    "ModelError",
     "NoMaximumError",
     "Normal",
     "PetriNet",
@@ -91,12 +87,10 @@ __all__ = [
     "goodness_of_fit",
     "kaplan_meier",
     "kernel_density",
-    "law_with_moments",
     "life_table",
     "log_rank",
     "mean_cumulative",
     "nelson_aalen",
-    "plotting_positions",
     "power_law",
     "read_fault_tree",
     "read_pnml",
@@ -105,5 +99,4 @@ __all__ = [
     "trend_tests",
     "turnbull",
     "write_fault_tree",
-    "write_workbook",
 ]

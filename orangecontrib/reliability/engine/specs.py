@@ -37,8 +37,16 @@ def number_in(spec: Spec, key: str, what: str, default: float | None = None) -> 
 
 
 def probability_in(spec: Spec, key: str, what: str, default: float | None = None) -> float:
-    if not 0 <= (value := number_in(spec, key, what, default)) <= 1:
-        raise ReliabilityError(f"The {what} must lie between 0 and 1, not {value:g}.")
+    text = str(spec.get(key, "")).strip()
+    value = (
+        typed_number(text[:-1], what) / 100
+        if text.endswith("%")
+        else number_in(spec, key, what, default)
+    )
+    if not 0 <= value <= 1:
+        raise ReliabilityError(
+            f"The {what} must lie between 0 and 1, not {value:g}. Write 0.95 or 95%."
+        )
     return value
 
 

@@ -40,9 +40,13 @@ def percent(share: float | None, digits: int = 3) -> str:
     return f"{number(100 * share, digits)}%"
 
 
-def probability(value: float, complement: float) -> str:
-    """Six digits; or, for a near certainty, how far it falls short."""
-    return f"1 − {number(complement, 4)}" if 0 < complement < 1e-5 else number(value, 6)
+def probability(value: float, complement: float, digits: int = 6) -> str:
+    """The value; or, for a near certainty, how far it falls short."""
+    return (
+        f"1 − {number(complement, 4)}"
+        if 0 < complement < 10 ** (1 - digits)
+        else number(value, digits)
+    )
 
 
 def interval(low: float | None, high: float | None, digits: int = 4) -> str:

@@ -26,7 +26,7 @@ from ..engine.maintenance.indicators import FMD
 from ..engine.maintenance.renewal import Availability
 from ..engine.text import counted, number, percent, quantity, rounded
 from ..engine.units import per
-from ..tables import LifeData, lifetimes_table, marked_variables, sheet_of, table_of
+from ..tables import LifeData, lifetimes_table, marked_variables, positions_in, sheet_of, table_of
 from . import log_views
 from .columns import resolved
 from .figure import Curve, Figure, Mark, Rule, Scale
@@ -51,6 +51,7 @@ class Request:
     columns: Mapping[str, str] = field(default_factory=dict)
     options: LogOptions = field(default_factory=LogOptions)
     renews: bool = False
+    starts_new: bool = False
     life_law: str = ""
     repair_law: str = ""
     method: str = "mle"
@@ -96,7 +97,7 @@ def study(table: Table, r: Request, memo: Memo, progress: Progress) -> Outcome:
     except ReliabilityError as reason:
         out.error = str(reason)
         return out
-    key = (log, r.renews, r.life_law, r.repair_law, r.method)
+    key = (log, r.renews, r.starts_new, r.life_law, r.repair_law, r.method)
     machines = memo.get("machines", key, lambda: _machines(log, r, progress))
     name = r.equipment if r.equipment in machines else next(iter(machines))
     out.state.equipment = list(machines)
@@ -125,14 +126,16 @@ def study(table: Table, r: Request, memo: Memo, progress: Progress) -> Outcome:
     out.tabs["Timeline"] = log_views.timeline(log, name)
     rows = log_views.pareto(out, log, r.pareto_by, r.component)
     out.tabs["Laws"] = Listing(laws, digits=5)
-    out.outputs |= memo.get("sent", (machines,), lambda: _sent(machines, log.unit)) | {
+    out.outputs |= memo.get(
+        "sent", (machines, name), lambda: _sent({name: machines[name]} | machines, log.unit)
+    ) | {
         "indicators": table_of(indicators, "Indicators"),
         "equipment": table_of(summary, "Equipment"),
         "law_figures": table_of(laws, "Laws"),
         "availability": None
         if curve is None
         else table_of(curve, "Availability", {"Time": log.unit}),
-        "selected": table[rows] if len(rows) else None,
+        "selected": table[positions_in(table, sheet.rows[rows])] if len(rows) else None,
     }
     if curve is not None:
         out.exported["Availability curve"] = Listing(curve, units={"Time": log.unit})
@@ -149,8 +152,10 @@ def _machines(log: Log, r: Request, progress: Progress) -> dict[str, Machine]:
     machines = {}
     for index, (name, history) in enumerate(log.histories.items()):
         progress(0.8 * index / len(log.histories))
-        found = history.study(r.renews)
-        machines[name] = Machine(found, best(found.tbf, r.life_law), best(found.ttr, r.repair_law))
+        found = history.study(r.renews, r.starts_new)
+        machines[name] = Machine(
+            found, best(found.lives, r.life_law), best(found.ttr, r.repair_law)
+        )
     return machines
 
 
@@ -185,6 +190,11 @@ def _describe(out: Outcome, name: str, machines: dict[str, Machine], unit: str, 
     if isinstance(life := machines[name].life, Fit):
         out.detail = (
             f"Times between failures: {life.family.title}. {meaning(life, r.level)} {out.detail}"
+        )
+    if found.tbf and found.tbf.failures > (found.lives.failures if found.lives else 0):
+        out.notes.append(
+            "An uptime that began before it was watched counts in the MTBF, but not in the law "
+            "of TBF."
         )
     if trend := [n for n, m in machines.items() if _trend(m.study) in ("worsening", "improving")]:
         shown = name if name in trend else trend[0]
@@ -393,13 +403,13 @@ def _sent(machines: dict[str, Machine], unit: str) -> dict[str, object]:
         )
         return lifetimes_table(
             LifeData(Lifetimes(lower, upper, rows=rows), unit, None if "" in parts else groups),
-            attribute.upper(),
+            "TTR" if attribute == "ttr" else "TBF",
         )
 
     life, repair = laws("life", ""), laws("repair", " repair")
     return {
         "life": life or None,
         "repair": repair or None,
-        "tbf": lives("tbf"),
+        "tbf": lives("lives"),
         "ttr": lives("ttr"),
     }

@@ -17,11 +17,11 @@ from ..engine import (
     Lifetimes,
     ReliabilityError,
     goodness_of_fit,
-    plotting_positions,
 )
 from ..engine.arrays import Progress, progress_part
 from ..engine.estimation.distances import critical_value
 from ..engine.estimation.goodness import TESTS, Verdict
+from ..engine.estimation.ranks import plotting_positions
 from ..engine.estimation.survival import empirical
 from ..engine.text import MISSING, counted, number, percent
 from ..engine.units import conversion

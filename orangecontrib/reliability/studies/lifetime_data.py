@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,20 +12,17 @@ from Orange.data import Table
 
 from ..datasets import Sample
 from ..engine import ReliabilityError
+from ..engine.io.guessing import doubts_about, guess_roles
 from ..engine.io.mapping import Mapped, map_lifetimes, statuses_of
-from ..engine.io.roles import Roles, guess_roles
+from ..engine.io.roles import TABLE_ONLY, Roles
 from ..engine.io.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
 from ..engine.io.words import roles_of
 from ..engine.text import counted, quantity
-from ..tables import LifeData, lifetimes_table, marked_variables, table_of
+from ..tables import LifeData, lifetimes_table, marked_variables, sheet_table
 from .curves import MAX_CURVES, age_scale
 from .figure import FAINT, Bars, Curve, Figure, Mark, Points, Scale
 from .outcome import Listing, Outcome
 
-#: A shape for tables that are only to be read, such as maintenance logs.
-TABLE_ONLY = "table"
-#: In place of the columns guessed for: the user's roles, to keep if the new source has them.
-KEEP_IF_POSSIBLE = "keep"
 _TIMELINE_ROWS = 300
 
 
@@ -34,7 +32,7 @@ class State:
     roles: Roles
     #: Each status, its number of rows, and whether it means failure.
     statuses: list[tuple[str, int, bool | None]] = field(default_factory=list)
-    guessed_for: str = ""
+    pinned: Collection[str] = ()
 
 
 def first_guess(sheet: Sheet, table: Table | None = None, shape: str | None = None) -> Roles:
@@ -61,29 +59,51 @@ def first_guess(sheet: Sheet, table: Table | None = None, shape: str | None = No
     return roles
 
 
+def signature(sheet: Sheet) -> str:
+    return "|".join(f"{name}:{sheet.kind(name)}" for name in sheet.names)
+
+
 def roles_for(
-    sheet: Sheet, stored: Roles | None, guessed_for: str, table: Table | None, sample: Sample | None
-) -> tuple[Roles, str]:
-    """The roles to use, and the columns for which they were guessed ("" if the user set them).
+    sheet: Sheet,
+    stored: Roles | None,
+    pinned: Collection[str] = (),
+    guessed_for: str = "",
+    table: Table | None = None,
+    sample: Sample | None = None,
+) -> Roles:
+    """The stored roles while the columns are those that they were set for, and else a new guess.
 
-    The user's roles stay even when a column goes, which is then an error. A guess is made again
-    when the columns change.
+    The roles that the user `pinned` stay, even if their column has gone, which is then an error.
     """
-    columns = "|".join(f"{name}:{sheet.kind(name)}" for name in sheet.names)
-    if stored is not None:
-        if guessed_for in ("", columns):
-            return stored, guessed_for
-        if (
-            guessed_for == KEEP_IF_POSSIBLE
-            and stored.shape != TABLE_ONLY
-            and set(stored.columns()) <= set(sheet.names)
-        ):
-            return stored, ""
-    roles = first_guess(sheet, table, TABLE_ONLY if sample and sample.is_log else None)
-    return replace(roles, unit=sample.unit if sample else roles.unit), columns
+    if stored is not None and guessed_for == signature(sheet):
+        return stored
+    shape = (
+        stored.shape
+        if stored and set(pinned) & {"shape", *stored.used()}
+        else TABLE_ONLY
+        if sample and sample.is_log
+        else None
+    )
+    roles = first_guess(sheet, table, shape)
+    if sample:
+        roles = replace(roles, unit=sample.unit)
+    if stored is None:
+        return roles
+    kept = {role: getattr(stored, role) for role in pinned if hasattr(stored, role)}
+    if "statuses" in kept:
+        kept["status"] = stored.status
+    taken = {name for role, names in stored.used().items() if role in kept for name in names}
+    clashes: dict[str, Any] = {
+        role: () if role == "times" else ""
+        for role, names in roles.used().items()
+        if taken.intersection(names)
+    }
+    return replace(roles, **clashes | kept)
 
 
-def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
+def study(
+    sheet: Sheet, roles: Roles, name: str, credit: str = "", pinned: Collection[str] = ()
+) -> Outcome:
     out = Outcome(detail=credit or decisions(sheet), state=State(sheet, roles))
     out.warnings, out.notes = list(sheet.doubts), list(sheet.notes)
     out.about = [("Source", name), ("Unit", roles.unit)]
@@ -96,7 +116,7 @@ def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
         if roles.shape == TABLE_ONLY and roles.unit
         else {}
     )
-    out.outputs["table"] = table_of(sheet.frame, name, units | sheet.units)
+    out.outputs["table"] = sheet_table(sheet, name, units | sheet.units)
     out.headline = f"{counted(len(sheet.frame), 'row')}, {counted(len(sheet.names), 'column')}."
     preview = Listing(sheet.frame, verbatim=True, overrides=sheet.strays)
     used = [] if roles.shape == TABLE_ONLY else roles.columns()
@@ -105,6 +125,9 @@ def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
     )
     out.tabs["As read"] = preview
     if roles.shape == TABLE_ONLY:
+        out.headline = (
+            f"A log of {out.headline} It is sent as it is, for FMD or Repairable Systems."
+        )
         out.outputs["lifetimes"] = out.outputs["table"]  # the output that a new link picks
         return out
     try:
@@ -119,6 +142,7 @@ def study(sheet: Sheet, roles: Roles, name: str, credit: str = "") -> Outcome:
     life = LifeData(mapped.data, roles.unit, mapped.groups)
     out.about += [(role.capitalize(), ", ".join(names)) for role, names in roles.used().items()]
     out.notes += mapped.notes
+    out.warnings += [] if "status" in pinned else doubts_about(sheet, roles)
     out.headline = _headline(life)
     out.tabs = {"Timeline": timeline(life), **out.tabs}
     if mapped.faults:

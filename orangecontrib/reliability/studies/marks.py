@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from ..engine import ModelError, ReliabilityError
+from ..engine import ReliabilityError
+from ..engine.errors import ModelError
 from .outcome import Outcome
 
 

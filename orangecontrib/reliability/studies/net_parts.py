@@ -5,7 +5,15 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..engine import Distribution, Distributions, Fit, Lifetimes, ReliabilityError, fit
+from ..engine import (
+    Distribution,
+    Distributions,
+    Fit,
+    Lifetimes,
+    ReliabilityError,
+    fit,
+    kaplan_meier,
+)
 from ..engine.arrays import Progress
 from ..engine.petri.simulation import Run
 from ..engine.text import quantity
@@ -28,18 +36,18 @@ def add_parts(
     laws = {name: found for name, found in fits.items() if isinstance(found, Fit)}
     laws = dict(sorted(laws.items(), key=lambda item: item[1].law.quantile(0.1)))
     out.outputs["parts"] = memo.get("part table", (run, clock), lambda: _table(parts, unit))
+    early = {name: _b10(data, fits[name]) for name, data in parts.items()}
+    if len(parts) > 1 and early[weakest := min(early, key=early.__getitem__)] < np.inf:
+        out.headline += (
+            f" The weakest part is “{weakest}”, with a B10 life of "
+            f"{quantity(early[weakest], unit, 3)} in {CLOCKS[clock].lower()}."
+        )
     if not laws:
         return
     out.outputs["part_laws"] = Distributions(
         Distribution(n, f.law, unit, f, group=n) for n, f in laws.items()
     )
     frame = pd.DataFrame(_row(name, found, level) for name, found in laws.items())
-    weakest, first = next(iter(laws.items()))
-    if len(parts) > 1:
-        out.headline += (
-            f" The weakest part is “{weakest}”, with a B10 life of "
-            f"{quantity(first.law.quantile(0.1), unit, 3)} in {CLOCKS[clock].lower()}."
-        )
     ages = np.linspace(0, max(np.quantile(data.times, 0.995) for data in parts.values()) or 1, 201)
     marks: list[Mark] = []
     for colour, (name, found) in enumerate(list(laws.items())[:MAX_CURVES]):
@@ -53,6 +61,13 @@ def add_parts(
     figure.x.label = figure.x.label.replace("Age", CLOCKS[clock])
     out.about.append(("Parts", f"Weibull laws by maximum likelihood, in {CLOCKS[clock].lower()}"))
     out.outputs["part_figures"] = table_of(frame, "Parts")
+
+
+def _b10(data: Lifetimes, found: Fit | str) -> float:
+    """By the fit or, where there is none, by Kaplan-Meier."""
+    if isinstance(found, Fit):
+        return found.law.quantile(0.1)
+    return float(kaplan_meier(data).age_at(-np.log(np.array([0.9])))[0])
 
 
 def _fits(parts: dict[str, Lifetimes], progress: Progress) -> dict[str, Fit | str]:

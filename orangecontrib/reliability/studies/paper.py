@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..engine import Fit, plotting_positions
+from ..engine import Fit
+from ..engine.estimation.ranks import plotting_positions
 from ..engine.laws import Combined, Mixture
 from ..engine.text import number
 from .figure import Band, Curve, Figure, Mark, Points, Scale, thinned

@@ -53,6 +53,7 @@ def study(laws: Distributions, r: Request, memo: Memo, progress: Progress) -> Ou
     if item.fit is not None and law is item.law and spread is not None:
         ends = item.fit.quantile_bounds(1 - r.reliability, r.level)
     out.headline += f" R falls to {percent(r.reliability)} at {quantity(safe, unit)}."
+    out.headline = named(item.name * (len(laws) > 1), out.headline)
     rows.insert(0, (f"Interval for R = {percent(r.reliability)}", safe, *ends, unit))
     period = out.state = rounded(law.quantile(0.5), 1) or 1.0 if r.period is None else r.period
     stock = _stock(out, law, period, unit, r)

@@ -182,7 +182,8 @@ def _over_time(
     at = number(mission, 6)
     bounds = "" if np.isnan(now["Lower"]) else f" {interval(now['Lower'], now['Upper'])}"
     out.headline = (
-        f"R({quantity(mission, unit, 6)}) = {probability(now['R'], now['F'])}{bounds}. MTTF "
+        f"R({quantity(mission, unit, 6)}) = "
+        f"{probability(now['R'], now['F'], 4 if bounds else 6)}{bounds}. MTTF "
         f"{quantity(mean, unit)}."
     )
     out.detail = f" {percent(r.level)} bounds from the fitted laws, by the delta method." * bool(

@@ -70,6 +70,16 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
             (out.warnings if key == r.model else out.notes).append(str(reason))
     models = dict(sorted(models.items(), key=lambda item: item[1].aic))
     key = r.model if r.model in models else next(iter(models))
+    if (
+        r.model not in models
+        and key != "homogeneous"
+        and "homogeneous" in models
+        and models["homogeneous"].aic < models[key].aic + 2
+    ):
+        key = "homogeneous"
+        out.notes.append(
+            "No model beats the constant rate by 2 in AIC, so the constant rate is used."
+        )
     period = out.state.period = rounded(events.end.max() / 10, 1) if r.period is None else r.period
     results = {m.title: _results(m, period, r.level, unit) for m in models.values()}
     model, mcf = models[key], mean_cumulative(events, r.level)

@@ -13,7 +13,8 @@ from ..engine.arrays import Array
 from ..engine.errors import name_rows
 from ..engine.estimation.survival import SurvivalCurve, empirical
 from ..engine.io.columns import unique_name
-from ..engine.io.roles import guess_roles, labels_of
+from ..engine.io.guessing import guess_roles
+from ..engine.io.roles import labels_of
 from ..engine.text import counted, fold, interval, number, percent, quantity, rounded
 from ..engine.units import conversion
 from ..tables import life_data, marked_variables, sheet_of, table_of
@@ -88,6 +89,7 @@ def study(
     )
     now = _figures(item, np.array([age]), mission, r.level)
     _describe(out, item, now.iloc[0], mission, r.level, data)
+    out.headline = named(item.name * (len(laws) > 1), out.headline)
     units = dict.fromkeys(["Age", _MEAN, "Lower", "Upper", _MEDIAN], unit)
     marks = memo.get(
         "marks", (curve, data, *(x.law for x in laws)), lambda: _marks(item, laws, curve, data)

@@ -26,7 +26,7 @@ class Choice(QComboBox):
     changed = Signal(object)
 
     def __init__(self, choices: Mapping[Any, str] | None = None) -> None:
-        super().__init__(minimumContentsLength=9, focusPolicy=Qt.StrongFocus, maxVisibleItems=20)
+        super().__init__(minimumContentsLength=5, focusPolicy=Qt.StrongFocus, maxVisibleItems=20)
         self.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
         self._choices: dict[Any, str] = {}
@@ -113,6 +113,8 @@ class Suggested(QComboBox):
         super().__init__(editable=True, insertPolicy=QComboBox.NoInsert, focusPolicy=Qt.StrongFocus)
         self.addItems(["", *suggestions])
         self.setCompleter(None)
+        self.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(5)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
         self._shown = ""
         self.activated.connect(self.finish)

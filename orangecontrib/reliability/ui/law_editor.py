@@ -83,10 +83,13 @@ class LawEditor(Form):
         others: Mapping[str, str] | None = None,
         sliders: bool = False,
         typical: float = 1000,
+        probability: float = 0.01,
     ) -> None:
         super().__init__()
         self._others, self._sliders, self._typical = dict(others or {}), sliders, typical
+        self._is_repair = label == "Repair"
         self._spec: dict[str, Any] = {}
+        self._probability = probability
         self._inputs: Sequence[str] = ()
         self.law = self.add(label, Choice())
         self.law.changed.connect(self._choose)
@@ -139,10 +142,14 @@ class LawEditor(Form):
         parameters = LAWS[key].parameters
         if "mean" in self._spec:
             return [("mean", "Mean", False), ("std", "Deviation", False)][: len(parameters)]
+        symbols = {"λ": "μ"} if self._is_repair else {}
         return [
             (
                 p.name,
-                p.label.replace("standard ", "")[0].upper() + p.label.replace("standard ", "")[1:],
+                (
+                    f"{p.meaning.removeprefix('standard ').capitalize()} "
+                    f"{symbols.get(p.symbol, p.symbol)}"
+                ),
                 not p.positive,
             )
             for p in parameters
@@ -171,11 +178,7 @@ class LawEditor(Form):
         elif key in LAWS:
             self._emit(self._like(key, "mean" in self._spec and key != "constant"))
         else:
-            self._emit(
-                {"law": key, "value": "0.9" if "eliab" in self._others[key] else "0.01"}
-                if key == PROBABILITY
-                else {}
-            )
+            self._emit({"law": key, "value": str(self._probability)} if key == PROBABILITY else {})
 
     def _restate(self, by_moments: bool) -> None:
         self._emit(self._like(self._spec["law"], by_moments))

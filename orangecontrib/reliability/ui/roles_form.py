@@ -11,7 +11,7 @@ from AnyQt.QtCore import pyqtSignal as Signal
 from ..engine.io.roles import SHAPES, Roles
 from ..engine.text import fold
 from ..engine.units import UNITS
-from ..studies.lifetime_data import TABLE_ONLY, State
+from ..studies.lifetime_data import State
 from .fields import Choice, Suggested, Text, Ticks, Whole
 from .form import Form
 
@@ -34,8 +34,8 @@ _COLUMNS = {
 
 
 class RolesForm(Form):
-    #: The Roles that the user asks for.
-    changed = Signal(object)
+    #: The Roles that the user asks for, and the one that was edited.
+    changed = Signal(object, str)
     #: The shape for which the roles should be guessed afresh; "" for any.
     guess_wanted = Signal(object)
 
@@ -44,7 +44,7 @@ class RolesForm(Form):
         self._roles = Roles()
         self.more = Form("More columns", folded=True)
         self.fields: dict[str, Any] = {}
-        self.shape = self.add("Rows are", Choice(SHAPES | {TABLE_ONLY: "A log (table only)"}))
+        self.shape = self.add("Rows are", Choice(SHAPES))
         self.shape.changed.connect(self.guess_wanted)
         self.times = self.add("Time", Ticks(4), "Tick several columns to pool them.")
         self.times.toggled.connect(lambda: self._set("times", tuple(self.times.ticked())))
@@ -85,7 +85,7 @@ class RolesForm(Form):
     def _set(self, role: str, value: Any) -> None:
         roles = replace(self._roles, **{role: value})
         self._roles = replace(roles, statuses={}) if role == "status" else roles
-        self.changed.emit(self._roles)
+        self.changed.emit(self._roles, role)
 
     def show_state(self, state: State | None, roles: Roles) -> None:
         """Without a sheet, as when the file is missing, the stored roles stay in sight."""
@@ -95,7 +95,7 @@ class RolesForm(Form):
         names = state.sheet.names if state else roles.columns()
         numeric = [n for n in names if state is None or state.sheet.kind(n) == "number"]
         dated = [n for n in names if state is None or state.sheet.kind(n) != "text"]
-        used = {} if roles.shape == TABLE_ONLY else roles.used()
+        used = roles.used()
         self.shape.show_value(roles.shape)
         self.times.offer(
             {n: n if n in names else f"{n} (missing)" for n in [*numeric, *roles.times]},
@@ -121,12 +121,15 @@ class RolesForm(Form):
             "Failed" if roles.suspended or roles.shape == "inspections" else "Count",
         )
         listed = roles.shape in ("times", "intervals")
-        self.more.show_row(self.fields["on_test"], listed)
+        self.more.show_row(
+            self.fields["on_test"], listed or roles.shape in ("survivors", "cumulated")
+        )
         self.show_row(
-            self.fields["until"], roles.shape == "dates" or (listed and roles.on_test > 0)
+            self.fields["until"],
+            roles.shape in ("dates", "readings") or (listed and roles.on_test > 0),
         )
         self.fields["until"].setPlaceholderText(
-            "2024-12-31" if roles.shape == "dates" else "the last time"
+            "2024-12-31" if roles.shape == "dates" else "the last time" * listed
         )
         statuses = (
             {label: (count, failed) for label, count, failed in state.statuses} if state else {}

@@ -15,9 +15,10 @@ from Orange.widgets import gui
 from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
 from Orange.widgets.widget import Msg, OWWidget
 
-from ..engine import Distributions, ReliabilityError, ReliabilityWarning, write_workbook
+from ..engine import Distributions, ReliabilityError, ReliabilityWarning
 from ..engine.arrays import Progress
 from ..engine.io.faults import typed_number
+from ..engine.io.writing import write_workbook
 from ..studies.outcome import Memo, Outcome
 from . import signals  # noqa: F401  (registers the summary of a link of laws)
 from .fields import Lines, Suggested, Text
@@ -196,14 +197,19 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         else:
             self.refresh()
 
-    def number(self, name: str, what: str) -> float | None:
+    def number(self, name: str, what: str, unit: str = "") -> float | None:
         """The number typed for a setting; None if it was left empty."""
         text = getattr(self, name).strip()
-        return typed_number(text, what) if text else None
+        return typed_number(text, what, unit) if text else None
 
-    def share(self, name: str, what: str) -> float:
+    def share(self, name: str, what: str, usually_high: bool = False) -> float:
         """A setting typed in percent, as a proportion strictly between 0 and 1."""
         value = typed_number(getattr(self, name).strip().removesuffix("%"), what)
+        if usually_high and 0 < value < 1 and "%" not in getattr(self, name):
+            raise ReliabilityError(
+                f"The {what} is in percent. Write {100 * value:g}, or {value:g}% if you do mean "
+                "that."
+            )
         if not 0 < value < 100:
             raise ReliabilityError(f"The {what} must lie between 0 and 100%, not {value:g}.")
         return value / 100

@@ -141,7 +141,7 @@ class OWDistribution(StudyWidget):
             self.unit,
             self.number("age_a", "age a"),
             self.number("age_b", "age b"),
-            self.share("reliability", "reliability"),
+            self.share("reliability", "reliability", usually_high=True),
             self.sample_size,
             self.seed,
             self.censoring,

@@ -62,6 +62,7 @@ class OWFMD(StudyWidget):
     day_starts: str = saved("")
     days_a_week: int = saved(7)
     renews: bool = saved(False)
+    starts_new: bool = saved(False)
     life_law: str = saved("")
     repair_law: str = saved("")
     method: str = saved("mle")
@@ -89,8 +90,8 @@ class OWFMD(StudyWidget):
         roles.add(form, "end", "End")
         roles.add(form, "equipment", "Equipment", "Each machine gets its own indicators and laws.")
         roles.add(form, "component", "Component", "The component or cause, for the Pareto chart.")
-        form.text("since", "Watched from", "2024-01-01 00:00")
-        form.text("until", "until", "2024-12-31 24:00")
+        form.text("since", "Watched from", "2024-01-01")
+        form.text("until", "until", "2024-12-31")
         form = self.more_form = self.form("More about the log", folded=True)
         form.bound(
             "unit", "Unit", Suggested(UNITS), "Columns that state another unit are converted."
@@ -100,6 +101,11 @@ class OWFMD(StudyWidget):
             "renews",
             "Preventive work renews",
             "It then ends a time between failures, as a suspension.",
+        )
+        form.tick(
+            "starts_new",
+            "New when watching began",
+            "Otherwise the first uptime is only the end of a life, and is left out of the law.",
         )
         for role, (label, _) in PARTS.items():
             roles.add(
@@ -153,8 +159,8 @@ class OWFMD(StudyWidget):
 
     def _calendar(self) -> Calendar:
         hours, starts = (
-            self.number("hours_a_day", "hours a day"),
-            self.number("day_starts", "hour at which the day starts"),
+            self.number("hours_a_day", "hours a day", "h"),
+            self.number("day_starts", "hour at which the day starts", "h"),
         )
         hours = 24.0 if hours is None else hours
         usual = 0 if hours > 18 else 6 if hours > 12 else 8
@@ -169,6 +175,7 @@ class OWFMD(StudyWidget):
             self.roles.chosen(),
             options,
             self.renews,
+            self.starts_new,
             self.life_law,
             self.repair_law,
             self.method,
@@ -187,6 +194,6 @@ class OWFMD(StudyWidget):
         self.roles.show(self.table, state.guessed)
         for row in (self.fields["since"], self.fields["until"], self.roles.fields["end"]):
             self.log_form.show_row(row, state.timed)
-        for name in ("hours_a_day", "day_starts", "days_a_week", "tbf_position"):
+        for name in ("hours_a_day", "day_starts", "days_a_week", "starts_new", "tbf_position"):
             self.more_form.show_row(self.fields[name], state.timed != (name == "tbf_position"))
         self.fields["mission"].setPlaceholderText(number(state.mission) if state.mission else "")

@@ -66,13 +66,14 @@ class OWLifetimeData(StudyWidget):
     header_rows: int = saved(-1)
     drop_totals: bool = saved(True)
     roles: str = saved("")
-    #: The columns for which the roles were guessed; "" once the user has edited them.
+    #: The roles that the user set, and the columns that the others were guessed for.
+    pinned: str = saved("")
     guessed_for: str = saved("")
 
     table: Table | None = None
 
     def build(self) -> None:
-        self._reloads = 0
+        self._reloads, self._new_source = 0, False
         self._folder = self.workflowEnv().get("basedir")
         form = self.source_form = self.form("Source")
         form.choice("source", "From", _SOURCES)
@@ -110,7 +111,7 @@ class OWLifetimeData(StudyWidget):
             if Path(path).name != self._file().name:
                 for name in ("sheet", *_READING, "skip_rows", "header_rows"):
                     self.store(name, self.settingsHandler.known_settings[name].default)
-                self.guessed_for = self.guessed_for or lifetime_data.KEEP_IF_POSSIBLE
+                self._new_source = True
             self._remember(Path(path))
             self._reloads += 1
             self.change("source", "file")
@@ -149,23 +150,34 @@ class OWLifetimeData(StudyWidget):
         ):
             self._forget_roles()
         elif name in ("sheet", "source"):
-            self.guessed_for = self.guessed_for or lifetime_data.KEEP_IF_POSSIBLE
+            self._new_source = True
         self.Error.not_saved.clear()
         super().change(name, value, live)
 
     def _forget_roles(self) -> None:
-        self.roles = ""
+        self.roles = self.pinned = ""
 
-    def _edit_roles(self, roles: Roles) -> None:
-        self.guessed_for = ""
+    def _edit_roles(self, roles: Roles, role: str) -> None:
+        pinned = {*self.pinned.split(), role} - ({"statuses"} if role == "status" else set())
+        if (
+            role in ("times", "start", "end")
+            and roles.shape != "dates"
+            and (state := self.outcome.state)
+        ):
+            stated = [state.sheet.units.get(name, "") for name in roles.used()[role]]
+            if any(stated) and roles.unit not in stated:  # the unit follows the column
+                roles, pinned = replace(roles, unit=max(stated)), pinned - {"unit"}
+        self.pinned = " ".join(sorted(pinned))
         self.change("roles", to_json(asdict(roles)))
 
     def _guess(self, shape: str) -> None:
         if isinstance(state := self.outcome.state, State):
-            guessed = lifetime_data.first_guess(
-                state.sheet, self.table if self.source == "input" else None, shape or None
+            table = self.table if self.source == "input" else None
+            guessed = lifetime_data.first_guess(state.sheet, table, shape or None)
+            self.pinned = "shape" * bool(shape)
+            self.change(
+                "roles", to_json(asdict(replace(guessed, unit=guessed.unit or state.roles.unit)))
             )
-            self._edit_roles(replace(guessed, unit=guessed.unit or state.roles.unit))
 
     def _options(self) -> ReadOptions:
         given: dict[str, Any] = {
@@ -201,26 +213,38 @@ class OWLifetimeData(StudyWidget):
             return None
         (name, inputs, read), memo = reader, self.memo
         roles, guessed_for = self.stored("roles", roles_from), self.guessed_for
+        pinned, new_source = self.pinned.split(), self._new_source
         sample = SAMPLES[self.sample] if self.source == "sample" else None
         table = self.table if self.source == "input" else None
 
         def run(progress: Progress) -> Outcome:
             sheet = memo.get("sheet", inputs, lambda: read(progress))
-            used, signature = lifetime_data.roles_for(sheet, roles, guessed_for, table, sample)
-            outcome = lifetime_data.study(
-                sheet, used, name, f"{sample.about}. {sample.credit}." if sample else ""
+            # Other data, which lack the columns that the user chose, start from a fresh guess.
+            fits = (
+                roles is None or not new_source or set(roles.columns() or ["?"]) <= set(sheet.names)
             )
-            outcome.state.guessed_for = signature
+            used = lifetime_data.roles_for(
+                sheet, roles if fits else None, pinned, guessed_for, table, sample
+            )
+            outcome = lifetime_data.study(
+                sheet,
+                used,
+                name,
+                f"{sample.about}. {sample.credit}." if sample else "",
+                pinned * fits,
+            )
+            outcome.state.pinned = pinned * fits
             return outcome
 
         return run
 
     def on_done(self, outcome: Outcome) -> None:
         if isinstance(outcome.state, State) and "roles" not in self.damaged_settings:
-            self.roles, self.guessed_for = (
+            self.roles, self.pinned = (
                 to_json(asdict(outcome.state.roles)),
-                outcome.state.guessed_for,
+                " ".join(outcome.state.pinned),
             )
+            self.guessed_for, self._new_source = lifetime_data.signature(outcome.state.sheet), False
             if outcome.state.sheet.doubts:
                 self.reading_form.opener.setChecked(True)
         super().on_done(outcome)

@@ -83,14 +83,14 @@ class OWMaintenancePlanner(StudyWidget):
     def job(self) -> Job | None:
         request = planner.Request(
             self.law,
-            self.share("reliability", "reliability"),
+            self.share("reliability", "reliability", usually_high=True),
             self.aim == "availability",
             self.number("planned", "amount for a planned replacement") or 0,
             self.number("failure", "amount for a failure") or 0,
             self.level,
             self.fleet,
             self.number("period", "period"),
-            self.share("service", "service level"),
+            self.share("service", "service level", usually_high=True),
             self.from_new,
             self.needed,
         )

@@ -66,6 +66,7 @@ class OWRepairableSystems(StudyWidget):
             "Status",
             "1 or “failure” for a failure; 0 or “suspension” for the row that ends a record.",
         )
+        roles.add(form, "kind", "Kind", "Preventive stops are not counted as failures.")
         roles.add(form, "entry", "Entry age", "The age at which each unit came under observation.")
         form.text("since", "Watched from", "age or date")
         form.text("until", "until", "age or date", "The end of the records that no row ends.")

@@ -77,7 +77,13 @@ class OWSystemRBD(TreeWidget):
         model = self.editor.model
         if not (keys := self.editor.selected() or list(model.of_type("out") if in_series else ())):
             raise ReliabilityError("Select a block first.")
-        grown, key = edits.beside(model, keys[0], in_series)
+        blocks = [key for key in keys if key in model.of_type("block", "junction")]
+        if len(blocks) > 1 and not in_series:
+            grown, key = edits.bypassing(model, blocks)
+        else:
+            grown, key = edits.beside(
+                model, max(keys, key=lambda k: model.elements[k]["x"]), in_series
+            )
         self.editor.edit(grown, [key])
 
     def _from_inputs(self) -> Model:

@@ -32,7 +32,9 @@ def life_table(
         )
     grouped = data.has_intervals or width is not None
     edges = _edges(data, width)
-    index = np.maximum(np.searchsorted(edges, data.times) - 1, 0)
+    index = np.maximum(
+        np.searchsorted(edges, data.times * (1 if width is None else 1 - 1e-11)) - 1, 0
+    )
     size = len(edges) - 1
     failures, suspended, finishing = (
         np.bincount(index, data.count * rows, size + 1)[:size]
@@ -90,7 +92,7 @@ def _even(last: float, width: float) -> Array:
         raise ReliabilityError(
             f"The class width must be above 0, and make at most {MAX_CLASSES:,} classes. Widen it."
         )
-    edges = width * np.arange(max(np.ceil(last / width - 1e-9), 1) + 1)
+    edges = width * np.arange(max(np.ceil(last / width * (1 - 5e-12)), 1) + 1)
     return np.array([float(f"{edge:.12g}") for edge in edges])  # 3 × 0.3 must hold an age of 0.9
 
 

@@ -154,6 +154,15 @@ def _class(text: str) -> Class | None:
     if text[0] in "<≤":
         end = _number(text[1:].lstrip("= "))
         return end and Class(_ZERO, end)
+    if bounded := re.fullmatch(
+        r"(plus de|more than|over|au-dela de|moins de|less than|under) (.+)", text
+    ):
+        bound = _number(bounded[2])
+        return bound and (
+            Class(_ZERO, bound)
+            if bounded[1][:2] in ("le", "un") or "moins" in text
+            else Class(bound, _ENDLESS)
+        )
     if open_ended := re.fullmatch(r"(.+) (?:et plus|ou plus|and more|or more|and over)", text):
         start = _number(open_ended[1])
         return start and Class(start, _ENDLESS)

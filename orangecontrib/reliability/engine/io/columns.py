@@ -9,13 +9,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError
-from ..text import number
+from ..text import fold, number
 from ..units import conversion
 from . import words
 from .cells import Cell, Class, Date, Number, kind_of, label_of, parse
@@ -24,6 +25,8 @@ from .sheet import DATE_ORDERS, ReadOptions, Sheet
 STATUS_LABELS = ("Suspension", "Failure")
 _SAMPLE = 400
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
+_TIME_OF_DAY = re.compile(r"\b(heure|time|hour|debut|fin|start|end|reprise)\b")
+_SPAN = re.compile(r"dur|ttr|tbf|down|up|repa|temps|marche|fonctionn|wait|run|spent|to fail")
 _DAY_ZERO = np.datetime64("1899-12-30", "ms")
 
 
@@ -124,7 +127,9 @@ def typed_sheet(
         elif column.dtype.kind == "M":
             builder.add(name, column.dt.tz_localize(None).to_numpy("M8[ms]"))
         elif column.dtype.kind == "m":
-            builder.add(name, column.dt.total_seconds().to_numpy() / 3600, "h")
+            builder.clocks.append(
+                builder.add(name, column.dt.total_seconds().to_numpy() / 3600, "h")
+            )
         else:
             builder.add_numbers(name, column.to_numpy(float, na_value=np.nan), unit)
     return builder.finished()
@@ -135,10 +140,51 @@ class _Builder:
         self, rows: pd.Index, options: ReadOptions, found: ReadOptions, votes: Counter[str]
     ) -> None:
         self.rows, self.options, self.votes = rows, options, votes
-        self.columns: dict[str, Array | pd.Categorical] = {}
+        self.columns: dict[str, Any] = {}
         self.sheet = Sheet(pd.DataFrame(), found)
+        #: The columns whose values were written like 08:30.
+        self.clocks: list[str] = []
+
+    def _join_times_of_day(self) -> None:
+        """Turn a time of day into a moment, on the date in the nearest column to its left."""
+        day, previous, spent = "", None, set()
+        for name, values in list(self.columns.items()):
+            if (
+                values.dtype.kind == "M"
+                and not (values - values.astype("M8[D]") > np.timedelta64(0)).any()
+            ):
+                day, previous = name, None
+            elif (
+                day
+                and name in self.clocks
+                and _TIME_OF_DAY.search(fold(name))
+                and not _SPAN.search(fold(name))
+                and not (values > 24).any()
+            ):
+                hours = (
+                    values if previous is None else values + 24 * (values < previous)
+                )  # past midnight
+                self.columns[name] = self.columns[day] + pd.to_timedelta(
+                    np.round(3600 * hours), "s"
+                ).to_numpy("m8[ms]")
+                self.sheet.units.pop(name, None)
+                self.sheet.notes.append(f"“{name}” was joined to the date in “{day}”.")
+                if (
+                    lost := np.isnat(self.columns[name])
+                    & ~(np.isnan(values) & (np.isnat(self.columns[day]) | (previous is not None)))
+                ).any():
+                    halves = pd.Series("a date or a time alone", self.rows[lost], dtype=object)
+                    self.sheet.strays[name] = self.sheet.strays.get(name, halves[:0]).combine_first(
+                        halves
+                    )
+                previous = values
+                spent.add(day)
+        for name in spent:
+            del self.columns[name]
+            self.sheet.strays.pop(name, None)
 
     def finished(self) -> Sheet:
+        self._join_times_of_day()
         self.sheet.frame = pd.DataFrame(self.columns, index=self.rows, copy=False)
         return self.sheet
 
@@ -213,6 +259,7 @@ class _Builder:
             return
         name = self.add_numbers(name, raw.spread(lower, np.nan), unit)
         self._strays(name, raw, unread)
+        self.clocks += [name] * (2 * sum(n.unit == "h" for n in raw.numbers) > len(raw.numbers))
         if (upper > lower).any():
             codes = raw.spread(np.where(unread, -1, upper == lower), -1)
             self.sheet.marks[name] = self.add(

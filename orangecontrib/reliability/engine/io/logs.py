@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..errors import ReliabilityError, name_rows
+from ..errors import ReliabilityError, name_rows, name_some
 from ..maintenance.history import Calendar, History, from_durations, from_timestamps
 from ..text import fold
 from ..units import conversion
@@ -20,18 +20,24 @@ from .roles import labels_of
 from .sheet import Sheet
 
 MAX_EQUIPMENT = 5000
+#: Headers of times between failures.
+GAPS = r"\b(m?tbf|ttf|uptime|fonctionnement|between|entre|marche|gaps?)\b"
 #: The parts of a downtime: a label, and the headers that suggest it.
 PARTS = {
-    "waiting": ("Waiting", r"wait|attente(?! (de |des )?piece)|delay|delai"),
-    "spares": ("Spares", r"spare|pieces?\b|appro|logisti"),
+    "waiting": ("Waiting", r"\b(wait\w*|attente|delay|delai)\b"),
+    "spares": (
+        "Spares",
+        r"^(spares|appro\w*|logisti\w*)( \w{1,3})?$|"
+        r"(wait|attente|dela[iy]|time|temps).*(spare|piece|appro)|spares? (wait|delay|time)",
+    ),
     "diagnosis": ("Diagnosis", r"diagnos"),
     "repair": ("Repair", r"repa[ir]|intervention"),
 }
 _PREVENTIVE = re.compile(
-    r"prev|^pm$|^mp$|^p$|^plan|^program|^sched|^system|^inspect|^condit|^visite"
+    r"\b(prevent\w*|prev|pm|mp|planned|planifie\w*|programme\w*|scheduled|systematique|inspection|conditionnel\w*|visite)\b|^p$"
 )
 _CORRECTIVE = re.compile(
-    r"correct|curat|^cm$|^mc$|^c$|pann|fail|defaill|breakdown|unplan|unsched|^non |palliat"
+    r"correct|curat|^cm$|^mc$|^c$|pann|fail|defaill|breakdown|unplan|unsched|imprev|^non |palliat"
 )
 
 
@@ -63,35 +69,66 @@ def guess_columns(sheet: Sheet) -> dict[str, str]:
     def take(role: str, kinds: str, pattern: str = "", hint: str = "") -> None:
         for name in sheet.names:
             suits = (
-                pattern and re.search(pattern, fold(name).replace("_", " "))
+                pattern and re.search(pattern, " ".join(words.words_of(name)))
             ) or hint in words.roles_of(name)
             if suits and sheet.kind(name) in kinds and name not in found.values():
-                found.setdefault(role, name)
+                if kinds != "number" or words.is_measure(name):
+                    found.setdefault(role, name)
 
-    take("tbf", "number", r"\bm?tbf\b|\bttf\b|uptime|fonctionnement|between|entre|marche")
+    take("tbf", "number", GAPS)
     take("ttr", "number", r"\bm?ttr\b|downtime|arret|immobilis|indispo")
     for role in ("spares", "waiting", "diagnosis"):
         take(role, "number", PARTS[role][1])
-    take(
-        "repair" if found.keys() & PARTS.keys() or "ttr" in found else "ttr",
-        "number",
-        PARTS["repair"][1],
-    )
+    take("repair" if found.keys() & {*PARTS, "ttr"} else "ttr", "number", PARTS["repair"][1])
     take("ttr", "number", r"duree|duration")
     take("end", "date", "remise|restart|redemarr", "end")
     take("start", "date", hint="start")
     take("start", "date", ".")
-    take("kind", "text", r"\btype\b|nature|kind|preventi|correcti")
+    if kind := kind_column(sheet):
+        found["kind"] = kind
     take("equipment", "text number", hint="equipment")
     take("component", "text", hint="component")
-    if "kind" in found and not any(
-        _PREVENTIVE.search(w) or _CORRECTIVE.search(w) or w in words.YES | words.NO
-        for w in map(fold, labels_of(sheet, found["kind"]).categories)
-    ):
-        del found["kind"]
-    if "tbf" not in found:
-        take("end", "date", "." if "ttr" not in found else "")
+    take("component", "text", "panne|defaut|failure|fault")
+    if "tbf" not in found and "ttr" not in found:
+        take("end", "date", ".")
     return found
+
+
+def _is_corrective(header: str, label: str) -> bool | None:
+    word = fold(label)
+    if word in words.YES | words.NO and re.search("prev|correct", fold(header)):
+        return (word in words.YES) == ("prev" not in fold(header))
+    return True if _CORRECTIVE.search(word) else False if _PREVENTIVE.search(word) else None
+
+
+def kind_column(sheet: Sheet) -> str:
+    """The column whose values best tell preventive stops from corrective ones; "" if none does."""
+    shares = {}
+    for name in sheet.names:
+        if sheet.kind(name) != "date" and sheet.frame[name].head(5000).nunique() <= 20:
+            meanings = [_is_corrective(name, label) for label in labels_of(sheet, name).categories]
+            if False in meanings and (
+                True in meanings or re.search("type|nature|kind", fold(name))
+            ):
+                shares[name] = 1 - meanings.count(None) / len(meanings)
+    return max((name for name in shares if shares[name] >= 0.5), key=shares.__getitem__, default="")
+
+
+def corrective_rows(sheet: Sheet, name: str, warnings: list[str]) -> Array:
+    """A kind that is missing or not understood counts as corrective, with a warning."""
+    labels = labels_of(sheet, name)
+    meanings = {label: _is_corrective(name, label) for label in labels.categories}
+    if unclear := [label for label, meaning in meanings.items() if meaning is None]:
+        warnings.append(
+            f"Not understood in “{name}”, and counted as corrective: {name_some(unclear)}. Write "
+            "preventive or corrective."
+        )
+    if labels.isna().any():
+        warnings.append(
+            f"The kind is missing in {name_rows(sheet.rows[labels.isna()])}, which counts as "
+            "corrective."
+        )
+    return np.array([*(meaning is not False for meaning in meanings.values()), True])[labels.codes]
 
 
 def read_log(sheet: Sheet, columns: Mapping[str, str], options: LogOptions) -> Log:
@@ -112,7 +149,7 @@ class _Reader:
 
     def log(self) -> Log:
         timed = "tbf" not in self.columns
-        if not (self.columns.keys() & {"ttr", *PARTS} or (timed and "end" in self.columns)) or (
+        if not (self.columns.keys() & {"ttr", "repair"} or (timed and "end" in self.columns)) or (
             timed and "start" not in self.columns
         ):
             raise ReliabilityError(
@@ -124,28 +161,28 @@ class _Reader:
             if parts
             else np.full(self.size, np.nan)
         )
-        down = self._durations("ttr") if "ttr" in self.columns else total
-        active = (
-            parts["Repair"] + np.nan_to_num(parts.get("Diagnosis", 0))
-            if "Repair" in parts
-            else down - total + np.nan_to_num(parts.get("Diagnosis", 0))
-            if parts
-            else total
+        # With an end column, an empty end is an open repair: its parts so far do not close it.
+        ends = timed and "end" in self.columns
+        down = (
+            self._durations("ttr") if "ttr" in self.columns else np.nan * total if ends else total
         )
+        self.waited = sum(np.nan_to_num(parts.get(part, 0)) for part in ("Waiting", "Spares"))
+        self.worked = parts.get("Repair", np.nan) + np.nan_to_num(parts.get("Diagnosis", 0))
         if (over := total > down * (1 + 1e-6)).any():
             self.warnings.append(
                 "The parts add up to more than the downtime in "
                 f"{name_rows(self.sheet.rows[over])}. Check them."
             )
-        self.corrective, self.equipment = self._corrective(), self._labels("equipment", "")
+        self.equipment, kind = self._labels("equipment", ""), self.columns.get("kind")
+        self.corrective = (
+            corrective_rows(self.sheet, kind, self.warnings) if kind else np.ones(self.size, bool)
+        )
         if len(self.equipment.categories) > MAX_EQUIPMENT:
             raise ReliabilityError(
                 f"There are more than {MAX_EQUIPMENT:,} pieces of equipment. Choose another column."
             )
         self.rows.report(self.equipment.isna(), "The equipment is missing", "Fill it in.")
-        histories, down, used = (self._timed if timed else self._listed)(
-            down, np.maximum(active, 0)
-        )
+        histories, down, used = (self._timed if timed else self._listed)(down)
         if not histories:
             raise ReliabilityError(
                 " ".join(["No row can be used.", *map(str, self.rows.faults[:2])])
@@ -173,6 +210,13 @@ class _Reader:
 
     def _durations(self, role: str) -> Array:
         name = self.columns[role]
+        if "tbf" not in self.columns and name not in self.sheet.units:
+            self.warnings += [
+                (
+                    f"“{name}” states no unit, and was taken to be in hours. Set the unit under "
+                    "“More about the log”."
+                )
+            ] * (not self.options.unit)
         values = self.rows.numbers(name) * conversion(self.sheet.units.get(name, ""), self.unit)
         self.rows.report(
             (values < 0) | np.isinf(values), f"“{name}” is negative or infinite", "Correct it."
@@ -184,29 +228,6 @@ class _Reader:
             return labels_of(self.sheet, self.columns[role])
         return pd.Categorical.from_codes(np.zeros(self.size, int), [default])
 
-    def _corrective(self) -> Array:
-        labels, header = self._labels("kind", "corrective"), fold(self.columns.get("kind", ""))
-        meanings = []
-        for label in labels.categories:
-            word = fold(label)
-            if word in words.YES | words.NO and re.search("prev|correct", header):
-                meanings.append((word in words.YES) == ("prev" not in header))
-            else:
-                meanings.append(
-                    not _PREVENTIVE.search(word.replace("imprev", "")) or word.startswith("non ")
-                )
-                if meanings[-1] and not _CORRECTIVE.search(word) and len(self.warnings) < 5:
-                    self.warnings.append(
-                        f"The kind “{label}” is not understood, and counts as corrective. Write "
-                        "preventive or corrective."
-                    )
-        if labels.isna().any():
-            self.warnings.append(
-                f"The kind is missing in {name_rows(self.sheet.rows[labels.isna()])}, which "
-                "counts as corrective."
-            )
-        return np.array([*meanings, True])[labels.codes]
-
     def _by_equipment(self, used: Array) -> dict[str, Array]:
         positions = np.flatnonzero(used)
         groups = pd.Series(positions).groupby(self.equipment.codes[positions]).indices
@@ -214,7 +235,13 @@ class _Reader:
             str(self.equipment.categories[code]): positions[index] for code, index in groups.items()
         }
 
-    def _listed(self, down: Array, active: Array) -> tuple[dict[str, History], Array, Array]:
+    def _repairs(self, down: Array) -> Array:
+        """The time spent on diagnosis and repair, or else all the downtime that is not waiting."""
+        return np.where(
+            np.isnan(self.worked), np.maximum(down - self.waited, 0), np.fmin(self.worked, down)
+        )
+
+    def _listed(self, down: Array) -> tuple[dict[str, History], Array, Array]:
         tbf, rows, position = self._durations("tbf"), self.sheet.rows, self.options.tbf_position
         groups = self._by_equipment(~self.rows.bad)
         if "start" in self.columns and self.sheet.kind(self.columns["start"]) == "date":
@@ -235,7 +262,7 @@ class _Reader:
                     f"The {what} is missing in {name_rows(rows[missing])}, and is left out of the "
                     "means. Fill it in."
                 )
-        repair = np.where(np.isnan(active), down, np.fmin(active, down))
+        repair = self._repairs(down)
         return (
             {
                 name: from_durations(
@@ -247,7 +274,7 @@ class _Reader:
             ~self.rows.bad,
         )
 
-    def _timed(self, down: Array, active: Array) -> tuple[dict[str, History], Array, Array]:
+    def _timed(self, down: Array) -> tuple[dict[str, History], Array, Array]:
         rows, numbers, options = self.rows, self.sheet.rows, self.options
         per_hour = conversion("h", self.unit)
         start = rows.seconds(self.columns["start"]) / 3600
@@ -294,7 +321,8 @@ class _Reader:
                 "The stoppage lies wholly outside the operating hours in "
                 f"{name_rows(numbers[idle])}. Check the hours."
             )
-        histories, merged = {}, []
+        down = np.fmin(ends, closes) - np.maximum(begins, 0)
+        histories, merged, active = {}, [], self._repairs(down)
         for name, at in self._by_equipment(~rows.bad).items():
             at = at[used[at]]
             histories[name], joined = from_timestamps(
@@ -310,7 +338,7 @@ class _Reader:
             self.notes.append(
                 f"Merged into an earlier stoppage that it overlaps: {name_rows(sorted(merged))}."
             )
-        return histories, np.fmin(ends, closes) - np.maximum(begins, 0), used
+        return histories, down, used
 
     def _window(self, start: Array, end: Array) -> tuple[float, float]:
         options, order = self.options, self.sheet.decided.date_order
@@ -320,7 +348,7 @@ class _Reader:
             else start.min()
         )
         until = (
-            typed_moment(options.until, "end of observation", order) / 3600
+            typed_moment(options.until, "end of observation", order, whole_day=True) / 3600
             if options.until.strip()
             else np.fmax(start, end).max()
         )

@@ -16,6 +16,7 @@ from ..units import conversion
 from .faults import CheckedRows, Fault, typed_moment, typed_number
 from .roles import EMPTY, MAX_STATUSES, Roles, labels_of, status_meanings
 from .sheet import Sheet
+from .words import roles_of
 
 
 @dataclass(frozen=True)
@@ -57,14 +58,14 @@ def statuses_of(sheet: Sheet, roles: Roles) -> tuple[pd.Categorical, dict[str, b
     return labels, status_meanings(roles.status, labels.categories, roles.statuses)
 
 
-def failure_flags(rows: CheckedRows, roles: Roles) -> Array:
+def failure_flags(rows: CheckedRows, roles: Roles, remedy: str) -> Array:
     """Whether each row is a failure. A status that is missing or not understood is a fault."""
     labels, meanings = statuses_of(rows.sheet, roles)
     for label in (label for label, meaning in meanings.items() if meaning is None):
         cause = (
             "The status is missing" if label == EMPTY else f"The status “{label}” is not understood"
         )
-        rows.report(labels == label, cause, "Correct it, or say whether it means failure.")
+        rows.report(labels == label, cause, remedy)
     return np.array([bool(meaning) for meaning in meanings.values()])[labels.codes]
 
 
@@ -78,7 +79,8 @@ class _Mapper:
     def mapped(self) -> Mapped:
         roles, rows = self.roles, self.rows
         needs = {"times": ["times"], "inspections": ["times", "inspected", "count"]}
-        words = {"times": "time", "inspected": "number inspected", "count": "number failed"}
+        needs |= {"survivors": ["times", "count"], "cumulated": ["times", "count"]}
+        words = {"times": "time", "inspected": "number inspected", "count": "count"}
         for role in needs.get(roles.shape, ["start", "end"]):
             if role not in self.used:
                 raise ReliabilityError(
@@ -115,20 +117,21 @@ class _Mapper:
         )
 
     def _ages(self, name: str, leave_out: bool = True) -> Array:
-        """A column in the chosen unit, where several columns state different ones."""
-        stated = [
-            self.sheet.units.get(n, "")
-            for r, ns in self.roles.used().items()
-            for n in ns
-            if r in ("times", "start", "end", "entry")
-        ]
-        own, factor = self.sheet.units.get(name, ""), 1.0
-        if len(set(stated) - {""}) > 1 and (factor := conversion(own, self.roles.unit)) != 1:
-            self.notes.append(f"“{name}” was converted from {own} to {self.roles.unit}.")
+        """A column in the chosen unit."""
+        own, unit = self.sheet.units.get(name, ""), self.roles.unit
+        try:
+            factor = conversion(own, unit)
+        except ReliabilityError:
+            raise ReliabilityError(
+                f"“{name}” is in {own}, and the unit chosen is {unit}. Change the unit."
+            ) from None
+        if factor != 1:
+            self.notes.append(f"“{name}” was converted from {own} to {unit}.")
         return factor * self.rows.numbers(name, leave_out=leave_out)
 
     def _failed(self) -> Array:
-        return failure_flags(self.rows, self.roles) if "status" in self.used else self.all
+        remedy = "Correct it, or say whether it means failure."
+        return failure_flags(self.rows, self.roles, remedy) if "status" in self.used else self.all
 
     def _counted(self, lower: Array, upper: Array, present: Array) -> list[_Part]:
         """The rows with their counts, and the suspensions that a second count adds."""
@@ -161,6 +164,9 @@ class _Mapper:
             failed = (
                 statuses & (self.sheet.frame[mark] != "Suspension").to_numpy() if mark else statuses
             )
+            if pooled and roles_of(name) & {"failed", "suspended"} == {"suspended"}:
+                failed = ~self.all
+                self.notes.append(f"The ages in “{name}” count as suspensions.")
             parts += self._counted(
                 ages, np.where(failed, ages, np.inf), ~np.isnan(ages) if pooled else self.all
             )
@@ -185,6 +191,65 @@ class _Mapper:
             _Part(ages, endless, seen - failed, seen != failed),
         ]
 
+    def _readings(self) -> list[_Part]:
+        start, end = self._ages(self.roles.start), self._ages(self.roles.end)
+        running = np.isnan(end)
+        if self.roles.until.strip():
+            end = np.where(running, typed_number(self.roles.until, "last reading"), end)
+        self.rows.report(
+            np.isnan(end),
+            "The end reading is empty",
+            "Fill it in, or give the last reading under “Watched until”.",
+        )
+        return self._counted(
+            end - start, np.where(self._failed() & ~running, end - start, np.inf), self.all
+        )
+
+    def _cumulated(self) -> list[_Part]:
+        return self._running_total(self.rows.numbers(self.roles.count))
+
+    def _survivors(self) -> list[_Part]:
+        return self._running_total(-self.rows.numbers(self.roles.count))
+
+    def _running_total(self, total: Array) -> list[_Part]:
+        """Failures so far, or survivors negated. Each row closes the class before it."""
+        roles, ages, alive = (
+            self.roles,
+            self._ages(self.roles.times[0]),
+            self.roles.shape == "survivors",
+        )
+        groups = labels_of(self.sheet, roles.group).codes if roles.group else 0 * self.all
+        table = pd.DataFrame({"age": ages, "total": total, "group": groups}).sort_values(
+            "age", kind="stable"
+        )
+        before = table.groupby("group").shift().sort_index()
+        first, last = (
+            ~table["group"].duplicated(keep=end).sort_index().to_numpy()
+            for end in ("first", "last")
+        )
+        if alive and not roles.on_test and (ages[first] > 0).any():
+            raise ReliabilityError(
+                "The first row is not at age 0, so the number of units is unknown. Give it under "
+                "“Put on test”."
+            )
+        opening = np.where(ages > 0, -roles.on_test, total) if alive else 0
+        failures = total - np.where(first, opening, before["total"])
+        self.rows.report(
+            ~(failures >= 0) | np.isnan(ages),
+            "The running count is missing, or runs the wrong way",
+            "Correct it.",
+        )
+        if self.rows.faults:  # every later class depends on it
+            raise ReliabilityError(str(self.rows.faults[0]))
+        start, left = (
+            before["age"].to_numpy(),
+            -total if alive else (roles.on_test - total) * bool(roles.on_test),
+        )
+        return [
+            _Part(np.where(start > 0, start, -np.inf), ages, failures, (ages > 0) | (failures > 0)),
+            _Part(ages, np.inf * self.all, left, last & (left != 0)),
+        ]
+
     def _dates(self) -> list[_Part]:
         roles, rows = self.roles, self.rows
         start, end = rows.seconds(roles.start), rows.seconds(roles.end)
@@ -193,7 +258,12 @@ class _Mapper:
         if "status" in self.used:
             rows.report(running & failed, "A failure has no end date", "Fill it in.")
         if roles.until.strip():
-            until = typed_moment(roles.until, "end of observation", self.sheet.decided.date_order)
+            until = typed_moment(
+                roles.until,
+                "end of observation",
+                self.sheet.decided.date_order,
+                bool((np.r_[start, end] % 86400 > 0).any()),
+            )
             if (late := end > until).any():
                 self.notes.append(
                     f"Counted as running at the end of observation: {counted(late.sum(), 'unit')} "

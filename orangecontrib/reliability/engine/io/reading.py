@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..arrays import Progress, no_progress
+from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError, ReliabilityWarning
 from .cells import label_of
 from .columns import typed_sheet, unique_name
@@ -151,16 +151,24 @@ def read_frame(
     frame: pd.DataFrame,
     units: Mapping[str, str],
     options: ReadOptions = AUTOMATIC,
-    progress: Progress = no_progress,
+    rows: Array | None = None,
 ) -> Sheet:
     """Find the numbers and dates that another reader left as text."""
     if frame.empty:
         raise ReliabilityError("The table is empty. Give at least one row and one column.")
-    body = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
+    body = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(
+        range(1, len(frame) + 1) if rows is None else rows
+    )
     body = body.astype({c: object for c in body if body[c].dtype == "category"})
     names = [str(name) for name in frame.columns]
     layout = Layout(0, 0, names, [units.get(name, "") for name in names])
-    sheet = _finished(body, layout, options, AUTOMATIC, progress)
+    sheet = _finished(
+        body,
+        layout,
+        replace(options, drop_totals=options.drop_totals and rows is None),
+        AUTOMATIC,
+        no_progress,
+    )
     sheet.decided = replace(sheet.decided, skip_rows=None, header_rows=None)
     return sheet
 

@@ -10,29 +10,32 @@ import pandas as pd
 
 from ..errors import ReliabilityError, name_rows
 from ..maintenance.events import Events
-from ..text import counted, fold
+from ..text import counted
 from ..units import conversion
-from . import words
+from . import logs, words
 from .faults import CheckedRows, typed_moment, typed_number
+from .guessing import guess_roles
 from .mapping import failure_flags
-from .roles import Roles, guess_roles, labels_of
+from .roles import Roles, labels_of
 from .sheet import Sheet
 
 
 def guess_columns(sheet: Sheet) -> dict[str, str]:
-    """The column for each role that has one: equipment, age, status and entry."""
-    roles = guess_roles(sheet, "times")
-    dates = [name for name in sheet.names if sheet.kind(name) == "date"]
-    ages = [
+    """The column for each role that has one: equipment, age, status, kind and entry."""
+    roles, log = guess_roles(sheet, "times"), logs.guess_columns(sheet)
+    repairs = {log.get(role) for role in ("ttr", *logs.PARTS)}
+    stated = [
         n
         for n in roles.times
-        if not dates or is_gap(n) or not re.search("dur|ttr|down|arret", fold(n))
+        if n not in repairs and (n in sheet.units or "time" in words.roles_of(n))
     ]
-    found = {"age": next(iter([*ages, *dates]), ""), "status": roles.status, "entry": roles.entry}
+    age = log.get("tbf") or next(iter(stated), log.get("start") or next(iter(roles.times), ""))
+    status = roles.status * (roles.status != log.get("kind"))
+    found = {"age": age, "status": status, "kind": log.get("kind", ""), "entry": roles.entry}
     named = (
         n
         for n in sheet.names
-        if "equipment" in words.roles_of(n) and n not in found.values() and n != "Unit"
+        if "equipment" in words.roles_of(n) and n not in (*found.values(), "Unit")
     )
     return {
         role: name
@@ -42,7 +45,13 @@ def guess_columns(sheet: Sheet) -> dict[str, str]:
 
 
 def is_gap(header: str) -> bool:
-    return bool(re.search(r"tbf|between|entre|gap|uptime|fonctionnement", fold(header)))
+    """Running hours, unlike times between failures, may well be a meter's."""
+    return bool(
+        re.search(
+            r"\b(m?tbf|between|entre|gaps?|uptime|bon fonctionnement)\b",
+            " ".join(words.words_of(header)),
+        )
+    )
 
 
 def read_events(
@@ -64,7 +73,11 @@ def read_events(
     )
     rows.report(owners.isna(), "The equipment is missing", "Fill it in.")
     failed = (
-        failure_flags(rows, Roles(status=columns["status"]))
+        failure_flags(
+            rows,
+            Roles(status=columns["status"]),
+            "Write 1 for a failure, or 0 for the end of a record.",
+        )
         if "status" in columns
         else np.ones(size, bool)
     )
@@ -77,7 +90,11 @@ def read_events(
         )
         ages, entry = (moments - origin) * conversion("s", unit), np.zeros(size)
         last = (
-            (typed_moment(until, "end of observation", order) - origin) * conversion("s", unit)
+            (
+                typed_moment(until, "end of observation", order, bool((moments % 86400 > 0).any()))
+                - origin
+            )
+            * conversion("s", unit)
             if until.strip()
             else None
         )
@@ -89,7 +106,7 @@ def read_events(
     else:
         ages = rows.numbers(name) * conversion(sheet.units.get(name, ""), unit)
         entry = (
-            rows.numbers(columns["entry"])
+            rows.numbers(columns["entry"]) * conversion(sheet.units.get(columns["entry"], ""), unit)
             if "entry" in columns
             else np.full(
                 size, typed_number(since, "start of observation") if since.strip() else 0.0
@@ -107,6 +124,8 @@ def read_events(
                 f"{name_rows(sheet.rows[broken])}, so later ages are unknown. Correct it."
             )
         ages = pd.Series(ages).groupby(owners.codes).cumsum().to_numpy()
+    if "kind" in columns:  # a preventive stop is no failure, but its operating time has counted
+        rows.bad |= failed & ~logs.corrective_rows(sheet, columns["kind"], said)
     rows.report(np.isnan(ages), "The age is missing", "Fill it in.")
     said += [f"Left out: {fault}" for fault in rows.faults]
     if rows.bad.all():

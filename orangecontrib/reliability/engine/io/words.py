@@ -18,13 +18,14 @@ FAILED = _set(
     "f d p fail fails failed failure failures fault faulty broken dead event down cracked panne "
     "pannes en_panne defaillance defaillances defaillant defaillante defaillants defaut casse "
     "cassee rupture rompu hs ko nok mort echec avarie replaced remplace complete exact uncensored "
-    "non_censure non_censuree"
+    "non_censure non_censuree correctif corrective curatif"
 )
 RUNNING = _set(
     "s c suspension suspensions suspended suspendu suspendue suspendus censored censure censuree "
     "censures right_censored running working alive survived survivor survivant ok up en_service "
     "in_service en_marche fonctionne en_fonctionnement operating still_running intact sound + "
-    "not_failed no_failure non_defaillant non_defaillante pas_de_panne sans_panne"
+    "not_failed no_failure non_defaillant non_defaillante pas_de_panne sans_panne preventif "
+    "preventive"
 )
 YES = _set("1 yes y oui o true vrai x t v")
 NO = _set("0 no n non false faux")
@@ -39,9 +40,13 @@ _ROLES = {
     "status": "status statut etat state event evenement flag indicator indicateur outcome issue",
     "failed": "failed failure failures fail fails defaillance defaillances defaillant defaillants "
     "defaillantes panne pannes cracked fissure fissures fissurees casse casses replaced remplace "
-    "avaries ni dead",
+    "avaries ni dead defaillante hs ko broken cassee mort rompu remplacee",
     "suspended": "suspension suspensions suspended suspendu suspendus censored censoring censure "
-    "censures censuree censurees cens withdrawn retires running",
+    "censures censuree censurees cens withdrawn retires running "
+    "suspendue fonctionne survivant survivante survived alive vivant intact ok",
+    "survivors": "survivants survivantes survivors surviving restants remaining",
+    "cumulated": "cumul cumule cumules cumulee cumulees cumulative cumulated",
+    "fitted": "pose depose montage demontage installation installed removed removal compteur",
     "count": "count counts number nombre nb nbre effectif effectifs quantity quantite qty qte "
     "frequency frequence freq weight",
     "inspected": "inspected inspectes inspectees controles controlees examined tested testes",
@@ -50,10 +55,17 @@ _ROLES = {
     "equipment": "machine equipment equipement asset engine moteur unit system systeme ligne line "
     "materiel appareil vehicule vehicle",
     "component": "component composant element organe cause part piece mode",
-    "label": "id no num numero n ref reference rang rank index i serial serie ordre",
+    "label": "id ot wo code no num numero n ref reference rang rank index i serial serie ordre",
     "date": "date dates horodatage timestamp datetime",
 }
 _ROLE_WORDS = {role: _set(words) for role, words in _ROLES.items()}
+_WHOLE_HEADERS = {
+    "start": _set("de du min mini minimum"),
+    "end": _set("a au max maxi maximum"),
+    "suspended": _set(
+        "en_service in_service en_marche encore_en_service toujours_en_service working"
+    ),
+}
 _TOTAL = re.compile(
     r"(sous[- ]?|sub[- ]?|grand )?(total|totaux|totals|somme|sum|moyenne|mean|average|mediane?|"
     r"mtbf|mttr|mttf|ecart[- ]type|std dev|minimum|maximum)\b.{0,30}"
@@ -69,6 +81,8 @@ def roles_of(header: str) -> set[str]:
     """The roles that a header's words suggest."""
     words = set(words_of(header))
     roles = {role for role, known in _ROLE_WORDS.items() if words & known}
+    stem = " ".join(words_of(re.sub(r"[(\[].*", "", header)))
+    roles |= {role for role, stems in _WHOLE_HEADERS.items() if stem in stems}
     if "time" in roles:  # "time to failure" is no interval's end
         roles -= {"end"} if words & _ROLE_WORDS["end"] == {"to"} else set()
     return roles
@@ -85,6 +99,14 @@ def unit_of(header: str) -> str:
         if stands_out and "/" not in header and (unit := known_unit(word)):
             return unit
     return ""
+
+
+def is_measure(header: str) -> bool:
+    """Whether a numeric column may hold times, and not identifiers, counts or money."""
+    other = roles_of(header) & {"label", "count"} or re.search(
+        r"co[us]t|prix|price|montant|[€$]", fold(header)
+    )
+    return bool(unit_of(header)) or not other
 
 
 def is_total(label: str) -> bool:

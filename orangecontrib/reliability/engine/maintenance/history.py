@@ -64,7 +64,7 @@ class History:
     #: Whether the durations cover a window from end to end, with none unknown.
     continuous: bool = False
 
-    def study(self, preventive_renews: bool = False) -> FMD:
+    def study(self, preventive_renews: bool = False, starts_new: bool = False) -> FMD:
         """A preventive stop pauses the time between failures or, if it renews, suspends it."""
         known = ~np.isnan(self.uptime)
         stops, fails = (
@@ -72,16 +72,22 @@ class History:
             np.r_[self.corrective, self.ends_in_failure],
         )
         cuts = np.flatnonzero(np.r_[self.corrective | preventive_renews, True])
-        spans = np.add.reduceat(self.uptime, np.r_[0, cuts[:-1] + 1])
-        kept = ~np.isnan(spans) & ((spans > 0) | (fails[cuts] & (not self.continuous)))
+        firsts = np.r_[0, cuts[:-1] + 1]
+        spans = np.add.reduceat(np.nan_to_num(self.uptime), firsts)
+        # A span that is known only in part counts as operating time, but is no whole life.
+        whole = np.logical_and.reduceat(known, firsts)
+        whole[0] &= starts_new or not self.continuous
+        kept = (spans > 0) | (fails[cuts] & whole & (not self.continuous))
         rows = np.r_[self.rows, self.rows[-1:] if len(self.rows) else [0]][cuts]
         tbf = _lifetimes(spans[kept], fails[cuts][kept], rows[kept])
+        usable = kept & (whole | ~fails[cuts])
+        lives = _lifetimes(spans[usable], fails[cuts][usable], rows[usable])
         repaired = self.corrective & ~np.isnan(self.repair)
         ttr = _lifetimes(self.repair[repaired], self.finished[repaired], self.rows[repaired])
         ups = len(self.rows) if self.continuous else int((known & stops).sum())
         up = Tally(float(self.uptime[known].sum()), ups, not (self.continuous and self.uptime[-1]))
         down = Tally(float(np.nansum(self.downtime)), int((~np.isnan(self.downtime)).sum()))
-        return FMD(tbf, ttr, int(self.corrective.sum()), up, down)
+        return FMD(tbf, lives, ttr, int(self.corrective.sum()), up, down)
 
     def spans(self) -> tuple[Array, Array, float]:
         """When each stoppage starts and ends, and when the record ends."""
@@ -114,7 +120,7 @@ def from_timestamps(
 ) -> tuple[History, Array]:
     """Merge the stoppages that overlap or touch. Return too the rows merged into an earlier one.
 
-    An end of NaN is a repair still open. `repair` is NaN where it is the whole downtime.
+    An end of NaN is a repair still open.
     """
     order = np.argsort(start, kind="stable")
     start, end, repair, corrective, rows = (
@@ -140,9 +146,7 @@ def from_timestamps(
     added = np.where(
         corrective, np.maximum(end - np.maximum(start, np.r_[-np.inf, covered[:-1]]), 0), 0
     )
-    worked = np.add.reduceat(
-        np.where(corrective, np.where(np.isnan(repair), end - start, repair), 0), first
-    )
+    worked = np.add.reduceat(np.where(corrective, repair, 0), first)
     history = History(
         np.round(np.r_[starts, window[1]] - np.r_[window[0], ends], 8),
         np.round(ends - starts, 8),

@@ -49,6 +49,8 @@ class FMD:
 
     #: In the order in which they happened. None where there is none.
     tbf: Lifetimes | None
+    #: Those of them that a law can be fitted to: not the failures whose life began unseen.
+    lives: Lifetimes | None
     ttr: Lifetimes | None
     failures: int
     #: All periods up and down, whether a failure or a preventive stop set them apart.
@@ -217,4 +219,6 @@ def fmd(tbf: ArrayLike | Lifetimes, ttr: ArrayLike | Lifetimes) -> FMD:
             "An FMD study needs one exact time a row, with no counts or entry ages."
         )
     up = Tally(float(tbf.times.sum()), tbf.failures, bool(tbf.failed[-1]))
-    return FMD(tbf, ttr, max(tbf.failures, ttr.units), up, Tally(float(ttr.times.sum()), ttr.units))
+    return FMD(
+        tbf, tbf, ttr, max(tbf.failures, ttr.units), up, Tally(float(ttr.times.sum()), ttr.units)
+    )

@@ -84,11 +84,17 @@ class Process(ABC):
         if best == len(grid) - 1 or (best == 0 and low != 0):
             raise NoMaximumError(f"{self.title}: {self.why_not}. Use another model.")
         around = grid[max(best - 1, 0)], grid[best + 1]
-        return float(
+        s = float(
             optimize.minimize_scalar(
                 lambda s: -self._profile(s), bounds=around, options={"xatol": 1e-11}
             ).x
         )
+        if s < low + 0.01:
+            raise NoMaximumError(
+                f"{self.title}: its estimate is that no fault is left, which so few failures "
+                "cannot show. Use another model."
+            )
+        return s
 
     @property
     def aic(self) -> float:
@@ -102,7 +108,7 @@ class Process(ABC):
     def _root(self) -> list[tuple[float, float]]:
         """Independent moves of (ln θ, s), each of one standard error."""
         moves, h = [(self.failures**-0.5, 0.0)], 1e-3
-        if self.limits is not None and self.s > self.limits[0] + h:
+        if self.limits is not None:
             curvature = (
                 2 * self.loglik - self._profile(self.s + h) - self._profile(self.s - h)
             ) / h**2
@@ -321,7 +327,7 @@ class JelinskiMoranda(_Stepwise):
 
     def bounds(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
         found = super().bounds(level)
-        low, high = found["faults"] if len(self._root) > 1 else (math.nan, math.nan)
+        low, high = found["faults"]
         return found | {"faults": (max(low, self._most), high)}
 
     def _expected(self, level: float, s: float, period: float) -> float:

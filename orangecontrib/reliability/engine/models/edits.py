@@ -121,6 +121,24 @@ def beside(model: Model, key: int, in_series: bool) -> tuple[Model, int]:
     return laid_out(grown), new
 
 
+def bypassing(model: Model, keys: list[int]) -> tuple[Model, int]:
+    """Add a block in parallel with all of these together."""
+    grown, new = with_new(model, "block", 0, max(model.elements[key]["y"] for key in keys) + 1)
+    before = [(s, new) for key in keys for s in model.sources[key] if s not in keys]
+    after = [(new, t) for key in keys for t in model.targets[key] if t not in keys]
+    return laid_out(grown.linked(*before, *after)), new
+
+
+def with_inputs(model: Model, keys: Iterable[int]) -> set[int]:
+    """The elements and, in a tree, all that lies under them."""
+    found = list(keys)
+    seen = set(found)
+    for key in found if model.kind == "tree" else ():
+        found += (new := [k for k in model.targets[key] if k not in seen])
+        seen.update(new)
+    return seen
+
+
 def _bridged(model: Model, keys: Iterable[int]) -> Model:
     """Delete blocks. One that stood alone in a chain leaves its neighbours linked."""
     for key in keys:

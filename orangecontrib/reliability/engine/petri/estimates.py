@@ -58,10 +58,12 @@ class Moments:
             np.maximum(self.most, other.most),
         )
 
-    def estimate(self, level: float, floor: Values = -np.inf, ceiling: Values = np.inf) -> Estimate:
+    def estimate(
+        self, level: float, floor: Values = -np.inf, ceiling: Values = np.inf, step: float = 1
+    ) -> Estimate:
         """Student's bounds; widened to Fay and Feuer's gamma bounds where few histories stand out.
 
-        If all the histories agree, a share of unseen ones may still differ by one.
+        If all the histories agree, a share of unseen ones may still differ by `step`.
         """
         check_level(level)
         n, tail = self.n, (1 - level) / 2
@@ -80,7 +82,7 @@ class Moments:
             )
             far = np.where(excess**2 < _FEW * variance, np.maximum(far, reach), reach)
             alike = self.most - self.least <= 1e-12 * np.abs(self.mean)
-            unseen = np.maximum(1 - tail ** (1 / n), reach)
+            unseen = np.maximum(step * (1 - tail ** (1 / n)), reach)
             down, up = (
                 np.where(alike, unseen, np.where(upward == side, far, reach))
                 for side in (False, True)

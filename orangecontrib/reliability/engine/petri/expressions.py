@@ -86,6 +86,12 @@ class Expression:
     def is_condition(self) -> bool:
         return self.program[-1][0] == NOT or self.program[-1][0] >= LESS
 
+    @property
+    def step(self) -> float:
+        """Roughly how far one token moves its value: its largest factor."""
+        scaled = not self.is_condition and any(op == TIMES for op, _ in self.program)
+        return max([1.0, *(value for op, value in self.program if op == NUMBER and scaled)])
+
     def __call__(self, markings: Array) -> Array:
         """Its value for markings whose last axis is the place. True is 1, and false 0."""
         stack: list[Array] = []

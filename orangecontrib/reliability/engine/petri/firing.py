@@ -141,12 +141,18 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
     mask = len(tree) // 2 - 1
     code, stop = net.watched.items, net.watched.starts[observers]
 
-    def end_life(t: int, failed: bool, now: float) -> None:
+    def keep(t: int, clock: int, time: float, failed: bool) -> None:
         part = net.parts[t]
-        if out.kept[part] < out.lives.shape[1] and (failed or s.worked[t] > 0):
-            life = out.lives[part, out.kept[part]]
-            life[0], life[1], life[2] = s.worked[t], now - s.born[t], failed
-            out.kept[part] += 1
+        if out.kept[part, clock] < out.lives.shape[2] and (failed or time > 0):
+            out.lives[part, clock, out.kept[part, clock], 0] = time
+            out.lives[part, clock, out.kept[part, clock], 1] = failed
+            out.kept[part, clock] += 1
+
+    def end_life(t: int, failed: bool, now: float) -> None:
+        """Tokens that share a rate have no age each, so their pooled time is both clocks."""
+        keep(t, 0, s.worked[t], failed)
+        if s.born[t] >= 0:
+            keep(t, 1, s.worked[t] if net.per_token[t] else now - s.born[t], failed)
         s.worked[t] = 0
 
     s.ahead[0] = -math.log(_uniform(random))
@@ -215,8 +221,8 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                         end_life(t, t == last, now)
                         s.born[t] = -1.0 if t == last else now
                     elif not new and not net.keeps_age[t] and kind != EXPONENTIAL:
-                        end_life(t, False, now)
-                        s.born[t] = -1.0
+                        keep(t, 0, s.worked[t], False)  # a restart ends only its operating life
+                        s.worked[t] = 0
                     if new and s.born[t] < 0:
                         s.born[t] = now
                 if kind == IMMEDIATE:
@@ -237,7 +243,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
                         left = _delay(kind, numbers, t, net.tables, random, s.ahead)
                     time = now + (left / new if new > 1 else left)
                 elif net.keeps_age[t] and old and not renewed:
-                    s.left[t] = due[t] - now
+                    s.left[t] = max(due[t] - now, 0.0)
                 _set_clock(due, tree, t, time)
             if stopped:
                 break
@@ -329,13 +335,7 @@ def run(net: Any, s: Any, out: Any, control: Array) -> tuple[int, int]:
             _tally(out.firings, t, s.counts[t])
             if net.parts[t] >= 0:
                 s.worked[t] += degree[t] * (now - s.since[t])
-                if (
-                    s.born[t] >= 0
-                    and out.kept[net.parts[t]] < out.lives.shape[1]
-                    and now > s.born[t]
-                ):
-                    s.worked[t] = max(s.worked[t], 5e-324)
-                    end_life(t, False, now)
+                end_life(t, False, now)
         control[1] = history + 1
         if control[0]:
             return CANCELLED, 0

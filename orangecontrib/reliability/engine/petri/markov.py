@@ -14,7 +14,7 @@ from ..errors import ReliabilityError, name_some
 from .reachability import Reachability, closed_classes
 from .rules import EXPONENTIAL, IMMEDIATE, Rules
 
-_DENSE, _FACTORED = 500, 40_000  # markings
+_DENSE, _ELIMINATED, _FACTORED = 500, 2000, 40_000  # markings
 _WORK = 4e9  # arcs visited by an iterative method before it is given up
 
 
@@ -178,18 +178,17 @@ def _stationary(rates: sparse.csr_array, progress: Progress) -> Array:
     size = rates.shape[0]
     if size <= _DENSE:
         return _by_elimination(rates.toarray())
-    from .exploring import sweep
-
     inflows, leaving = rates.T.tocsr(), rates.sum(axis=1)
-    shares, moves = np.full(size, 1 / size), [1.0] * 10
-    for count in range(1500 if size <= _FACTORED else int(_WORK / rates.nnz)):
-        progress(min(max(-math.log10(moves[-1]) / 12, 0), 1))
-        moves.append(sweep(inflows.indptr, inflows.indices, inflows.data, leaving, shares) + 1e-300)
-        shares /= shares.sum()
-        shrinking = (moves[-1] / moves[-11]) ** 0.1
-        if count > 10 and (moves[-1] < 1e-9 * (1 - shrinking) or moves[-1] < 1e-15):
-            return shares
-    if size > _FACTORED:
+    shares, settled = _by_sweeps(inflows, leaving, np.full(size, 1 / size), progress)
+    stiffness = rates.data.max() / rates.data.min()
+    if settled and stiffness > 1e6:  # sweeps may only seem to settle: another start must agree
+        again, _ = _by_sweeps(inflows, leaving, np.random.default_rng(0).random(size), progress)
+        settled = np.abs(again - shares).sum() < 1e-7
+    if settled:
+        return shares
+    if stiffness > 1e6 and size <= _ELIMINATED:
+        return _by_elimination(rates.toarray())
+    if size > _FACTORED or stiffness > 1e10:
         raise ReliabilityError(
             "The steady state does not converge: the rates differ too widely for a net of this "
             "size. Use the simulation."
@@ -204,6 +203,23 @@ def _stationary(rates: sparse.csr_array, progress: Progress) -> Array:
         1,
     )
     return np.maximum(shares, 0) / np.maximum(shares, 0).sum()
+
+
+def _by_sweeps(
+    inflows: sparse.csr_array, leaving: Array, shares: Array, progress: Progress
+) -> tuple[Array, bool]:
+    """Gauss-Seidel. Returns too whether the error, judged by the pace of convergence, is small."""
+    from .exploring import sweep
+
+    moves = [1.0] * 10
+    for count in range(1500 if len(shares) <= _FACTORED else int(_WORK / inflows.nnz)):
+        progress(min(max(-math.log10(moves[-1]) / 12, 0), 1))
+        moves.append(sweep(inflows.indptr, inflows.indices, inflows.data, leaving, shares) + 1e-300)
+        shares /= shares.sum()
+        shrinking = (moves[-1] / moves[-11]) ** 0.1
+        if count > 10 and (moves[-1] < 1e-9 * (1 - shrinking) or moves[-1] < 1e-15):
+            return shares, True
+    return shares, False
 
 
 def _by_elimination(rates: Array) -> Array:

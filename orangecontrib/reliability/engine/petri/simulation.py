@@ -39,7 +39,7 @@ class Run:
     _moments: list[Moments]
     _ends: Array
     _enders: Array
-    _lives: dict[str, Array]
+    _lives: dict[str, list[Array]]
 
     @property
     def histories(self) -> int:
@@ -68,7 +68,12 @@ class Run:
         """An observer's average over time, from 0 to the horizon."""
         index, floor, ceiling = self._observer(name)
         return Estimate(
-            *(float(side[index]) for side in self._moments[0].estimate(level, floor, ceiling))
+            *(
+                float(side[index])
+                for side in self._moments[0].estimate(
+                    level, floor, ceiling, self.observers[name].step
+                )
+            )
         )
 
     @property
@@ -85,7 +90,9 @@ class Run:
         return Estimate(
             *(
                 np.asarray(side)[index::step]
-                for side in self._moments[3].estimate(level, floor, ceiling)
+                for side in self._moments[3].estimate(
+                    level, floor, ceiling, self.observers[name].step
+                )
             )
         )
 
@@ -118,14 +125,9 @@ class Run:
     def part_lifetimes(self, clock: str = "operating") -> dict[str, Lifetimes]:
         """For each transition marked as a failure, its lives in "operating" or "system" time."""
         check_choice("clock", clock, ("operating", "system"))
-        times = {
-            name: lives[:, int(clock == "system")]
-            for name, lives in self._lives.items()
-            if len(lives)
-        }
+        chosen = {name: lives[clock == "system"] for name, lives in self._lives.items()}
         return {
-            name: Lifetimes.from_times(np.where(t > 1e-300, t, 0), self._lives[name][:, 2])
-            for name, t in times.items()
+            name: Lifetimes.from_times(*lives.T) for name, lives in chosen.items() if len(lives)
         }
 
 
@@ -141,7 +143,7 @@ def run_block(
         status,
         place,
         scratch.counts,
-        block._replace(lives=block.lives[:, : block.kept.max(initial=0)].copy()),
+        block._replace(lives=block.lives[:, :, : block.kept.max(initial=0)].copy()),
     )
 
 
@@ -182,7 +184,7 @@ def simulate(
 
     def so_far() -> Run:
         parts = {
-            name: np.concatenate([b.lives[i, : b.kept[i]] for b in kept])
+            name: [np.concatenate([b.lives[i, c, : b.kept[i, c]] for b in kept]) for c in (0, 1)]
             for i, name in enumerate(names)
         }
         return Run(

@@ -159,7 +159,7 @@ class Block(NamedTuple):
     #: By history: when it ended, and the transition that stopped it (-1 at once; -2 never).
     ends: Array
     enders: Array
-    #: By failure: (operating time, system time, failed) for the first `kept` lives.
+    #: By failure, and by clock (operating, system): (time, failed) for the first `kept` lives.
     lives: Array
     kept: Array
 
@@ -175,6 +175,6 @@ class Block(NamedTuple):
             d,
             np.zeros(histories),
             np.zeros(histories, np.int32),
-            np.zeros((parts, lives, 3)),
-            np.zeros(parts, np.int64),
+            np.zeros((parts, 2, lives, 2)),
+            np.zeros((parts, 2), np.int64),
         )

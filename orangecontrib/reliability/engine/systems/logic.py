@@ -75,7 +75,10 @@ def gate_faults(gates: Mapping[str, Gate], events: Collection[str]) -> Iterator[
         elif gate.kind == "atleast" and not 1 <= gate.k <= n:
             yield (
                 name,
-                f"Gate “{name}” asks for {gate.k} of its {n} inputs. Give a number from 1 to {n}.",
+                (
+                    f"Gate “{name}” asks for {gate.k} of its inputs, and has {n}. "
+                    f"{'Add inputs, or lower k' if gate.k > n else 'Raise k'}."
+                ),
             )
         for missing in (i for i in gate.inputs if i not in gates and i not in events):
             yield (

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from scipy import interpolate, special
 
 from ..arrays import Array
 from ..errors import ReliabilityError
-from ..laws import Law, Truncated
+from ..laws import Constant, Law, Mixture, Truncated
 from ..text import counted
 
 MAX_SPARES = 20
@@ -22,10 +23,7 @@ _WEIGHTS = np.pi * np.cosh(_STEPS) * _NODES * _NODES[::-1] * (_STEPS[1] - _STEPS
 
 
 class Standby(Law):
-    """The units run one after another. Each changeover succeeds with probability `switch`.
-
-    The convolution is tabulated on Weibull paper, where it is nearly straight, and interpolated.
-    """
+    """The units run one after another. Each changeover succeeds with probability `switch`."""
 
     def __init__(self, *laws: Law, switch: float = 1.0) -> None:
         if not 2 <= len(laws) <= MAX_SPARES + 1 or not 0 <= switch <= 1:
@@ -34,25 +32,66 @@ class Standby(Law):
                 "to 1."
             )
         self.laws, self.switch = tuple(map(Truncated.of, laws)), switch
-        self._first = self.laws[0]
-        self._rest = self.laws[1] if len(laws) == 2 else Standby(*laws[1:], switch=switch)
-        self._means = [law.mean() for law in self.laws]
+        for law in self.laws:
+            if not isinstance(law, Constant) and law.cdf(law.support[0]) > 1e-9:
+                raise ReliabilityError(
+                    "A standby unit's law may not be failed from the start. Use the switch for a "
+                    "failure to start."
+                )
+        # The group lasts as long as its first k units, if the k-th changeover is the one to fail.
+        shares = [switch**k * (1 - switch if k < len(laws) - 1 else 1) for k in range(len(laws))]
+        totals = [
+            (law, share)
+            for law, share in zip(accumulate(self.laws, _added), shares, strict=True)
+            if share
+        ]
+        self._law = totals[0][0] if len(totals) == 1 else Mixture(*zip(*totals, strict=True))
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
 
     def describe(self) -> str:
-        return f"{self._first.describe()} with {counted(len(self.laws) - 1, 'cold spare')}"
+        return f"{self.laws[0].describe()} with {counted(len(self.laws) - 1, 'cold spare')}"
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self._law.support
+
+    def log_sf(self, t: Array) -> Array:
+        return self._law.log_sf(t)
+
+    def log_pdf(self, t: Array) -> Array:
+        return self._law.log_pdf(t)
+
+    def age_at(self, hazard: Array) -> Array:
+        return self._law.age_at(hazard)
+
+    def _mean(self) -> float:
+        return self._law.mean()
+
+
+def _added(first: Law, second: Law) -> Law:
+    if isinstance(first, Constant) and isinstance(second, Constant):
+        return Constant(first.value + second.value)
+    return _Sum(first, second)
+
+
+class _Sum(Law):
+    """Two lives end to end: tabulated on Weibull paper, where it is nearly straight."""
+
+    def __init__(self, first: Law, rest: Law) -> None:
+        self._first, self._rest, self._total = first, rest, first.mean() + rest.mean()
+
+    def describe(self) -> str:
+        return f"{self._first.describe()}, then {self._rest.describe()}"
 
     @property
     def support(self) -> tuple[float, float]:
         (a, b), (c, d) = self._first.support, self._rest.support
-        return a + c * (self.switch == 1), b + d if self.switch else b
+        return a + c, b + d
 
     def _mean(self) -> float:
-        return sum(
-            self.switch**i * mean for i, mean in enumerate(self._means) if self.switch or not i
-        )
+        return self._total
 
     def _hazard_at(self, t: Array) -> Array:
         """H, from integrals over the halves in which each life is the shorter one."""
@@ -71,16 +110,13 @@ class Standby(Law):
             failed = failed - (weights * np.expm1(log_sf)).sum(axis=1)
             working = working + (weights * np.exp(log_sf)).sum(axis=1)
         failed, working = np.where(t < a0 + b0, 0, failed), np.where(t < a0 + b0, 1, working)
-        alone = a.log_sf(t)
-        failed = self.switch * failed - (1 - self.switch) * np.expm1(alone)
-        working = self.switch * working + (1 - self.switch) * np.exp(alone)
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(working))
 
     @cached_property
     def _paper(self) -> tuple[Array, Array]:
         """x = ln(t - start) and y = ln H, both increasing."""
         start, own = self.support[0], self._first.age_at(_HAZARDS)
-        ages = np.r_[own + self._rest.age_at(_HAZARDS), own[: len(own) * (self.switch < 1)]]
+        ages = own + self._rest.age_at(_HAZARDS)
         ages = np.r_[ages, ages.max() * (1 + 1e-9), ages.min() * (1 + 1e-9)]
         ages = np.unique(ages[(ages > start) & (ages < 1e300)])
         x, y = np.log(ages - start), np.log(np.clip(self._hazard_at(ages), 0, 1e4))
@@ -101,8 +137,6 @@ class Standby(Law):
         x, y = x[y > -700], np.maximum.accumulate(y[y > -700])
         kept = np.diff(x, prepend=-np.inf) > 1e-10
         x, y = x[kept], y[kept]
-        if len(x) < 2:  # a life that is certain
-            x, y = np.array([-690.0, -689.0]), np.array([9.0, 10.0])
         # Past both ends, the curve goes on as a straight line.
         left, right = min(3, len(x) - 1), max(int(np.searchsorted(y, y[-1] - 0.1)) - 1, 0)
         slopes = (

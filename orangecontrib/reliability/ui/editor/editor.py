@@ -32,7 +32,7 @@ _ARROWS = {Qt.Key_Left: (-1, 0), Qt.Key_Right: (1, 0), Qt.Key_Up: (0, -1), Qt.Ke
 class Editor(QWidget):
     #: The user edited the model.
     changed = Signal()
-    #: Why an edit was not made.
+    #: Why an edit was not made, or what it did that may surprise.
     refused = Signal(str)
 
     def __init__(self, model: Model) -> None:
@@ -44,7 +44,6 @@ class Editor(QWidget):
         self._done: list[Model] = []
         self._undone: list[Model] = []
         self._menu_at: QPointF | None = None
-        self._pastes = 0
         self.menu = QMenu(self)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 0, 2, 0)
@@ -168,7 +167,13 @@ class Editor(QWidget):
             self.view.show_model(self.model, refit=False)
 
     def set(self, key: int, name: str, value: Any) -> None:
+        before = self.model
         self.attempt(lambda: self.edit(edits.changed(self.model, key, name, value), refit=False))
+        if name == "name" and self.model is not before and len(self.model.twins(key)) > 1:
+            self.refused.emit(
+                f"“{value}” is now one component, drawn in several places, with one law. Undo if "
+                "you meant two."
+            )
 
     def _show(self, model: Model, select: list[int] | None = None, refit: bool = True) -> None:
         self.model = model
@@ -190,7 +195,7 @@ class Editor(QWidget):
             abs(e["x"] - at.x()) < 100 and abs(e["y"] - at.y()) < 70
             for e in self.model.elements.values()
         ):
-            at += QPointF(0, 40)
+            at += QPointF(40, 0) if self.model.kind == "net" else QPointF(0, 40)
         return at
 
     def add(self, type_: str, **properties: Any) -> None:
@@ -213,18 +218,20 @@ class Editor(QWidget):
 
     def cut(self) -> None:
         self.copy()
-        self.delete()
+        keys, links = self.view.selection()
+        self.edit(
+            edits.deleted(self.model, edits.with_inputs(self.model, keys), links), refit=False
+        )
 
     def delete(self) -> None:
         self.edit(edits.deleted(self.model, *self.view.selection()), refit=False)
 
     def copy(self) -> None:
-        if keys := edits.with_folded(self.model, self.selected()):
+        if keys := edits.with_inputs(self.model, self.selected()):
             piece = self.model.without(self.model.elements.keys() - keys)
             QApplication.clipboard().setText(
                 Model(piece.kind, piece.elements, piece.links).to_json()
             )
-            self._pastes = 0
 
     def paste(self, as_twins: bool = False) -> None:
         try:
@@ -235,9 +242,14 @@ class Editor(QWidget):
             raise ReliabilityError(
                 f"The clipboard holds no part of a {self.model.kind}. Copy some elements first."
             ) from None
-        self._pastes += 1
         piece = piece.without(piece.of_type("in", "out"))
-        self.edit(*edits.pasted(self.model, piece, 30 * self._pastes, 70 * self._pastes, as_twins))
+        lowest = max((e["y"] for e in self.model.elements.values()), default=0)
+        highest = min((e["y"] for e in piece.elements.values()), default=0)
+        model, keys = edits.pasted(self.model, piece, 0, lowest - highest + 100, as_twins)
+        if (gate := edits.gate_for(self.model, self.selected())) is not None:
+            roots = [(gate, key) for key in keys if not model.sources[key]]
+            model = laid_out(model.linked(*roots))
+        self.edit(model, keys)
 
     def _context_menu(self, point: QPoint) -> None:
         if (item := self.view.element_at(point)) and not item.isSelected():

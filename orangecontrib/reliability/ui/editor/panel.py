@@ -54,7 +54,12 @@ _REPAIR = Row(
 ROWS = {
     "block": [
         _NAME,
-        Row("life", "", partial(LawEditor, "Life", {PROBABILITY: "Fixed reliability"}), None),
+        Row(
+            "life",
+            "",
+            partial(LawEditor, "Life", {PROBABILITY: "Fixed reliability"}, probability=0.9),
+            None,
+        ),
         _REPAIR,
         Row(
             "spares",

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from AnyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from AnyQt.QtGui import (
     QFont,
@@ -20,6 +21,7 @@ from AnyQt.QtGui import (
 )
 from AnyQt.QtWidgets import QGraphicsItem, QGraphicsScene, QStyle
 
+from ...engine.arrays import Array
 from ...engine.models.layout import hidden
 from ...engine.models.model import REPEATABLE, Element, Link, Model
 from ..colours import blend
@@ -222,10 +224,15 @@ class Scene(QGraphicsScene):
     def _show_links(self, links: dict[Link, int], moved: set[int]) -> None:
         pairs, earlier = Counter(frozenset(link[:2]) for link in links), Counter[tuple[int, int]]()
         self._touching = {key: [] for key in self.elements}
+        crowded = self.model.kind not in ("net", "graph") or len(self.elements) > 400
+        places = np.array(
+            [] if crowded else [complex(i.x(), i.y()) for i in self.elements.values()]
+        )
         for link, weight in links.items():
             a, b, _ = link
             earlier[a, b] += 1
             bend = 26.0 * earlier[a, b] * (pairs[frozenset((a, b))] > 1)
+            bend = bend or self._detour(a, b, places)
             if fresh := link not in self.links:
                 self.addItem(
                     self.links.setdefault(link, LinkItem(link, self.elements[a], self.elements[b]))
@@ -236,6 +243,18 @@ class Scene(QGraphicsScene):
                 item.route()
             self._touching[a].append(item)
             self._touching[b].append(item)
+
+    def _detour(self, a: int, b: int, places: Array) -> float:
+        """How far an arc must bend to clear the elements that stand in its way."""
+        start, end = (complex(self.elements[key].x(), self.elements[key].y()) for key in (a, b))
+        if not len(places) or (length := abs(end - start)) < 80:
+            return 0.0
+        seen = (places - start) / (end - start) * length
+        return (
+            90 + 0.1 * length
+            if ((abs(seen.imag) < 22) & (abs(seen.real - length / 2) < length / 2 - 20)).any()
+            else 0.0
+        )
 
     def show_looks(self, looks: Mapping[int, Look]) -> None:
         self.looks, model = looks, self.model

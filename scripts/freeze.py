@@ -1,0 +1,354 @@
+"""Freeze what this version saves and offers: `python -m scripts.freeze tests/saved/vN`.
+
+Run it once for each new format version. What is frozen is never rewritten.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import tests.conftest  # noqa: F401  (no screen, and scratch settings for Orange)
+
+# isort: split
+from orangecontrib.reliability.engine import Gate
+from orangecontrib.reliability.engine.models.templates import drawn_diagram
+from orangecontrib.reliability.engine.models.trees import drawn_tree
+from scripts.examples import exponential, pumps, weibull
+from scripts.tutorials import law, lives
+from scripts.workflows import Workflow
+from tests.canvas import Canvas
+from tests.data import frame
+from tests.files import furnace_rows, write_xlsx
+from tests.saved.contents import interface, outputs_of
+
+
+def add(flow, widget, *inputs, **settings):
+    """With the settings that every widget has changed too."""
+    at = divmod(len(flow.nodes), 4)
+    return flow.add(widget, at, *inputs, **{"auto_apply": False, "tab": "R(t)"} | settings)
+
+
+def life_data(folder):
+    flow, fans = Workflow("Life data"), frame("generator_fans")
+    lines = [
+        f"{h},5;{'panne' if f else 'tourne'};lot {i % 2};0{i % 9 + 1}/02/2024"
+        for i, (h, f) in enumerate(fans.values)
+    ]
+    (folder / "fans.csv").write_bytes(
+        "\n".join(["Relevé", "Durée;État;Série;Date", *lines]).encode("cp1252")
+    )
+    write_xlsx(folder / "log.xlsx", Other=[["a"], [1], [2]], Log=furnace_rows())
+    roles = {
+        "times": ["Durée"],
+        "status": "État",
+        "statuses": {"tourne": False},
+        "group": "Série",
+        "unit": "h",
+    }
+    reading = {
+        "encoding": "cp1252",
+        "separator": ";",
+        "decimal": ",",
+        "date_order": "mdy",
+        "skip_rows": 1,
+        "header_rows": 1,
+        "drop_totals": False,
+    }
+    data = add(
+        flow,
+        "Lifetime Data",
+        source="file",
+        relative_path="fans.csv",
+        path="/moved/fans.csv",
+        sample="motors",
+        roles=json.dumps(roles),
+        pinned=" ".join(roles),
+        **reading,
+    )
+    add(
+        flow,
+        "Lifetime Data",
+        title="Workbook",
+        source="file",
+        relative_path="log.xlsx",
+        sheet="Log",
+    )
+    cells = [
+        ["t", "Mode"],
+        *([str(t), mode] for t, mode in zip([12, 31, 47, 66, 90, 135], "ababab", strict=True)),
+    ]
+    typed = add(
+        flow,
+        "Lifetime Data",
+        title="Typed",
+        source="typed",
+        typed=json.dumps(cells),
+        pinned="status",
+        roles="{}",
+    )
+    fit = add(
+        flow,
+        "Fit Distribution",
+        lives(data),
+        ticked="exponential weibull",
+        method="x_on_y",
+        ranks="mean",
+        through_origin=False,
+        criterion="bic",
+        level=0.9,
+        b_life="5",
+        imposed=json.dumps({"": "weibull"}),
+        focus="lot 1",
+        fixed=json.dumps({"weibull.beta": "1,2"}),
+        output_name="Fan",
+    )
+    add(
+        flow,
+        "Fit Distribution",
+        lives(typed),
+        title="Causes",
+        cause="Mode",
+        split=False,
+        bounds="likelihood",
+        ticked="lognormal",
+    )
+    test = add(
+        flow,
+        "Goodness of Fit",
+        law(fit),
+        test="ks",
+        alpha=0.1,
+        replicates=99,
+        seed=3,
+        textbook=True,
+        picked="Fan lot 0",
+    )
+    add(
+        flow,
+        "Kaplan-Meier",
+        lives(data),
+        law(test),
+        estimator="nelson_aalen",
+        level=0.8,
+        split=False,
+        band=False,
+        ticks=False,
+        at_risk=False,
+        selection="[1000,3000]",
+    )
+    add(flow, "Kernel Density", lives(data), kernel="cosine", bandwidth="900", split=False)
+    add(
+        flow,
+        "Life Table",
+        lives(data),
+        ranks="median",
+        class_width="2000",
+        actuarial=True,
+        level=0.99,
+        split=False,
+    )
+    add(
+        flow,
+        "MRL",
+        law(fit),
+        (data, "lifetimes", "in_service"),
+        law="Fan lot 1",
+        age="300",
+        mission="50",
+        level=0.9,
+        age_column="Time",
+    )
+    modes = [
+        {"law": "gamma", "mean": "900", "std": "300", "share": "2"},
+        {"law": "input", "name": "Fan lot 0"},
+    ]
+    mixed = add(
+        flow,
+        "Distribution",
+        law(fit),
+        modes=json.dumps(modes),
+        combination="mixed",
+        output_name="Mix",
+        unit="h",
+        age_a="100",
+        age_b="700",
+        reliability="80",
+        sample_size=40,
+        seed=5,
+        censoring="failures",
+        censor_at="30",
+    )
+    add(
+        flow,
+        "Maintenance Planner",
+        law(mixed),
+        law="Mix",
+        reliability="95",
+        aim="availability",
+        planned="2",
+        failure="30",
+        level=0.8,
+        fleet=4,
+        period="2000",
+        service="90",
+        from_new=False,
+        needed=2,
+    )
+    return flow
+
+
+def maintenance(_folder):
+    flow, days = Workflow("Maintenance"), [3, 5, 9, 10, 16, 18, 23, 30]
+    cells = [
+        ["Qui", "De", "Jusque", "Quoi"],
+        *(
+            ["AB"[i % 2], f"2024-01-{d:02} 09:00", f"2024-01-{d:02} {10 + i}:30", "xyz"[i % 3]]
+            for i, d in enumerate(days)
+        ),
+    ]
+    log = (
+        add(
+            flow,
+            "Lifetime Data",
+            source="typed",
+            typed=json.dumps(cells),
+            roles=json.dumps({"shape": "table"}),
+            pinned="shape",
+        ),
+        "table",
+        "table",
+    )
+    window = {"since": "2024-01-01", "until": "2024-01-31", "level": 0.9}
+    add(
+        flow,
+        "FMD",
+        log,
+        columns=json.dumps({"equipment": "Qui", "component": "Quoi"}),
+        unit="min",
+        tbf_position="after",
+        hours_a_day="12",
+        day_starts="7",
+        days_a_week=6,
+        renews=True,
+        starts_new=True,
+        life_law="weibull",
+        repair_law="normal",
+        method="y_on_x",
+        mission="9000",
+        focus="B",
+        picked="y",
+        pareto_by="Failures",
+        life_view="R(t)",
+        repair_view="Density",
+        **window,
+    )
+    add(
+        flow,
+        "Repairable Systems",
+        log,
+        columns=json.dumps({"equipment": "Qui"}),
+        values="ages",
+        unit="h",
+        model="log_linear",
+        period="48",
+        **window,
+    )
+    return flow
+
+
+def systems(_folder):
+    flow = Workflow("Systems")
+    common = {
+        "unit": "h",
+        "mission": "300",
+        "measure": "Birnbaum",
+        "listed": 3,
+        "list_by": "probability",
+        "effort": "always",
+        "output_name": "Line",
+    }
+    blocks = {
+        "A": {
+            "life": weibull(2, 900),
+            "spares": 2,
+            "spare": exponential(0.002),
+            "switch": "0.9",
+            "repair": exponential(0.1),
+        },
+        "B": {"life": {"law": "probability", "value": "0.95"}},
+    }
+    links = [*(("in", b) for b in "ABC"), *((b, "Vote") for b in "ABC"), ("Vote", "out")]
+    diagram = add(
+        flow,
+        "System RBD",
+        model=drawn_diagram(links, **blocks).to_json(),
+        level=0.9,
+        crews=1,
+        follows_input=False,
+        **common,
+    )
+    gates = {
+        "Top": Gate("atleast", ("G", "a", "on"), 2),
+        "G": Gate("xor", ("b", "N")),
+        "N": Gate("not", ("a",)),
+        "Other": Gate("and", ("G", "a")),
+    }
+    events = {
+        "a": {"type": "event", "life": exponential(0.001), "repair": exponential(0.1)},
+        "b": {"type": "event", "life": {"law": "input", "name": "Line"}},
+        "on": {"type": "house", "occurs": True},
+    }
+    tree = drawn_tree(gates, events, {"Top": "Arrêt"}).updated({2: {"folded": True}})
+    add(
+        flow,
+        "Fault Tree",
+        law(diagram),
+        (diagram, "tree", "tree"),
+        model=tree.to_json(),
+        top="Top",
+        follows_input=False,
+        **common,
+    )
+    net = pumps().updated(
+        {
+            3: {
+                "failure": True,
+                "guard": "down < 2",
+                "memory": "age",
+                "resets": ["The crew repairs one"],
+                "weight": "2",
+                "priority": 1,
+            }
+        }
+    )
+    net = net.linked((2, 3, "inhibitor"), weight=3).linked((2, 4, "test"))
+    add(
+        flow,
+        "Petri Simulation",
+        model=net.to_json(),
+        unit="h",
+        horizon="800",
+        histories=3000,
+        precision="10",
+        seed=4,
+        level=0.9,
+        clock="operating",
+        markings=500_000,
+        follows_input=False,
+    )
+    add(flow, "Petri Simulation", (diagram, "net", "net"), title="From the diagram", horizon="2000")
+    return flow
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]).resolve()
+    folder.mkdir()
+    expected = {}
+    for make in (life_data, maintenance, systems):
+        make(folder).write(path := folder / f"{make.__name__}.ows")
+        with Canvas(path) as canvas:
+            expected[path.name] = outputs_of(canvas)
+    for name, content in (("outputs", expected), ("interface", interface())):
+        (folder / f"{name}.json").write_text(
+            json.dumps(content, indent=1, ensure_ascii=False) + "\n", "utf-8"
+        )
