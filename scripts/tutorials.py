@@ -196,8 +196,8 @@ def two_modes():
     flow.note(
         (1, 1.9),
         (
-            "2. The points bend on Weibull paper. Two modes follow the bend, and their bounds "
-            "hold the true values."
+            "2. The points bend on Weibull paper. Two modes follow the bend, and come out near "
+            "the true values."
         ),
         rows=1.3,
     )

@@ -103,6 +103,7 @@ class TestFormats:
         "Essai 3\n\nt;ok\nh;-\n12,5;1\n\n1031;0\n;\n47;1\nTotal;2\n",
         "Pumps tested;20\nSite;Lyon\n\nt;ok\n12,5;1\n1031;0\n47;1\n\nSource: our own records",
         ";Life;State\n;hours run;code\n;12,5;1\n;1031;0\n;47;1",
+        "Details;;Values\n;t;ok\n;12,5;1\n;1031;0\n;47;1",
         "t,ok\n-,-\n12.5,1\n1031,0\nt,ok\n47,1",
         "t;ok\n12,5 h;1\n1031h;0\n2820 min;1",
         "t|ok\n12:30|1\n1031:00|0\n47h00|1",

@@ -27,6 +27,7 @@ class Hand:
         driver.show()
 
     def item(self, name):
+        QTest.qWait(20)  # a message may just have changed the layout
         return [i for i in self.view.drawing.elements.values() if i.element["name"] == name][-1]
 
     def at(self, name):
@@ -301,6 +302,14 @@ class TestNet:
         assert (curve.Time, curve.Exact) == (20, digits(0.989642667, 9))
         assert by(w.frame("properties"), "Property", "Finding")["Live"].startswith("Yes")
         assert len(w.show("Markings").drawing.elements) == 3
+
+    def test_a_net_with_no_delays_still_shows_its_properties(self, make):
+        w = make(
+            "Petri Simulation",
+            model=pumps().updated({3: {"delay": None}, 4: {"delay": None}}).to_json(),
+        )
+        assert "Time never advances" in w.error
+        assert by(w.frame("properties"), "Property", "Finding")["Reversible"].startswith("Yes")
 
     def test_ready_blocks_fit_together(self, make):
         hand = Hand(make("Petri Simulation"))

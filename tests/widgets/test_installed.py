@@ -41,7 +41,7 @@ def test_orange_finds_every_widget_with_its_own_icon_and_its_french_terms():
     found = registry().widgets()
     assert sorted(w.name for w in found) == sorted(CASES) == sorted(FRENCH)
     assert len({(Path(widgets.__file__).parent / w.icon).read_text() for w in found}) == 14
-    assert all(FRENCH[w.name] in " ".join(w.keywords) for w in found)
+    assert all(any(k.startswith(FRENCH[w.name]) for k in w.keywords) for w in found)
 
 
 def test_f1_finds_each_page_offline():

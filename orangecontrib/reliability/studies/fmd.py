@@ -34,7 +34,8 @@ from .fitting import fit_figures, parameter_table
 from .outcome import Listing, Memo, Outcome, named, stacked, with_unit
 from .paper import points_table
 
-#: The laws among which the best is chosen.
+#: The laws among which the best is chosen. With too few failures to tell, it is the first.
+_FEW = 5
 CANDIDATES = ("exponential", "weibull", "lognormal")
 LIFE_VIEWS = {
     "Paper": "Paper",
@@ -146,7 +147,9 @@ def _machines(log: Log, r: Request, progress: Progress) -> dict[str, Machine]:
     def best(data: Lifetimes | None, law: str) -> Fit | str:
         if data is None or not data.failures:
             return "None is complete, so no law can be fitted."
-        ranking = fit_all(data, [law] if law else CANDIDATES, r.method)
+        ranking = fit_all(
+            data, [law] if law else CANDIDATES[: 1 if data.failures < _FEW else None], r.method
+        )
         return ranking.fits[0] if ranking.fits else next(iter(ranking.refusals.values()))
 
     machines = {}

@@ -36,7 +36,9 @@ class Exact:
     survival: tuple[Array, Array] | None = None
 
 
-def analyse(net: PetriNet, run: Run, stop: str | None, limit: int, progress: Progress) -> Exact:
+def analyse(
+    net: PetriNet, run: Run | None, stop: str | None, limit: int, progress: Progress
+) -> Exact:
     exact, rows = Exact(), []
     try:
         if not limit:
@@ -44,6 +46,8 @@ def analyse(net: PetriNet, run: Run, stop: str | None, limit: int, progress: Pro
         graph = net.reachability(limit, stop, progress)
         rows += _properties(graph, bool(stop))
         exact.graph = _drawn(graph) if len(graph) <= _DRAWN else None
+        if run is None:
+            raise ReliabilityError("Not solved, since the net cannot be simulated.")
         check_markovian(net)
         chain = Chain(graph, progress)
         _solve(exact, chain, net, run, stop)

@@ -51,6 +51,9 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
         ]:
             _check(net, what, text)
         horizon = r.horizon if r.horizon is not None else math.inf if stop else _usual_horizon(net)
+    except ReliabilityError as reason:
+        return refused(reason)
+    try:
         run = memo.get(
             "run",
             (net, horizon, r.histories, r.precision, r.seed),
@@ -65,7 +68,10 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
             ),
         )
     except ReliabilityError as reason:
-        return refused(reason)
+        out = refused(reason)  # a net that cannot be simulated still has its structure
+        _add_properties(out, analyse(net, None, stop, r.markings, progress))
+        out.detail = out.error
+        return out
     exact = memo.get(
         "exact",
         (net, horizon, r.markings),
@@ -92,11 +98,15 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
         _add_stop(out, run, exact, unit, r.level)
     _add_estimates(out, run, exact, bool(stop), unit, r.level)
     add_parts(out, run, r.clock, unit, r.level, memo, progress)
+    _add_properties(out, exact)
+    return out
+
+
+def _add_properties(out: Outcome, exact: Exact) -> None:
     out.tabs["Properties"] = Listing(exact.properties)
     out.outputs["properties"] = table_of(exact.properties, "Properties")
     if exact.graph is not None:
         out.tabs["Markings"] = exact.graph
-    return out
 
 
 def _check(net: PetriNet, what: str, text: str) -> None:

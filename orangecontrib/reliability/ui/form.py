@@ -61,6 +61,10 @@ class Form(QWidget):
 
     def add(self, label: str, field: W, tip: str = "") -> W:
         self.rows.addRow(*([label] if label else []), field)
+        if label:  # so that the fields of nested and neighbouring forms line up
+            self.rows.labelForField(field).setMinimumWidth(
+                self.fontMetrics().horizontalAdvance("Mission time")
+            )
         if tip:
             field.setToolTip(f"<p>{tip}</p>")
         return field

@@ -67,7 +67,7 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.editor, self._exporting_model = Editor(self.own), False
         self._meaning = self.own.meaning()
         self.editor.changed.connect(self._edited)
-        self.editor.refused.connect(lambda text: self.Warning.editing(inert(text)))
+        self.editor.refused.connect(self.notify)
         self.model_menu = self.editor.drop_down("Model")
         self.editor.command("Open…", self.open_model, into=self.model_menu)
         self.editor.command("Save as…", self.save_model, into=self.model_menu, edit=False)
@@ -110,6 +110,11 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
 
     def sizeHint(self) -> QSize:
         return QSize(1240, 700)
+
+    def notify(self, text: str) -> None:
+        """Over the drawing too, since the bar shows only the error of an unfinished model."""
+        self.Warning.editing(inert(text), shown=bool(text))
+        self.editor.view.show_notice(text)
 
     def unit_row(self, form: Form) -> None:
         form.bound(
@@ -171,7 +176,7 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.refresh()
 
     def _edited(self) -> None:
-        self.Warning.editing.clear()
+        self.notify("")
         self.own = self.editor.model
         self.store("model", self.own.to_json())
         before, self._meaning = self._meaning, self.own.meaning()
@@ -189,7 +194,7 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
                 else Model.from_content(parsed_json(raw), self.kind)
             )
             if self.read_remarks:
-                self.Warning.editing(inert(" ".join(self.read_remarks)))
+                self.notify(" ".join(self.read_remarks))
 
     def save_model(self) -> None:
         if path := self.ask_path("Save the model", "Model (*.json)", f"{self.kind}.json"):
@@ -243,10 +248,6 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.input_form.show_row(self.follow_button, not self.following)
         self.fields["unit"].setEnabled(not self.following)
         self.fields["unit"].lineEdit().setPlaceholderText((self.outcome.state or Marks()).unit)
-
-    def onDeleteWidget(self) -> None:
-        self.editor.view.drawing.blockSignals(True)  # a scene reports its selection as it dies
-        super().onDeleteWidget()
 
     def send_report(self) -> None:
         self.report_plot(html.escape(self.kind.capitalize()), self.editor.view.picture)

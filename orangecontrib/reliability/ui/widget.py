@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -19,6 +20,7 @@ from ..engine import Distributions, ReliabilityError, ReliabilityWarning
 from ..engine.arrays import Progress
 from ..engine.io.faults import typed_number
 from ..engine.io.writing import write_workbook
+from ..engine.text import fold
 from ..studies.outcome import Memo, Outcome
 from . import signals  # noqa: F401  (registers the summary of a link of laws)
 from .fields import Lines, Suggested, Text
@@ -47,6 +49,13 @@ def _run(job: Job, state: TaskState) -> Outcome:
         state.set_progress_value(100 * share)
 
     return job(progress)
+
+
+def search_terms(terms: str) -> list[str]:
+    """Orange matches only a keyword's start, so each word is added alone, and without accents."""
+    phrases = [phrase.strip() for phrase in terms.split(",")]
+    words = [word for phrase in phrases for word in re.findall(r"\w{4,}", phrase)]
+    return list(dict.fromkeys([*phrases, *words, *map(fold, phrases + words)]))
 
 
 def inert(text: str) -> str:
@@ -108,6 +117,8 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         gui.rubber(self.controlArea)
         self._build_buttons()
         self.controlArea.setFixedWidth(self.buttonsArea.sizeHint().width() - 8)
+        # Left to itself, Qt would open the window at two thirds of the screen at most.
+        self.resize(self.sizeHint().boundedTo(self.screen().availableSize() - QSize(16, 48)))
         self.settingsAboutToBePacked.connect(self._finish_typing)
         self._show(Outcome())
         self._show_damage()
@@ -380,3 +391,4 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
 
     def send_report(self) -> None:
         report_outcome(self, self.outcome, self.results.pictures())
+        self.report_html: str = self.report_html.replace("<img ", '<img style="max-width:100%" ')

@@ -5,7 +5,7 @@ from pathlib import Path
 NAME = "Reliability"
 DESCRIPTION = "Life data, maintenance, block diagrams, fault trees and Petri nets."
 ICON = "icons/category.svg"
-BACKGROUND = "#cfe3f3"
+BACKGROUND = "#f6e7b4"
 PRIORITY = 120
 
 WIDGET_HELP_PATH = ((str(Path(__file__).parent.parent / "help" / "index.html"), None),)

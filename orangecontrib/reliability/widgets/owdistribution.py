@@ -17,7 +17,7 @@ from ..ui.fields import Choice, Suggested, Text
 from ..ui.law_editor import LawEditor
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 MAX_MODES = 12
 _FIRST = {"law": "weibull", "beta": "2", "eta": "1000", "gamma": "0"}
@@ -39,7 +39,9 @@ class OWDistribution(StudyWidget):
     icon = "icons/distribution.svg"
     priority = 20
     prompt = "The input carries no law yet."
-    keywords = "law, weibull, bathtub, calculator, simulate, loi, baignoire, calculatrice, tirage"
+    keywords = search_terms(
+        "law, weibull, bathtub, calculator, simulate, loi, baignoire, calculatrice, tirage"
+    )
 
     class Inputs:
         distributions = laws_input()

@@ -21,7 +21,7 @@ from ..studies.marks import Marks
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
 from ..ui.tree_widget import TreeWidget
-from ..ui.widget import Job
+from ..ui.widget import Job, search_terms
 
 
 class OWFaultTree(TreeWidget):
@@ -29,7 +29,9 @@ class OWFaultTree(TreeWidget):
     description = "Draw a fault tree, and get its exact probability, cut sets and importance."
     icon = "icons/fault_tree.svg"
     priority = 220
-    keywords = "fta, cut sets, open-psa, arbre de défaillances, coupes minimales, événement redouté"
+    keywords = search_terms(
+        "fta, cut sets, open-psa, arbre de défaillances, coupes minimales, événement redouté"
+    )
     kind = "tree"
     exchange = "Open-PSA (*.xml)"
 

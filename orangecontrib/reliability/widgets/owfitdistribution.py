@@ -17,7 +17,7 @@ from ..tables import marked_variables, variables_of
 from ..ui.choices import FIT_METHODS, RANK_CHOICES
 from ..ui.fields import Choice, Text, Ticks
 from ..ui.settings import saved, to_json
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 _BOUNDS = {"fisher": "Fisher", "likelihood": "Likelihood ratio", "exact": "Exact χ² (exponential)"}
 _PARAMETERS = {
@@ -41,7 +41,9 @@ class OWFitDistribution(StudyWidget):
     description = "Fit life distributions, rank them, and see the best on probability paper."
     icon = "icons/fit_distribution.svg"
     priority = 30
-    keywords = "weibull, lognormal, likelihood, mttf, b10, ajustement, loi, papier, vraisemblance"
+    keywords = search_terms(
+        "weibull, lognormal, likelihood, mttf, b10, ajustement, loi, papier, vraisemblance"
+    )
     prompt = "Connect Lifetime Data."
 
     class Inputs:

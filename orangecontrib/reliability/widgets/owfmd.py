@@ -19,7 +19,7 @@ from ..ui.choices import FIT_METHODS
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 _LAWS = {"": "The best"} | {
     key: family.title for key, family in FAMILIES.items() if not family.has_modes
@@ -31,7 +31,7 @@ class OWFMD(StudyWidget):
     description = "Reliability, maintainability and availability from a maintenance log."
     icon = "icons/fmd.svg"
     priority = 110
-    keywords = (
+    keywords = search_terms(
         "ram, mtbf, mttr, availability, pareto, fiabilité, maintenabilité, disponibilité, arrêts"
     )
     prompt = "Connect a maintenance log: the Data output of Lifetime Data, or any table."
@@ -129,7 +129,10 @@ class OWFMD(StudyWidget):
             "life_law",
             "TBF",
             _LAWS,
-            "The best is chosen by AICc among the exponential, Weibull and lognormal.",
+            (
+                "The best is chosen by AICc among the exponential, Weibull and lognormal; under "
+                "5 values, it is the exponential."
+            ),
         )
         form.choice("repair_law", "TTR", _LAWS)
         form.choice("method", "Fit by", FIT_METHODS)

@@ -13,7 +13,7 @@ from ..engine.estimation.goodness import TESTS
 from ..studies import goodness
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 
 class OWGoodnessOfFit(StudyWidget):
@@ -21,7 +21,9 @@ class OWGoodnessOfFit(StudyWidget):
     description = "Test whether laws fit the data, with p-values that allow for the fitting."
     icon = "icons/goodness_of_fit.svg"
     priority = 40
-    keywords = "kolmogorov, anderson, chi-square, p-value, test d'adéquation, khi-deux, ajustement"
+    keywords = search_terms(
+        "kolmogorov, anderson, chi-square, p-value, test d'adéquation, khi-deux, ajustement"
+    )
     prompt = "Connect the Candidates or the Distribution of Fit Distribution."
 
     class Inputs:

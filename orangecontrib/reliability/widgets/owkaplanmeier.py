@@ -11,7 +11,7 @@ from ..studies import kaplan_meier
 from ..ui.results import plain_label
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 
 class OWKaplanMeier(StudyWidget):
@@ -19,7 +19,9 @@ class OWKaplanMeier(StudyWidget):
     description = "The reliability curve of the data alone, with its band and the log-rank test."
     icon = "icons/kaplan_meier.svg"
     priority = 50
-    keywords = "survival, nelson-aalen, turnbull, log-rank, survie, non paramétrique, censure"
+    keywords = search_terms(
+        "survival, nelson-aalen, turnbull, log-rank, survie, non paramétrique, censure"
+    )
     prompt = "Connect Lifetime Data."
 
     class Inputs:

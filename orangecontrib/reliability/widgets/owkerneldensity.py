@@ -14,7 +14,7 @@ from ..studies import kernel
 from ..ui.fields import Text
 from ..ui.law_editor import Slider
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 
 class OWKernelDensity(StudyWidget):
@@ -22,7 +22,9 @@ class OWKernelDensity(StudyWidget):
     description = "A smooth density and failure rate from the data alone."
     icon = "icons/kernel_density.svg"
     priority = 60
-    keywords = "smoothing, bandwidth, hazard, noyau, densité, lissage, taux de défaillance"
+    keywords = search_terms(
+        "smoothing, bandwidth, hazard, noyau, densité, lissage, taux de défaillance"
+    )
     prompt = "Connect Lifetime Data."
 
     class Inputs:

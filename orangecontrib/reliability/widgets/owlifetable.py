@@ -8,7 +8,7 @@ from Orange.widgets.widget import Input, Output
 from ..studies import life_table
 from ..ui.choices import RANK_CHOICES
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 
 class OWLifeTable(StudyWidget):
@@ -16,7 +16,9 @@ class OWLifeTable(StudyWidget):
     description = "Failures, units at risk, R and the failure rate, class by class."
     icon = "icons/life_table.svg"
     priority = 70
-    keywords = "actuarial, classes, hazard, table de survie, taux d'avarie, taux de défaillance"
+    keywords = search_terms(
+        "actuarial, classes, hazard, table de survie, taux d'avarie, taux de défaillance"
+    )
     prompt = "Connect Lifetime Data."
 
     class Inputs:

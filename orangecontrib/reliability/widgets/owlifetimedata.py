@@ -24,7 +24,7 @@ from ..ui.grid import Grid, checked_cells
 from ..ui.results import plain_label
 from ..ui.roles_form import RolesForm
 from ..ui.settings import saved, to_json
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 AUTO = "auto"
 _SOURCES = {"file": "File", "sample": "Sample", "typed": "Typed or pasted", "input": "Input table"}
@@ -41,7 +41,9 @@ class OWLifetimeData(StudyWidget):
     description = "Read failures and suspensions from a file, a sample, a table or the keyboard."
     icon = "icons/lifetime_data.svg"
     priority = 10
-    keywords = "file, excel, csv, failures, données, durées de vie, fichier, historique, pannes"
+    keywords = search_terms(
+        "file, excel, csv, failures, données, durées de vie, fichier, historique, pannes"
+    )
     prompt = "Open a file, choose a sample, or type your data."
 
     class Inputs:

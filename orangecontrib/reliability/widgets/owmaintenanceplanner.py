@@ -11,7 +11,7 @@ from ..engine.text import number
 from ..studies import planner
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 
 class OWMaintenancePlanner(StudyWidget):
@@ -19,7 +19,7 @@ class OWMaintenancePlanner(StudyWidget):
     description = "The best replacement age, the interval for a chosen reliability, and spares."
     icon = "icons/maintenance_planner.svg"
     priority = 130
-    keywords = (
+    keywords = search_terms(
         "preventive, replacement, cost, spares, préventif, remplacement, périodicité, rechanges"
     )
     prompt = "Connect a Distribution, from Fit Distribution or FMD for example."

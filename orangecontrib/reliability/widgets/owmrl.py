@@ -11,7 +11,7 @@ from ..tables import variables_of
 from ..ui.results import plain_label
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 
 class OWMRL(StudyWidget):
@@ -19,7 +19,9 @@ class OWMRL(StudyWidget):
     description = "Mean residual life: how long a unit of a given age has left."
     icon = "icons/mrl.svg"
     priority = 80
-    keywords = "mean residual life, remaining useful life, rul, durée de vie résiduelle, restante"
+    keywords = search_terms(
+        "mean residual life, remaining useful life, rul, durée de vie résiduelle, restante"
+    )
     prompt = "Connect a Distribution, from Fit Distribution for example."
 
     class Inputs:

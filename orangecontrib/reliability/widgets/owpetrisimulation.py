@@ -28,7 +28,7 @@ from ..ui.fields import Lines, Text
 from ..ui.model_widget import ModelWidget
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job
+from ..ui.widget import Job, search_terms
 
 _MARKINGS = {
     0: "Off",
@@ -43,7 +43,7 @@ class OWPetriSimulation(ModelWidget):
     description = "Draw a stochastic Petri net, play it, simulate it, and solve it where possible."
     icon = "icons/petri_simulation.svg"
     priority = 230
-    keywords = (
+    keywords = search_terms(
         "monte carlo, markov, pnml, réseau de petri, stochastique, jetons, fiabilité prévisionnelle"
     )
     kind = "net"
@@ -172,7 +172,7 @@ class OWPetriSimulation(ModelWidget):
     def _fire(self, key: int) -> None:
         element = self.shown_model.elements[key]
         if self.game is not None and element["type"] == "transition":
-            self.Warning.editing.clear()
+            self.notify("")
             self.game.fire(element["name"])
             self.update_controls()
 

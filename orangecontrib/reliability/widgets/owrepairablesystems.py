@@ -15,7 +15,7 @@ from ..studies import repairable
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget
+from ..ui.widget import Job, StudyWidget, search_terms
 
 
 class OWRepairableSystems(StudyWidget):
@@ -25,7 +25,7 @@ class OWRepairableSystems(StudyWidget):
     )
     icon = "icons/repairable_systems.svg"
     priority = 120
-    keywords = (
+    keywords = search_terms(
         "mcf, nhpp, crow-amsaa, duane, laplace, growth, systèmes réparables, tendance, croissance"
     )
     prompt = (

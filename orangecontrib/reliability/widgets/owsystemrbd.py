@@ -17,7 +17,7 @@ from ..studies import rbd
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
 from ..ui.tree_widget import TreeWidget
-from ..ui.widget import Job
+from ..ui.widget import Job, search_terms
 
 
 class OWSystemRBD(TreeWidget):
@@ -25,7 +25,7 @@ class OWSystemRBD(TreeWidget):
     description = "Draw a reliability block diagram, and get the system's exact reliability."
     icon = "icons/system_rbd.svg"
     priority = 210
-    keywords = (
+    keywords = search_terms(
         "block diagram, series, parallel, redundancy, diagramme de fiabilité, série, parallèle, "
         "redondance"
     )

@@ -79,6 +79,10 @@ def find_layout(head: Grid, options: ReadOptions) -> Layout:
         used = [c for c in range(width) if any(texts[r][c] for r in filled if r >= first)]
         header, first = _header_rows(texts, kinds, above, first, used, expected)
     names, units = _names([texts[r] for r in header], width)
+    if len(header) > 1:  # an upper header may overhang an empty column
+        names = [
+            n if any(row[c] for row in texts[header[1] :]) else "" for c, n in enumerate(names)
+        ]
     skip = header[0] if header else first
     return Layout(skip, first - skip, names, units, list(expected))
 

@@ -148,13 +148,15 @@ class Model:
         """From parsed JSON. Only the form is checked here: a half-drawn model is welcome."""
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise ReliabilityError("This is not a model saved by this add-on. Choose another file.")
-        if content.get("version") != VERSION:
+        if isinstance(content.get("version"), int) and content["version"] > VERSION:
             raise ReliabilityError("This model was saved by a newer version. Upgrade the add-on.")
         if content.get("kind") != kind:
             raise ReliabilityError(
                 f"This model is a {content.get('kind')}, not a {kind}. Open it in its own widget."
             )
         try:
+            if content["version"] != VERSION:
+                raise TypeError
             check_count(len(content["elements"]), len(content["links"]))
             elements = {e["id"]: _checked(e, kind) for e in content["elements"]}
             links = {

@@ -16,7 +16,7 @@ from ..systems.logic import KINDS, Gate
 from ..systems.tree import Event, FaultTree
 from .model import Element, Model, file_content
 from .trees import Faults, drawn_tree, event_of
-from .xml_files import MAX_DEPTH, parse_xml, write_xml
+from .xml_files import MAX_DEPTH, number_of, parse_xml, write_xml
 
 _REFERENCES = ("gate", "basic-event", "house-event", "event")
 _NOTES = ("label", "attributes")
@@ -139,7 +139,7 @@ class _Reader:
         if tag not in (*KINDS, "nand", "nor", "iff", "imply", "cardinality"):
             raise _unsupported(tag, owner)
         inputs = tuple(self._argument(item, owner) for item in formula)
-        least, most = (int(self._literal(formula.get(key, "0"), owner)) for key in ("min", "max"))
+        least, most = (int(number_of(formula.get(key, "0"), owner)) for key in ("min", "max"))
 
         def negated(gate: Gate) -> Gate:
             return Gate("not", (self._helper(gate, owner),))
@@ -172,17 +172,6 @@ class _Reader:
             f"The parameters of “{owner}” refer to each other in a cycle. Break it."
         )
 
-    @staticmethod
-    def _literal(text: str, owner: str) -> float:
-        try:
-            if math.isfinite(value := float(text)):
-                return value
-        except ValueError:
-            pass
-        raise ReliabilityError(
-            f"In “{owner}”, “{text}” is not a number. Write it with a decimal point."
-        )
-
     def _number(self, item: ET.Element, owner: str, depth: int = 0) -> float:
         key = item.get("name", "") if item.tag == "parameter" else ""
         if key in self._values:
@@ -193,7 +182,7 @@ class _Reader:
             )
         item = self._resolved(item, owner)
         if item.tag in ("float", "int"):
-            return self._literal(item.get("value", ""), owner)
+            return number_of(item.get("value", ""), owner)
         if item.tag not in _ARITHMETIC:
             raise _unsupported(item.tag, owner)
         try:

@@ -17,7 +17,7 @@ from ..specs import law_from, number_in
 from .layout import laid_out
 from .model import FORMAT, VERSION, Element, Link, Model, check_count, file_content, parsed_json
 from .nets import net_of
-from .xml_files import parse_xml, write_xml
+from .xml_files import number_of, parse_xml, write_xml
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
 _ARCS = {
@@ -67,20 +67,9 @@ def _contents(page: ET.Element) -> Iterator[ET.Element]:
         yield from _contents(item) if item.tag == "page" else [item]
 
 
-def _number(text: str, owner: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise ReliabilityError(
-        f"In “{owner}”, “{text[:40]}” is not a plain number. Replace it with one."
-    )
-
-
 def _count(text: str, owner: str, default: int) -> int:
     """ "3" or, in PIPE, "Default,3"."""
-    numbers = [_number(part, owner) for part in (text.split(",")[1::2] or [text]) if part.strip()]
+    numbers = [number_of(part, owner) for part in (text.split(",")[1::2] or [text]) if part.strip()]
     if any(numbers[1:]):
         raise ReliabilityError(
             f"“{owner}” uses coloured tokens, which are not supported. Unfold the net."
@@ -121,7 +110,7 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
         taken.add((item.tag, name))
         position = item.find("graphics/position")
         x, y = (
-            0.0 if position is None else _number(position.get(axis, "0"), name) for axis in "xy"
+            0.0 if position is None else number_of(position.get(axis, "0"), name) for axis in "xy"
         )
         own = _ours(item)
         if item.tag == "place":
@@ -200,15 +189,15 @@ def _add_capacities(
 
 def _timing(item: ET.Element, name: str) -> Element | None:
     if item.find("timed") is not None:  # PIPE, whose rate is also an immediate transition's weight
-        rate = repr(_number(_label(item, "rate") or "1", name))
+        rate = repr(number_of(_label(item, "rate") or "1", name))
         if _label(item, "timed") == "true":
             return {
                 "delay": {"law": "exponential", "rate": rate},
                 "per_token": _label(item, "infiniteServer") == "true",
             }
-        return {"weight": rate, "priority": int(_number(_label(item, "priority") or "0", name))}
+        return {"weight": rate, "priority": int(number_of(_label(item, "priority") or "0", name))}
     if (window := item.find("delay/interval")) is not None:
-        ends = [_number(end.text or "", name) for end in window.findall("cn")]
+        ends = [number_of(end.text or "", name) for end in window.findall("cn")]
         return (
             {"delay": {"law": "constant", "value": repr(ends[0])}}
             if len(ends) == 2 and ends[0] == ends[1]
@@ -221,14 +210,14 @@ def _timing(item: ET.Element, name: str) -> Element | None:
     if not (kind := given.get("distributionType", "").upper()):
         return None
     found: Element = {
-        "weight": repr(_number(given.get("weight") or "1", name)),
-        "priority": int(_number(given.get("priority") or "0", name)),
+        "weight": repr(number_of(given.get("weight") or "1", name)),
+        "priority": int(number_of(given.get("priority") or "0", name)),
     }
     if kind == "IMMEDIATE":
         return found
     a, b, c = [
         *(
-            _number(p, name)
+            number_of(p, name)
             for p in given.get("distributionParameters", "").split(";")
             if p.strip()
         ),

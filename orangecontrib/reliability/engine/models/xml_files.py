@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import xml.etree.ElementTree as ET
@@ -55,6 +56,17 @@ def parse_xml(raw: bytes) -> ET.Element:
             f"The file is not well-formed XML, or is cut short ({error}). Export it again."
         ) from None
     return builder.close()
+
+
+def number_of(text: str, owner: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise ReliabilityError(
+        f"In “{owner}”, “{text[:40]}” is not a plain number. Write one, with a decimal point."
+    )
 
 
 def write_xml(path: str | os.PathLike[str], root: ET.Element) -> None:

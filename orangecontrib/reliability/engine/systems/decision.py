@@ -20,7 +20,7 @@ from ..arrays import Array, Progress
 from ..errors import ReliabilityError
 from .logic import Node, bottom_up
 
-#: Nodes held at once while building. It takes about 750 MB.
+#: Nodes held at once while building. It takes about 1 GB.
 MAX_NODES = 20_000_000
 #: Nodes in a finished diagram.
 MAX_KEPT = 8_000_000

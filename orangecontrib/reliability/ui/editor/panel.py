@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from AnyQt import sip
 from AnyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...engine.laws.catalogue import LAWS
@@ -195,7 +196,8 @@ class Panel(QWidget):
         editor.changed.connect(self.refresh)
 
     def _reselect(self) -> None:
-        if not self._editor.view.drawing.updating:
+        scene = self._editor.view.drawing  # it reports its selection even as it is destroyed
+        if not (sip.isdeleted(scene) or scene.updating):
             for field in self.findChildren(
                 Text
             ):  # what is being typed belongs to the old selection

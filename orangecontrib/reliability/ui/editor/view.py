@@ -7,7 +7,7 @@ from typing import Any
 from AnyQt.QtCore import QEvent, QLineF, QPoint, QPointF, QSize, Qt
 from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtGui import QKeyEvent, QMouseEvent, QPalette, QPen, QTransform, QWheelEvent
-from AnyQt.QtWidgets import QGraphicsLineItem, QGraphicsView, QLineEdit
+from AnyQt.QtWidgets import QGraphicsLineItem, QGraphicsView, QLabel, QLineEdit
 
 from ...engine.models.model import Link, Model
 from .scene import ElementItem, LinkItem, Scene
@@ -52,7 +52,15 @@ class View(QGraphicsView):
         self._line = QGraphicsLineItem()
         self._renaming: int | None = None
         self.name_edit = _NameEdit(self.viewport(), alignment=Qt.AlignCenter, visible=False)
+        self._notice = QLabel(self, wordWrap=True, textFormat=Qt.PlainText, margin=5, visible=False)
+        self._notice.setStyleSheet("background: #fbeeb8; color: black")
+        self._notice.setAttribute(Qt.WA_TransparentForMouseEvents)
         self.name_edit.editingFinished.connect(self._end_rename)
+
+    def show_notice(self, text: str) -> None:
+        self._notice.setText(text)
+        self._notice.setGeometry(0, 0, self.width(), self._notice.heightForWidth(self.width()))
+        self._notice.setVisible(bool(text))
 
     def sizeHint(self) -> QSize:
         return QSize(700, 300)
@@ -200,7 +208,7 @@ class View(QGraphicsView):
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
-        if self._fitted:
+        if self._fitted and self._from is None and not self.drawing.mouseGrabberItem():
             self.fit(least=0.35)
 
     def changeEvent(self, event: QEvent) -> None:
