@@ -17,7 +17,7 @@ from Orange.data import (
     Variable,
 )
 
-from .engine import Lifetimes, ReliabilityError
+from .engine import Distribution, Lifetimes, ReliabilityError
 from .engine.arrays import Array
 from .engine.errors import name_rows
 from .engine.io.columns import STATUS_LABELS, unique_name
@@ -53,6 +53,16 @@ class LifeData:
     unit: str = ""
     groups: pd.Categorical | None = None
     notes: tuple[str, ...] = ()
+
+    def seen_by(self, item: Distribution) -> Lifetimes:
+        """In the law's unit: its own group's units, or for a cause, with the others suspended."""
+        data = (
+            self.by_group(bool(item.group))
+            .get(item.group, self.data)
+            .scaled(conversion(self.unit, item.unit))
+        )
+        is_source = item.fit and item.estimated_from and data.same_units(item.estimated_from)
+        return item.fit.data if item.fit and is_source else data
 
     def by_group(self, split: bool = True) -> dict[str, Lifetimes]:
         """Each group that has units; without groups, all the data under the name ""."""

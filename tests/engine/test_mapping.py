@@ -167,3 +167,29 @@ def test_a_stated_unit_is_converted_or_refused():
     assert mapped("T (min)\n90\n30", unit="h").data.times.tolist() == [1.5, 0.5]
     with pytest.raises(rel.ReliabilityError, match="is in km, and the unit chosen is h"):
         mapped("T (km)\n90\n30", unit="h")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Serial Number,Hours,Status\n100234,12,F\n100237,31,S\n100290,47,F",
+        "Unit Number,Test Hours,Result\n1,12,Fail\n2,31,Pass\n3,47,Fail",
+        "Serial No,Model Year,Odometer,Status\n9,2018,12,F\n4,2020,31,S\n7,2019,47,F",
+        "Number in State,State F or S,State End Time (hr),Subset ID\n1,F,12,\n1,S,31,\n1,F,47,",
+    ],
+)
+def test_identifiers_are_neither_counts_nor_ages(text):
+    assert mapped(text).data.same_units(TWO_AND_ONE)
+
+
+def test_the_layouts_of_commercial_tools():
+    text = (
+        "Number in State,Last Inspected (hr),State F or S,State End Time (hr),Subset ID "
+        "1\n2,0,F,100,\n3,100,F,200,\n1,350,F,350,\n10,400,S,400,"
+    )
+    assert mapped(text).data.same_units(
+        rel.Lifetimes([-float("inf"), 100, 350, 400], [100, 200, 350, float("inf")], [2, 3, 1, 10])
+    )
+    assert mapped("Number in State,Time Failed (hr)\n2,100\n1,300").data.failures == 3
+    sheet = read_text("Asset,Run Hours,Failure Mode\na,12,seal\nb,31,\nc,47,shaft")
+    assert "Every row counts as a failure" in doubts_about(sheet, guess_roles(sheet))[0]

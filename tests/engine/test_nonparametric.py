@@ -178,3 +178,10 @@ def test_a_large_sample_is_binned_without_visible_loss():
     twin = stats.norm.pdf(ages[:, None], times, 4).mean(axis=1)
     law = rel.kernel_density(rel.Lifetimes.from_times(times), bandwidth=4)
     assert law.pdf(ages) == pytest.approx(twin, rel=1e-4)
+
+
+def test_a_kernel_estimate_does_not_sag_where_censored_data_end():
+    truth = rel.Weibull(3, 1000)
+    estimate = rel.kernel_density(rel.draw_lifetimes(truth, 20_000, 0, "time", 900))
+    assert estimate.hazard(899) == pytest.approx(truth.hazard(899), rel=0.1)
+    assert estimate.sf([0, 900]) == pytest.approx([1, estimate.tail_mass])

@@ -79,5 +79,5 @@ def test_tables_pass_both_ways_with_survival_analysis():
     for variable in bare:
         variable.attributes.clear()
     marker.set_data(Table.from_numpy(type(fans.domain)(bare), np.array(fans.Y)))
-    marked = signals.get_output(marker, "Data")
+    marked = signals.get_output(marker, marker.Outputs.data.name)
     assert life_data(marked).data.same_units(load("generator_fans"))

@@ -94,6 +94,14 @@ class TestFitDistribution:
         assert {x.name: x.law.mean() for x in w.output("distribution")} == pytest.approx(
             {"All causes": 100 / 3, "a": 50, "b": 100}
         )
+        sent = w.output("distribution")
+        assert make("Distribution").send(distributions=sent).output("distribution")[
+            0
+        ].law.mean() == pytest.approx(100 / 3)
+        assert (
+            "2 failures, 2 suspensions"
+            in make("Goodness of Fit", picked="a").send(distributions=sent, lifetimes=table).detail
+        )
 
     def test_two_modes_are_drawn_beside_their_total(self, make):
         w = make("Fit Distribution", ticked="weibull").send(lifetimes=sample("two_wear_modes"))
@@ -232,6 +240,24 @@ class TestMRL:
         assert "at least 19.67" in w.headline
         assert "ends at 26" in w.type("age", 30).error
 
+    def test_a_complete_sample_needs_no_law(self, make):
+        assert (
+            "15 left on average"
+            in make("MRL", age="15").send(lifetimes=lives([10, 20, 30, 40])).headline
+        )
+
+    def test_a_model_year_is_no_age_and_a_subset_is_a_group(self, make):
+        fleet = table_of(
+            pd.DataFrame({"Model Year": [2018, 2019], "Hours": [5, 5], "Subset ID": [*"ab"]}),
+            "fleet",
+        )
+        both = rel.Distributions(
+            rel.Distribution(g, rel.Uniform(0, end), "h", group=g)
+            for g, end in (("a", 15), ("b", 25))
+        )
+        w = make("MRL").send(distributions=both, in_service=fleet)
+        assert w.frame("units")["Mean residual life"].tolist() == pytest.approx([5, 10])
+
     def test_a_law_that_is_gone_is_an_error(self, make):
         w = make("MRL", law="Pump").send(distributions=laws(Valve=rel.Exponential(1)))
         assert "No input law is named “Pump”" in w.error
@@ -277,6 +303,12 @@ class TestDistribution:
         ).type(editor.values[1].text, 3**0.5)
         assert w.output("distribution")[0].law.support == pytest.approx((7, 13))
         assert w.choose(editor.law, "Constant").output("distribution")[0].law.mean() == 10
+
+    def test_ticking_and_unticking_keeps_the_location(self, make):
+        w = make("Distribution")
+        editor = w.widget.editor
+        w.type(editor.values[2].text, 100).click(editor.by_moments).click(editor.by_moments)
+        assert w.output("distribution")[0].law == rel.Weibull(2, 1000, 100)
 
     def test_bathtub_and_censored_sample(self, make):
         w = make("Distribution").press("Bathtub")

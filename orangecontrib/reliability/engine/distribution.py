@@ -19,7 +19,7 @@ class Distribution:
     law: Law
     unit: str = ""
     fit: Fit | None = None
-    #: The data of a non-parametric estimate. A fit holds its own.
+    #: The data of an estimate that is no fit; for the fit of one cause, the data of all causes.
     estimated_from: Lifetimes | None = None
     #: The group of units that it describes, if the data had groups.
     group: str = ""

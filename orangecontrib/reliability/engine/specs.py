@@ -51,7 +51,8 @@ def probability_in(spec: Spec, key: str, what: str, default: float | None = None
 
 
 def share_of(spec: Spec) -> float:
-    return number_in(spec, "share", "share", 1.0)
+    in_percent = str(spec.get("share")).strip().endswith("%")
+    return (probability_in if in_percent else number_in)(spec, "share", "share", 1.0)
 
 
 def input_named(name: str, inputs: Iterable[Distribution]) -> Distribution:

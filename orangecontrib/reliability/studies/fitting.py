@@ -28,7 +28,7 @@ from ..engine.estimation.meaning import cautions, meaning
 from ..engine.estimation.survival import empirical
 from ..engine.io.roles import labels_of
 from ..engine.laws import Combined, Mixture
-from ..engine.text import number, percent
+from ..engine.text import number, percent, quantity
 from ..tables import LifeData, life_data, sheet_of, table_of
 from .curves import (
     FUNCTIONS,
@@ -110,6 +110,13 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         out.detail += (
             f" {rankings[focus].fits[1].family.title} is about as good (gap {number(gap, 2)})."
         )
+    if not _has_bounds(fit):
+        out.detail = f"{fit.data.summary()}; {fit.describe_method()}; no bounds."
+    if r.cause:
+        mean = CompetingRisks(*(f.law for f in chosen.values())).mean()
+        out.headline = (
+            f"With all causes competing, the MTTF is {quantity(mean, life.unit)}. {out.headline}"
+        )
     out.about = [("Unit", life.unit), ("Ranked by", CRITERIA[r.criterion])]
     parameters = stacked(tables)
     out.top = {"Laws": ranked, "Parameters": Listing(tables[focus])}
@@ -137,7 +144,14 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     out.outputs = {
         "distribution": _distributions(chosen, life, r),
         "candidates": Distributions(
-            Distribution(named(g, f.family.title), f.law, life.unit, f, group=g)
+            Distribution(
+                named(g, f.family.title),
+                f.law,
+                life.unit,
+                f,
+                life.data if r.cause else None,
+                "" if r.cause else g,
+            )
             for g, ranking in rankings.items()
             for f in ranking.fits
         ),
@@ -351,7 +365,12 @@ def _distributions(chosen: dict[str, Fit], life: LifeData, r: Request) -> Distri
     name = r.name.strip()
     items = [
         Distribution(
-            f"{name} {g}".strip() or "Fitted law", f.law, life.unit, f, group="" if r.cause else g
+            f"{name} {g}".strip() or "Fitted law",
+            f.law,
+            life.unit,
+            f,
+            life.data if r.cause else None,
+            "" if r.cause else g,
         )
         for g, f in chosen.items()
     ]

@@ -24,7 +24,6 @@ from ..engine.estimation.goodness import TESTS, Verdict
 from ..engine.estimation.ranks import plotting_positions
 from ..engine.estimation.survival import empirical
 from ..engine.text import MISSING, counted, number, percent
-from ..engine.units import conversion
 from ..tables import LifeData, life_data, table_of
 from .curves import MAX_CURVES, ages_for, empirical_marks, function_figure, values_of
 from .figure import FAINT, Curve, Figure, Mark, Points, Rule, Scale, ranking_bars, thinned
@@ -110,11 +109,7 @@ def study(
 def _test(item: Distribution, life: LifeData | None, r: Request, progress: Progress) -> Tested:
     data = item.data
     if life is not None:
-        data = (
-            life.by_group(bool(item.group))
-            .get(item.group, life.data)
-            .scaled(conversion(life.unit, item.unit))
-        )
+        data = life.seen_by(item)
     if data is None:
         raise ReliabilityError("This law has no data of its own. Connect Lifetimes to test it on.")
     own = item.data is not None and data.same_units(item.data)

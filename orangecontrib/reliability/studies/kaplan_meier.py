@@ -40,6 +40,10 @@ def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outc
         if banded
         else ", since the intervals overlap; it has no bounds."
     )
+    if life.data.has_intervals:
+        out.detail += (
+            " A class's failures count at its end, so the median and the mean are upper limits."
+        )
     out.headline = _headline(curves, unit, r.level, out)
     out.about = [("Unit", unit)]
     laws = {}

@@ -59,12 +59,8 @@ def study(
     if life is not None:
         data = memo.get(
             "data",
-            (life, item.group, unit),
-            lambda: (
-                life.by_group(bool(item.group))
-                .get(item.group, life.data)
-                .scaled(conversion(life.unit, unit))
-            ),
+            (life, item),
+            lambda: life.seen_by(item),
         )
     ages = ages_for([law])
     ages = np.linspace(
@@ -241,6 +237,7 @@ def _fleet(
     if not name or sheet.kind(name) != "number":
         raise ReliabilityError("No numeric column holds the ages. Choose one.")
     ages = sheet.frame[name].to_numpy() * conversion(sheet.units.get(name, ""), item.unit)
+    out.detail += f" The ages of the units in service are in “{name}”."
     usable = (ages >= 0) & (ages < np.inf)
     if not usable.all():
         out.warnings.append(
@@ -274,6 +271,10 @@ def _fleet(
                 "Units in service: no law is named after the group in "
                 f"{name_rows(sheet.rows[lost])}."
             )
+    elif any(x.group for x in laws) and len(laws) > 1:
+        out.warnings.append(
+            f"Units in service: no column is named Group, so every unit gets the law “{item.name}”."
+        )
     parts = []
     for index in np.unique(owners[usable & (owners >= 0)]):
         rows, owner = np.flatnonzero(usable & (owners == index)), laws[index]

@@ -90,6 +90,7 @@ class LawEditor(Form):
         self._is_repair = label == "Repair"
         self._spec: dict[str, Any] = {}
         self._probability = probability
+        self._restated: tuple[dict[str, Any], dict[str, Any]] = {}, {}
         self._inputs: Sequence[str] = ()
         self.law = self.add(label, Choice())
         self.law.changed.connect(self._choose)
@@ -181,16 +182,22 @@ class LawEditor(Form):
             self._emit({"law": key, "value": str(self._probability)} if key == PROBABILITY else {})
 
     def _restate(self, by_moments: bool) -> None:
-        self._emit(self._like(self._spec["law"], by_moments))
+        """Ticking and unticking gives back what was typed, a location included."""
+        typed = self._spec
+        spec = (
+            self._restated[0]
+            if self._restated[1] == typed
+            else self._like(typed["law"], by_moments)
+        )
+        self._emit(dict(spec))
+        self._restated = typed, self._spec
 
     def _like(self, key: str, by_moments: bool) -> dict[str, Any]:
         """A law of another family, or stated the other way, with the same mean and spread."""
         mean, std = self._moments()
         same = key == self._spec.get("law")
         std = (
-            std
-            if same
-            else min(max(std, mean / 1000), mean / (2 if key in ("uniform", "normal") else 0.1))
+            std if same else min(max(std, mean / 1000), mean / (1.75 if key == "uniform" else 0.1))
         )
         values = (
             {"mean": mean, "std": std}

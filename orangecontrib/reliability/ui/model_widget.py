@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from AnyQt.QtCore import QSize, Qt
+from AnyQt.QtCore import Qt
 from AnyQt.QtWidgets import QMenu, QSplitter
 from Orange.widgets.widget import Msg
 
@@ -107,9 +107,6 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         )
         self.panel = Panel(self.editor)
         self.controlArea.layout().addWidget(self.panel)
-
-    def sizeHint(self) -> QSize:
-        return QSize(1240, 700)
 
     def notify(self, text: str) -> None:
         """Over the drawing too, since the bar shows only the error of an unfinished model."""

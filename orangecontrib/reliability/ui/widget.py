@@ -137,7 +137,7 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         row.layout().addWidget(self.export_button)
 
     def sizeHint(self) -> QSize:
-        return QSize(1160, 680)
+        return QSize(1240, 700)
 
     # What a subclass provides
 

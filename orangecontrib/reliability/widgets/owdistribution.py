@@ -9,6 +9,7 @@ from Orange.widgets.widget import Output
 
 from ..engine import Distributions
 from ..engine.estimation.drawing import CENSORING, MAX_DRAWS
+from ..engine.laws import Combined
 from ..engine.specs import INPUT
 from ..engine.text import number
 from ..engine.units import UNITS
@@ -104,7 +105,12 @@ class OWDistribution(StudyWidget):
         form.text("censor_at", "At")
 
     def _modes(self) -> list[dict[str, Any]]:
-        inputs = [{"law": INPUT, "name": item.name} for item in self.laws[:MAX_MODES]]
+        # A law that is already part of another input, as a cause is, must not count twice.
+        parts = {
+            id(law) for item in self.laws if isinstance(item.law, Combined) for law in item.law.laws
+        }
+        whole = [item for item in self.laws if id(item.law) not in parts]
+        inputs = [{"law": INPUT, "name": item.name} for item in whole[:MAX_MODES]]
         return self.stored("modes", _checked) or inputs or [dict(_FIRST)]
 
     def _show_mode(self, index: int) -> None:

@@ -69,7 +69,10 @@ KERNELS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class KernelDensity(Law):
-    """A kernel on each step of an empirical curve, with the part below zero folded back."""
+    """A kernel on each step of an empirical curve, with the part below zero folded back.
+
+    Where units outlive the data, so is the part past the last time: the density would sag there.
+    """
 
     curve: SurvivalCurve
     kernel: str
@@ -102,20 +105,33 @@ class KernelDensity(Law):
     @property
     def support(self) -> tuple[float, float]:
         centres, reach = self._points[0], KERNELS[self.kernel].radius * self.bandwidth
-        first = centres[len(centres) // 2]
+        first = centres[len(centres) // (3 if self.tail_mass else 2)]
         return max(0.0, first - reach), math.inf if self.tail_mass else centres[-1] + reach
 
     def log_pdf(self, t: Array) -> Array:
         log_sum = self._sum(t, KERNELS[self.kernel].log_density, with_later=False)
-        return np.where(t < 0, -np.inf, log_sum - math.log(self.bandwidth))
+        return np.where(t < 0, -np.inf, log_sum - math.log(self.bandwidth / self._ends[1]))
 
     def log_sf(self, t: Array) -> Array:
+        log_sum, (outside, scale) = self._log_beyond(t), self._ends
+        if self.tail_mass:
+            log_sum = np.log(scale * np.maximum(np.exp(log_sum) - outside, 0) + self.tail_mass)
+        return np.where(t <= self.support[0], 0.0, np.minimum(log_sum, 0))
+
+    @cached_property
+    def _ends(self) -> tuple[float, float]:
+        """The kernels' mass past the last time, and the factor that makes the rest add up."""
+        if not self.tail_mass:
+            return 0.0, 1.0
+        from_zero, outside = np.exp(self._log_beyond(np.array([0, self.horizon])))
+        return outside, (1 - self.tail_mass) / (from_zero - outside)
+
+    def _log_beyond(self, t: Array) -> Array:
         def log_beyond(u: Array) -> Array:
             tail = KERNELS[self.kernel].log_tail(np.abs(u))
             return np.where(u < 0, np.log1p(-np.exp(tail)), tail)
 
-        log_sum = np.logaddexp(self._sum(t, log_beyond, with_later=True), np.log(self.tail_mass))
-        return np.where(t <= self.support[0], 0.0, np.minimum(log_sum, 0))
+        return self._sum(t, log_beyond, with_later=True)
 
     @cached_property
     def _points(self) -> tuple[Array, Array, Array]:
@@ -126,7 +142,9 @@ class KernelDensity(Law):
             first = np.flatnonzero(np.diff(bins, prepend=-1))
             moment, mass = np.add.reduceat(mass * centres, first), np.add.reduceat(mass, first)
             centres = moment / mass
-        centres, mass = np.r_[-centres[::-1], centres], np.r_[mass[::-1], mass]
+        late = slice(None, None, -1) if self.tail_mass else slice(0)
+        centres = np.r_[-centres[::-1], centres, 2 * self.curve.times[-1] - centres[late]]
+        mass = np.r_[mass[::-1], mass, mass[late]]
         return centres, mass, np.r_[np.cumsum(mass[::-1])[::-1], 0]
 
     def _sum(self, t: Array, log_term: Callable[[Array], Array], with_later: bool) -> Array:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..text import fold
 from . import words
 from .roles import EMPTY, TABLE_ONLY, Roles, labels_of, status_meanings
@@ -43,7 +44,11 @@ class _Guess:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.hints = {name: words.roles_of(name) for name in sheet.names}
-        self.free = [name for name in sheet.names if name not in sheet.marks.values()]
+        self.free = [
+            name
+            for name in sheet.names
+            if name not in sheet.marks.values() and sheet.frame[name].notna().any()
+        ]
 
     def take(self, hint: str, kind: str | None = "number", without: Iterable[str] = ()) -> str:
         for name in self.free:
@@ -160,7 +165,13 @@ class _Guess:
                 unmarked = (
                     hints & {"count", "time", "label", "group", "start", "end"} and not hinted
                 )
-                if tally or unmarked or not others or (share < 1 and "status" not in hints):
+                if (
+                    tally
+                    or unmarked
+                    or "count" in hints
+                    or not others
+                    or (share < 1 and "status" not in hints)
+                ):
                     continue
                 if not hinted and not name.startswith("Column ") and len(self.sheet.names) > 2:
                     continue
@@ -186,7 +197,8 @@ class _Guess:
         def score(name: str) -> float:
             hints, values = self.hints[name], self.sheet.frame[name].dropna().to_numpy()[:1000]
             numbering = len(values) > 2 and bool((values[1:] == values[:-1] + 1).all())
-            labelled = bool(hints & {"label", "equipment"}) and "time" not in hints
+            years = len(values) > 0 and _are_years(name, values)
+            labelled = years or (bool(hints & {"label", "equipment"}) and "time" not in hints)
             return (
                 2 * ("time" in hints)
                 + (name in self.sheet.marks)
@@ -209,8 +221,15 @@ class _Guess:
         return tuple(name for name, stem in zip(names, stems, strict=True) if stem == stems[0])
 
 
+def _are_years(name: str, values: Array) -> bool:
+    return words.unit_of(name) == "years" and bool((values > 1900).all())
+
+
 def _is_flag(sheet: Sheet, name: str) -> bool:
-    """Whether a column holds two values that say yes and no, or are single letters."""
+    """Whether a column could be a status: yes and no, two letters, or causes with blanks."""
+    if sheet.kind(name) == "text" and words.roles_of(name) & {"failed", "status"}:
+        if sheet.frame[name].isna().any() or "status" in words.roles_of(name):
+            return True
     if sheet.kind(name) == "date" or sheet.frame[name].head(5000).nunique() not in (2, 3, 4):
         return False
     labels = {fold(label) for label in labels_of(sheet, name).categories} - {EMPTY}

@@ -25,19 +25,22 @@ RUNNING = _set(
     "censures right_censored running working alive survived survivor survivant ok up en_service "
     "in_service en_marche fonctionne en_fonctionnement operating still_running intact sound + "
     "not_failed no_failure non_defaillant non_defaillante pas_de_panne sans_panne preventif "
-    "preventive"
+    "preventive pass passed good reussi conforme"
 )
 YES = _set("1 yes y oui o true vrai x t v")
 NO = _set("0 no n non false faux")
 
 _ROLES = {
     "time": "time times temps duree durees duration life lives lifetime lifetimes vie age ages "
-    "tbf ttf mtbf tmbf t uptime fonctionnement longevite",
+    "tbf ttf mtbf tmbf t uptime fonctionnement longevite odometer",
     "repair": "ttr mttr repair reparation downtime indisponibilite immobilisation",
     "start": "start debut from lower left inf inferieure begin started installed installation "
     "pose mise commissioned",
     "end": "end fin to upper right sup superieure stop ended until depose removed removal reprise",
-    "status": "status statut etat state event evenement flag indicator indicateur outcome issue",
+    "status": (
+        "status statut etat state event evenement flag indicator indicateur outcome issue result "
+        "resultat"
+    ),
     "failed": "failed failure failures fail fails defaillance defaillances defaillant defaillants "
     "defaillantes panne pannes cracked fissure fissures fissurees casse casses replaced remplace "
     "avaries ni dead defaillante hs ko broken cassee mort rompu remplacee",
@@ -51,7 +54,9 @@ _ROLES = {
     "frequency frequence freq weight",
     "inspected": "inspected inspectes inspectees controles controlees examined tested testes",
     "entry": "entry entree truncation troncature",
-    "group": "group groupe lot batch supplier fournisseur famille family",
+    "group": (
+        "group groupe lot batch supplier fournisseur famille family subset subgroup population"
+    ),
     "equipment": "machine equipment equipement asset engine moteur unit system systeme ligne line "
     "materiel appareil vehicule vehicle",
     "component": "component composant element organe cause part piece mode",
@@ -81,6 +86,10 @@ def roles_of(header: str) -> set[str]:
     """The roles that a header's words suggest."""
     words = set(words_of(header))
     roles = {role for role, known in _ROLE_WORDS.items() if words & known}
+    if len(ordered := words_of(header)) > 1 and ordered[-1] in ("number", "no", "nr", "id"):
+        roles = roles - {"count"} | {"label"}  # a serial number counts nothing
+    if words & {"last", "derniere", "dernier"} and words & {"inspected", "inspection", "controle"}:
+        roles = roles - {"inspected"} | {"start"}
     stem = " ".join(words_of(re.sub(r"[(\[].*", "", header)))
     roles |= {role for role, stems in _WHOLE_HEADERS.items() if stem in stems}
     if "time" in roles:  # "time to failure" is no interval's end

@@ -121,7 +121,7 @@ class Law(ABC):
         def formula(ages: Array) -> Array:
             hazard = -self.log_sf(ages)
             life = self._known(self.age_at(hazard + math.log(2))) - ages
-            far = hazard > numerics.FAR_HAZARD
+            far = (hazard > numerics.FAR_HAZARD) & (hazard < np.inf)
             life = (
                 np.where(far, math.log(2) * np.exp(-self.log_hazard(ages)), life)
                 if far.any()
