@@ -6,7 +6,7 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 if [ "${2:-wheel}" = git ]; then
-    package="Orange3-Reliability[qt6] @ git+file://$root"
+    package="Orange3-Reliability[qt6] @ git+file://localhost$root"
 else
     "$1" -m build --outdir "$work/dist" "$root" >"$work/build.log" 2>&1 || { cat "$work/build.log"; exit 1; }
     package="$(ls "$work"/dist/*.whl)[qt6]"

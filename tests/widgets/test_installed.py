@@ -4,10 +4,9 @@ import os
 from importlib import metadata
 from pathlib import Path
 
-import numpy as np
 import pytest
 from AnyQt.QtTest import QTest
-from Orange.data import Table
+from Orange.data import Domain, Table
 from orangecanvas.help.manager import get_help_provider_for_distribution
 from orangewidget.tests.base import DummySignalManager
 
@@ -78,6 +77,6 @@ def test_tables_pass_both_ways_with_survival_analysis():
     bare = [v.copy() for v in fans.domain.class_vars]
     for variable in bare:
         variable.attributes.clear()
-    marker.set_data(Table.from_numpy(type(fans.domain)(bare), np.array(fans.Y)))
+    marker.set_data(Table.from_list(Domain([], bare), fans.Y.tolist()))
     marked = signals.get_output(marker, marker.Outputs.data.name)
     assert life_data(marked).data.same_units(load("generator_fans"))
