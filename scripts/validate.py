@@ -34,7 +34,7 @@ def within(bounds, value):
 
 def life_sample(key, data, seed):
     law, fit = LAWS[key], rel.fit(data, key)
-    for test, verdict in rel.goodness_of_fit(fit, replicates=199, seed=seed).items():
+    for test, verdict in rel.goodness_of_fit(fit, replicates=199, seed=SAMPLES + seed).items():
         if verdict.p_value is not None:
             yield "size", f"{fit.family.title}, {TESTS[test]}", verdict.rejects(0.05)
     title, median = fit.family.title, law.quantile(0.5)

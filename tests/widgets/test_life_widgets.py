@@ -35,11 +35,11 @@ class TestFitDistribution:
             digits(10.6823),
             7,
         )
-        w.click_row("Laws", "Weibull")
+        w.click_row("Laws", "Weibull").choose("bounds", "Fisher")
         assert w.frame("parameters").iloc[0][["Estimate", "Lower", "Upper"]].values == digits(
             [10.158, 7.85072, 13.1435]
         )
-        w.choose("bounds", "Likelihood ratio")
+        w.choose("bounds", "Automatic")
         assert "β = 10.2 [7.68, 12.9]" in w.headline
         assert "wear-out" in w.headline
         assert w.choose(w.widget.sent, "The best").headline.startswith("GEV fits best")

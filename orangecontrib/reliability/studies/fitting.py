@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -43,6 +43,10 @@ from .figure import INK, Band, Curve, Figure, Mark
 from .outcome import Listing, Memo, Outcome, named, stacked
 from .paper import paper_figure, points_table
 
+_MANY_FAILURES = 100
+#: With more groups than this, likelihood-ratio bounds would be too slow for a default.
+_MANY_GROUPS = 30
+
 
 @dataclass(frozen=True)
 class Request:
@@ -53,7 +57,7 @@ class Request:
     criterion: str = "aicc"
     fixed: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     level: float = 0.95
-    bounds: str = "fisher"
+    bounds: str = "auto"
     #: By group, the law that the user imposes; under "", for every group.
     imposed: Mapping[str, str] = field(default_factory=dict)
     #: The group whose parameters are shown.
@@ -82,6 +86,8 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         r.fixed,
     )
     rankings = memo.get("fits", key, lambda: _rankings(parts, r, progress))
+    if r.bounds == "auto" and len(parts) > _MANY_GROUPS:
+        r = replace(r, bounds="fisher")
     out = Outcome(warnings=list(life.notes))
     chosen = _chosen(rankings, r, out)
     ranked = _ranking_listing(rankings, chosen, r)
@@ -230,9 +236,15 @@ def _ranking_listing(rankings: dict[str, Ranking], chosen: dict[str, Fit], r: Re
 
 
 def usable_bounds(fit: Fit, wanted: str) -> str:
-    """The kind of bounds asked for if this fit has it, and else the nearest that it has."""
+    """The kind of bounds asked for if this fit has it, and else the nearest that it has.
+
+    "auto" takes likelihood-ratio bounds where they cover better: on small samples.
+    """
     if not fit.method.is_likelihood:
         return "fisher"
+    if wanted == "auto":
+        small = fit.data.failures < _MANY_FAILURES and len(fit.data) < 5000
+        return "likelihood" if small and not fit.family.has_modes else "fisher"
     exact = fit.family.key == "exponential" and not fit.data.has_intervals
     return "likelihood" if wanted == "exact" and not exact else wanted
 

@@ -30,7 +30,7 @@ from ..tables import LifeData, lifetimes_table, marked_variables, positions_in, 
 from . import log_views
 from .columns import resolved
 from .figure import Curve, Figure, Mark, Rule, Scale
-from .fitting import fit_figures, parameter_table
+from .fitting import fit_figures, parameter_table, usable_bounds
 from .outcome import Listing, Memo, Outcome, named, stacked, with_unit
 from .paper import points_table
 
@@ -192,7 +192,8 @@ def _describe(out: Outcome, name: str, machines: dict[str, Machine], unit: str, 
     )
     if isinstance(life := machines[name].life, Fit):
         out.detail = (
-            f"Times between failures: {life.family.title}. {meaning(life, r.level)} {out.detail}"
+            f"Times between failures: {life.family.title}. "
+            f"{meaning(life, r.level, usable_bounds(life, 'auto'))} {out.detail}"
         )
     if found.tbf and found.tbf.failures > (found.lives.failures if found.lives else 0):
         out.notes.append(
@@ -272,7 +273,7 @@ def _law_views(
     what: str, fit: Fit, found: FMD, unit: str, level: float, progress: Progress
 ) -> tuple[pd.DataFrame, dict[str, Figure]]:
     law, none, is_life = fit.law, (np.nan, np.nan), what == "TBF"
-    frame, _ = parameter_table(fit, unit, level, "fisher", 0.1 if is_life else 0.9)
+    frame, _ = parameter_table(fit, unit, level, "auto", 0.1 if is_life else 0.9)
     frame["Quantity"] = frame["Quantity"].replace(
         {"MTTF": "mean", "B90 life": "90% of repairs end within"}
     )

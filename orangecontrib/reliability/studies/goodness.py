@@ -184,6 +184,11 @@ def _describe(
             f"{TESTS[r.test]} does not apply, so {TESTS[test]} decides. "
             f"{picked.verdicts[r.test].note}"
         )
+    if verdict.method == "bootstrap" and picked.data.suspensions and picked.data.failures < 50:
+        out.notes.append(
+            "With suspensions and few failures, these tests reject less often than their level: "
+            "a law may pass too easily."
+        )
     for x in tested.values():
         if x.item.fit and not x.own:
             out.warnings.append(

@@ -19,7 +19,12 @@ from ..ui.fields import Choice, Text, Ticks
 from ..ui.settings import saved, to_json
 from ..ui.widget import Job, StudyWidget, search_terms
 
-_BOUNDS = {"fisher": "Fisher", "likelihood": "Likelihood ratio", "exact": "Exact χ² (exponential)"}
+_BOUNDS = {
+    "auto": "Automatic",
+    "fisher": "Fisher",
+    "likelihood": "Likelihood ratio",
+    "exact": "Exact χ² (exponential)",
+}
 _PARAMETERS = {
     f"{f.key}.{p.name}": f"{f.title} {p.symbol}"
     for f in FAMILIES.values()
@@ -62,7 +67,7 @@ class OWFitDistribution(StudyWidget):
     through_origin: bool = saved(True)
     criterion: str = saved("aicc")
     level: float = saved(0.95)
-    bounds: str = saved("fisher")
+    bounds: str = saved("auto")
     b_life: str = saved("10")
     #: By group, the law that the user chose; under "", for every group.
     imposed: str = saved("")
@@ -102,7 +107,10 @@ class OWFitDistribution(StudyWidget):
             "bounds",
             "Bounds",
             _BOUNDS,
-            "On the parameters and the B-life. Bands and the MTTF use Fisher bounds.",
+            (
+                "On the parameters and the B-life. Automatic means likelihood ratio under 100 "
+                "failures. Bands and the MTTF use Fisher bounds."
+            ),
         )
         form.level()
         form = self.form("More", folded=True)

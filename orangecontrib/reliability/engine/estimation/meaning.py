@@ -9,7 +9,8 @@ from ..laws import Combined, Law
 from ..text import counted, interval, number, percent
 from .result import Fit
 
-FEW_FAILURES = 10
+#: Below this, Fisher bounds cover the truth less than 93 times in 100: see doc/validation.md.
+FEW_FAILURES = 20
 
 
 def rate_trend(law: Law) -> str:
@@ -60,12 +61,13 @@ def mass_below_zero(law: Law) -> str:
 def cautions(fit: Fit, method: str = "fisher") -> list[str]:
     """Reasons to doubt the fit or its bounds."""
     notes, params, data = [*fit.notes, mass_below_zero(fit.law)], fit.params, fit.data
-    fisher = fit.method.is_likelihood and method == "fisher"
-    if data.failures < FEW_FAILURES and fisher:
-        notes.append(
-            f"With {counted(data.failures, 'failure')}, Fisher bounds are too narrow: prefer "
-            "likelihood-ratio bounds."
-        )
+    if (
+        data.failures < FEW_FAILURES
+        and fit.method.is_likelihood
+        and fit.family.key != "exponential"
+    ):
+        which = "Fisher bounds" if method == "fisher" else "the bands and the bounds on the MTTF"
+        notes.append(f"With {counted(data.failures, 'failure')}, {which} are somewhat too narrow.")
     thresholds = [p.name for p in fit.free if p.name.startswith("gamma")]
     if fit.method.is_likelihood and any(
         params[name.replace("gamma", "beta")] <= 2 for name in thresholds

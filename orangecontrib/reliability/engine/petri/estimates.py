@@ -74,13 +74,17 @@ class Moments:
             )
             upward = self.mean - self.least <= self.most - self.mean
             excess = np.where(upward, self.mean - self.least, self.most - self.mean)
-            one_more = np.where(self.most > self.least, self.most - self.least, 1) / n
+            # The largest of a few events understates the next one, so it is enlarged.
+            events = np.maximum(np.nan_to_num(excess**2 / variance), 1)
+            one_more = (
+                np.where(self.most > self.least, self.most - self.least, 1) * (1 + 2 / events) / n
+            )
             far_mean, far_variance = excess + one_more / 2, variance + one_more**2 / 2
             far = (
                 special.gammainccinv(far_mean**2 / far_variance, tail) * far_variance / far_mean
                 - excess
             )
-            far = np.where(excess**2 < _FEW * variance, np.maximum(far, reach), reach)
+            far = np.where(events < _FEW, np.maximum(far, reach), reach)
             alike = self.most - self.least <= 1e-12 * np.abs(self.mean)
             unseen = np.maximum(step * (1 - tail ** (1 / n)), reach)
             down, up = (
