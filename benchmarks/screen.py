@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from AnyQt.QtCore import QPoint
+from AnyQt.QtWidgets import QApplication
 
 from benchmarks.timing import best_time, duration, report
 from orangecontrib.reliability import engine as rel
@@ -68,7 +69,9 @@ def diagram(title, links):
 
     def edit():
         w.widget.editor.set(model.named(names[0])[0], "life", weibull(2, next(scales)))
-        w.settle().widget.grab()
+        w.settle()
+        for _ in range(3):  # scenes mark what changed, views ask for a paint, the window paints
+            QApplication.processEvents()
 
     _, seconds = best_time(edit)
     assert not w.error

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -75,6 +75,27 @@ class Decisions:
         for level, rows, low, high in self.layers:
             values[rows] = false[level] * values[low] + true[level] * values[high]
         return values
+
+    @cached_property
+    def _ring(self) -> tuple[int, list[tuple[int, Array, Array, Array]]]:
+        """The layers over rows that are used again once no later node reads them, and how many."""
+        index = np.arange(len(self))
+        span = max(1, *((index - c)[c > 1].max(initial=0) for c in (self.low, self.high)))
+        row = np.r_[0, 1, 2 + index[:-2] % span]
+        return 2 + span, [(level, row[s], row[a], row[b]) for level, s, a, b in self.layers]
+
+    def chance(self, true: Array, false: Array, of: bool = True) -> Array:
+        """The root's row of `chances`, in little enough memory to stay in the cache."""
+        size, layers = self._ring
+        values = np.empty((size, *true.shape[1:]))
+        values[0], values[1] = not of, of
+        for level, rows, low, high in layers:
+            without, given = values.take(low, 0), values.take(high, 0)
+            without *= false[level]
+            given *= true[level]
+            without += given
+            values[rows] = without
+        return values[layers[-1][1][-1] if layers else self.root]
 
     def slopes(self, true: Array, false: Array) -> Array:
         """The derivative of the root's chance along each variable's: its Birnbaum importance."""
@@ -159,16 +180,16 @@ def solve(
     gates = [n for n in bottom_up([root], inputs) if inputs(n)]
     if len(gates) == 1 and nodes[root].kind in ("and", "or"):
         return list(nodes[root].inputs), _chain(nodes[root])
-    orders = list(_orders(gates, inputs))
+    orders: Iterable[list[int]] = _orders(gates, inputs)
     for budget in (60_000, 600_000, MAX_NODES):
-        reached = []
+        failed = []
         for order in orders:
             built, share = _attempt(nodes, gates, order, min(budget, MAX_NODES), progress)
             if built is not None:
                 return order, built
-            reached.append(share)
-        ranked = sorted(range(len(orders)), key=lambda i: -reached[i])
-        orders = [orders[i] for i in ranked[: 3 if budget < 100_000 else 2]]
+            failed.append((share, order))
+        failed.sort(key=lambda attempt: -attempt[0])
+        orders = [order for _, order in failed[: 3 if budget < 100_000 else 2]]
     raise too_large()
 
 
@@ -182,11 +203,16 @@ def _chain(node: Node) -> Decisions:
 
 
 def _orders(gates: list[int], inputs: Callable[[int], tuple[int, ...]]) -> Iterator[list[int]]:
-    """Depth first with the inputs sorted in a few ways; then by depth, which suits networks."""
+    """Depth first, with the inputs sorted in a few ways; and by depth, which suits networks."""
+    uses = Counter(i for n in gates for i in inputs(n))
+    # A network shares more gates than events; an industrial tree shares many events.
+    shared = [bool(inputs(n)) for n, count in uses.items() if count > 1]
+    network = sum(shared) > max(len(gates) / 4, 0.75 * len(shared))
+    if network:
+        yield _by_depth(gates, inputs)
     size: dict[int, float] = {}
     for n in gates:
         size[n] = min(sum(size.get(i, 1) for i in inputs(n)), 1e300)
-    uses = Counter(i for n in gates for i in inputs(n))
     keys: list[Callable[[int], Any]] = [
         lambda i: i in size,
         lambda i: -size.get(i, 1),
@@ -196,11 +222,16 @@ def _orders(gates: list[int], inputs: Callable[[int], tuple[int, ...]]) -> Itera
     for key in keys:
         ranked = defaultdict(list, {n: sorted(inputs(n), key=key) for n in gates})
         yield [n for n in bottom_up(gates[-1:], ranked.__getitem__) if n not in size]
+    if not network:
+        yield _by_depth(gates, inputs)
+
+
+def _by_depth(gates: list[int], inputs: Callable[[int], tuple[int, ...]]) -> list[int]:
     depth = {gates[-1]: 0}
     for n in reversed(gates):
         for i in inputs(n):
             depth[i] = max(depth.get(i, 0), depth[n] + 1)
-    yield sorted((n for n in depth if n not in size), key=depth.__getitem__)
+    return sorted((n for n in depth if not inputs(n)), key=depth.__getitem__)
 
 
 def _attempt(

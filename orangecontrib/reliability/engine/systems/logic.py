@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import NamedTuple, TypeVar
 
 from ..errors import ModelError
@@ -36,11 +37,12 @@ class Node(NamedTuple):
 def bottom_up(roots: Iterable[N], inputs: Callable[[N], Iterable[N]]) -> Iterator[N]:
     """Yield all that the roots reach, each after its inputs. A cycle is refused, by name."""
     done: set[N] = set()
+    is_done = done.__contains__
     for root in roots:
-        path = {} if root in done else {root: iter(inputs(root))}
+        path = {} if root in done else {root: filterfalse(is_done, inputs(root))}
         while path:
             current = next(reversed(path))
-            child = next((c for c in path[current] if c not in done), None)
+            child = next(path[current], None)
             if child is None:
                 path.popitem()
                 done.add(current)
@@ -55,7 +57,7 @@ def bottom_up(roots: Iterable[N], inputs: Callable[[N], Iterable[N]]) -> Iterato
                     ]
                 )
             else:
-                path[child] = iter(inputs(child))
+                path[child] = filterfalse(is_done, inputs(child))
 
 
 def gate_faults(gates: Mapping[str, Gate], events: Collection[str]) -> Iterator[tuple[str, str]]:

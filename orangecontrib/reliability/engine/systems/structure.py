@@ -77,12 +77,11 @@ class Structure:
                     sides = (rest, running[-1]) if decisions.plain == "or" else (running[-1], rest)
                     failed[row, part], working[row, part] = sides
                     continue
-                yes = failed[row, part] = decisions.chances(q, r)[decisions.root]
-                working[row, part] = (
-                    1 - yes
-                    if yes.max() < 0.9
-                    else decisions.chances(q, r, of=False)[decisions.root]
-                )
+                yes = decisions.chance(q, r)
+                no = 1 - yes
+                if (late := yes > 0.9).any():  # where subtracting loses digits
+                    no[late] = decisions.chance(q[:, late], r[:, late], of=False)
+                failed[row, part], working[row, part] = yes, no
         return failed, working
 
     def chances(
