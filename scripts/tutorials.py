@@ -64,21 +64,21 @@ def generator_fans():
         "Generator fans: units still running",
         "Of 70 fans, 12 have failed and 58 are still running. Do the fans wear out?",
     )
-    data = flow.add("Lifetime Data", (0, 1.3), sample="generator_fans")
+    data = flow.add("Lifetime Data", (0, 2.6), sample="generator_fans")
     fit = flow.add(
         "Fit Distribution",
-        (1, 1.3),
+        (1, 2.6),
         lives(data),
         imposed=json.dumps({"": "weibull"}),
         output_name="Weibull",
     )
-    flow.add("Goodness of Fit", (2, 1.3), law(fit))
-    flow.add("Kaplan-Meier", (1.5, 3.7), lives(data), law(fit))
+    flow.add("Goodness of Fit", (2.2, 2.6), law(fit))
+    flow.add("Kaplan-Meier", (2.2, 1.1), lives(data), law(fit))
     flow.add(
-        "MRL", (3, 3.7), law(fit), (data, "lifetimes", "in_service"), age="5000", mission="1000"
+        "MRL", (2.2, 4.6), law(fit), (data, "lifetimes", "in_service"), age="5000", mission="1000"
     )
     flow.note(
-        (0, 1.9),
+        (0, 3.2),
         (
             "1. A fan that still runs is a suspension. Leaving those out would make the fans "
             "look far worse."
@@ -86,14 +86,12 @@ def generator_fans():
         rows=1.2,
     )
     flow.note(
-        (1, 0.45),
-        "2. β = 1.06, with bounds either side of 1: no sign of wear-out.",
-        columns=1.2,
-        rows=0.5,
+        (0.8, 4.4),
+        "2. The fit gives β = 1.06, with bounds either side of 1: no sign of wear-out.",
     )
-    flow.note((2.8, 1), "3. The Weibull is not rejected.")
-    flow.note((1.5, 4.3), "4. R = 0.707 where the data end, so the median is not reached.")
-    flow.note((3, 4.3), "5. The tab Units in service gives each running fan its residual life.")
+    flow.note((3, 2.35), "4. The Weibull is not rejected.")
+    flow.note((3, 0.85), "3. R = 0.707 where the data end, so the median is not reached.")
+    flow.note((3, 4.35), "5. The tab Units in service gives each running fan its residual life.")
     return flow
 
 
@@ -148,7 +146,7 @@ def life_tables():
     flow = lesson(
         "Life tables: the three parts of the bathtub",
         (
-            "Failures are counted by class for three kinds of equipment. Does each failure rate "
+            "Failures are counted by class for four kinds of equipment. Does each failure rate "
             "fall, hold or rise?"
         ),
     )
@@ -353,7 +351,7 @@ def solenoid_valve():
         "A solenoid valve, as a diagram and as a tree",
         (
             "A brake valve fails if its coil or core spring does, or if both its seal and its "
-            "membrane do. The rates are made up."
+            "membrane do. Do the diagram and the tree agree? The rates are made up."
         ),
     )
     rates = {"Coil": 2e-6, "Core spring": 5e-7, "Seal": 1.5e-5, "Membrane": 8e-6}

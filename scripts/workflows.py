@@ -1,6 +1,7 @@
 """Write Orange workflows from a short description. The tutorials and some tests use it."""
 
 import importlib
+import re
 import xml.etree.ElementTree as ET
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -33,6 +34,8 @@ class Workflow:
         return len(self.nodes) - 1
 
     def note(self, at, text, columns=1.0, rows=1.0):
+        # No line ends inside "R = 0.9" or "708 h".
+        text = re.sub(r" (?==)|(?<==) |(?<=\d) (?=(h|min)\b)", "\u00a0", text)
         self.notes.append((at, text, columns, rows))
 
     def write(self, path):

@@ -116,6 +116,8 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         out.detail += (
             f" {rankings[focus].fits[1].family.title} is about as good (gap {number(gap, 2)})."
         )
+    if bounds != "fisher" and fit.family.key != "exponential":
+        out.detail = out.detail.replace(" bounds.", " bounds (Fisher for bands and MTTF).", 1)
     if not _has_bounds(fit):
         out.detail = f"{fit.data.summary()}; {fit.describe_method()}; no bounds."
     if r.cause:

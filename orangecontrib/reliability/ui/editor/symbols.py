@@ -127,6 +127,15 @@ class Pencil:
                 box, Qt.AlignCenter | Qt.TextWordWrap if wrap else Qt.AlignCenter, shown
             )
 
+    def _name(self, box: QRectF, text: str, ink: QColor | None = None) -> None:
+        """A name beside a symbol, on a patch of paper since arcs may pass behind it."""
+        font = QFont(self.font)
+        font.setPixelSize(12)
+        spare = max(box.width() - QFontMetricsF(font).horizontalAdvance(text) - 2, 0) / 2
+        if self.detailed:
+            self.painter.fillRect(box.adjusted(spare, 1, -spare, -1), self.paper)
+        self._text(box, text, ink)
+
     def _needs(self, element: Element) -> str:
         return f"{element.get('needs', 1)}/{self.look.inputs}"
 
@@ -188,7 +197,7 @@ class Pencil:
                 self.painter.drawEllipse(
                     QPointF(math.cos(angle), math.sin(angle)) * (8 if tokens > 1 else 0), 4, 4
                 )
-        self._text(QRectF(-68, 22, 136, 16), element["name"])
+        self._name(QRectF(-68, 22, 136, 16), element["name"])
 
     def _transition(self, element: Element) -> None:
         delay = element.get("delay")
@@ -199,7 +208,7 @@ class Pencil:
         self.painter.drawRect(
             body(element).adjusted(4, 0, -4, 0) if delay is None else body(element)
         )
-        self._text(
+        self._name(
             QRectF(-68, -38, 136, 16),
             element["name"] + " [if]" * bool(element.get("guard")),
             self.accent if element.get("failure") and delay else None,
