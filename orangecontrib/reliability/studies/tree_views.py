@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,7 +93,7 @@ def sets_listing(
     frame = pd.DataFrame(
         {
             "Order": np.array([len(s) for s in sets], float),
-            "Probability": np.array([np.prod([chances[name] for name in s]) for s in sets], float),
+            "Probability": np.array([math.prod(map(chances.__getitem__, s)) for s in sets], float),
             title: pd.Series([", ".join(s) or "(none needed)" for s in sets], dtype=object),
         }
     )

@@ -222,9 +222,8 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         for key, element in self.shown_model.elements.items():
             name = element["name"]
             fault = marks.faults.get(marks.aliases.get(key, name), "")
-            look = Look(
-                fault, name in marks.lit, marks.heat.get(name, 0.0), marks.badges.get(name, "")
-            )
+            heat = round(40 * marks.heat.get(name, 0.0)) / 40  # no repaint for an unseen change
+            look = Look(fault, name in marks.lit, heat, marks.badges.get(name, ""))
             named[key] = look if element["type"] != "transfer" else replace(look, heat=0.0)
         return named
 

@@ -102,11 +102,13 @@ class Decisions:
         yes, no = self.chances(true, false), self.chances(true, false, of=False)
         reach, result = np.zeros_like(yes), np.zeros_like(true)
         reach[self.root] = 1
+        cells, columns = reach.ravel(), np.arange(reach.shape[1])  # add.at is fast in 1-D only
         for level, rows, low, high in reversed(self.layers):
-            gain = np.where(yes[high] < no[low], yes[high] - yes[low], no[low] - no[high])
-            result[level] = (reach[rows] * gain).sum(axis=0)
-            np.add.at(reach, low, false[level] * reach[rows])
-            np.add.at(reach, high, true[level] * reach[rows])
+            up, down, here = yes[high], no[low], reach[rows]
+            result[level] = (here * np.where(up < down, up - yes[low], down - no[high])).sum(axis=0)
+            for children, chance in ((low, false[level]), (high, true[level])):
+                targets = np.add.outer(children * len(columns), columns)
+                np.add.at(cells, targets.ravel(), (chance * here).ravel())
         return result
 
     def rebuilt(

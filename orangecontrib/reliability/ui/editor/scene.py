@@ -78,7 +78,7 @@ class LinkItem(QGraphicsItem):
     def __init__(self, link: Link, source: ElementItem, target: ElementItem) -> None:
         super().__init__()
         self.link, self.source, self.target = link, source, target
-        self.weight, self.bend = 1, 0.0
+        self.weight, self.bend, self._heading = 1, 0.0, 0.0
         self._path, self._bounds = QPainterPath(), QRectF()
         self.setFlag(QGraphicsItem.ItemIsSelectable)
 
@@ -110,6 +110,7 @@ class LinkItem(QGraphicsItem):
             path.cubicTo(turn + reach, end - reach, end - QPointF(6, 0))
             path.lineTo(end)
         self.prepareGeometryChange()
+        self._heading = path.angleAtPercent(1)
         self._path, self._bounds = (
             path,
             path.boundingRect().adjusted(
@@ -145,26 +146,29 @@ class LinkItem(QGraphicsItem):
         painter.drawPath(self._path)
         if self.source.element["type"] in symbols.TREE_TYPES or not detailed:
             return
-        font = QFont(self.scene().font())
-        font.setPixelSize(11)
-        painter.setFont(font)
-        text = (
-            kind if self.source.element["type"] == "state" else str(self.weight) * (self.weight > 1)
-        )
-        middle = self._path.pointAtPercent(0.5)
-        painter.drawText(
-            QRectF(middle.x() - 55, middle.y() - 16, 110, 15),
-            Qt.AlignCenter,
-            painter.fontMetrics().elidedText(text, Qt.ElideRight, 110),
-        )
-        painter.translate(self._path.pointAtPercent(1))
-        painter.rotate(-self._path.angleAtPercent(0.999))
+        if self.source.element["type"] == "state":
+            self._label(painter, kind)
+        elif self.weight > 1:
+            self._label(painter, str(self.weight))
+        painter.translate(self._path.currentPosition())
+        painter.rotate(-self._heading)
         painter.setPen(QPen(ink, 1.2))
         painter.setBrush(palette.color(QPalette.Base) if kind in ("inhibitor", "test") else ink)
         if kind == "inhibitor":
             painter.drawEllipse(QPointF(-4.5, 0), 4.5, 4.5)
         else:
             painter.drawPolygon(QPolygonF([QPointF(0, 0), QPointF(-8, 3.2), QPointF(-8, -3.2)]))
+
+    def _label(self, painter: QPainter, text: str) -> None:
+        font = QFont(self.scene().font())
+        font.setPixelSize(11)
+        painter.setFont(font)
+        middle = self._path.pointAtPercent(0.5)
+        painter.drawText(
+            QRectF(middle.x() - 55, middle.y() - 16, 110, 15),
+            Qt.AlignCenter,
+            painter.fontMetrics().elidedText(text, Qt.ElideRight, 110),
+        )
 
 
 def _rim(item: ElementItem, towards: QPointF) -> QPointF:

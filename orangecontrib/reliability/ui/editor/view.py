@@ -39,7 +39,7 @@ class View(QGraphicsView):
         )
         self.drawing = Scene(self)
         self.setScene(self.drawing)
-        self.setViewportUpdateMode(QGraphicsView.FullViewportUpdate)
+        self.setViewportUpdateMode(QGraphicsView.SmartViewportUpdate)
         for bar in (self.setHorizontalScrollBarPolicy, self.setVerticalScrollBarPolicy):
             bar(Qt.ScrollBarAlwaysOff)
         self.setMinimumSize(200, 110)
