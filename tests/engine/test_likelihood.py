@@ -316,3 +316,24 @@ def test_counts_are_repeated_rows(seed, beta, n, law):
 def test_bad_input_is_named(make, named):
     with pytest.raises(rel.ReliabilityError, match=named):
         make()
+
+
+@pytest.mark.parametrize("law", ["exponential", "normal", "lognormal"])
+def test_closed_forms_with_counts(law):
+    """Against SciPy's fit of the repeated times, and the curvature of SciPy's likelihood."""
+    times, count = np.array([3.0, 7.5, 11, 26]), np.array([2, 0, 5, 1])
+    fit = rel.fit(rel.Lifetimes.from_times(times, count=count), law)
+    repeated = np.repeat(times, count)
+    wanted = {
+        "exponential": [1 / stats.expon.fit(repeated, floc=0)[1]],
+        "normal": stats.norm.fit(repeated),
+        "lognormal": stats.norm.fit(np.log(repeated)),
+    }[law]
+    best, steps = np.array(wanted), 1e-4 * np.diag(wanted)
+
+    def level(params):
+        return SCIPY[law](*params).logpdf(repeated).sum()
+
+    curvature = [(2 * level(best) - level(best + h) - level(best - h)) / (h @ h) for h in steps]
+    assert (values(fit), fit.loglik) == (pytest.approx(list(wanted)), pytest.approx(level(best)))
+    assert np.linalg.inv(fit.covariance) == pytest.approx(np.diag(curvature), rel=1e-5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -22,19 +23,42 @@ def estimate(
 ) -> tuple[dict[str, float], float, Array]:
     """Return the parameters, the log-likelihood and a root of the covariance, or refuse."""
     with np.errstate(all="ignore"):
-        if family.key == "weibull" and not (fixed or data.has_intervals or data.late_entry):
-            # A suspension at 0 weighs nothing at the smallest float either.
-            x = np.log(np.maximum(data.times, 5e-324))
-            weight = data.count if data.weighted else None
-            line = smallest_value_line(x, weight, data.count * data.failed)
-            if line.found and line.origin < 690:
-                params = {"beta": float(line.slope), "eta": float(np.exp(line.origin))}
-                return params, float(line.weibull_loglik()), line.weibull_root()
+        if not (fixed or data.has_intervals or data.late_entry) and (
+            found := _direct(family.key, data)
+        ):
+            return found
         best = solve(family, Sample.of(data), fixed, progress)
     params = {name: float(best.params[name][0]) for name in family.names}
     if not best.found[0]:
         raise NoMaximumError(_why_not(family, data, params, fixed))
     return params, float(best.loglik[0]), best.root[0]
+
+
+def _direct(key: str, data: Lifetimes) -> tuple[dict[str, float], float, Array] | None:
+    """The estimates of plain data that need no search, or a search along one line only."""
+    failures = float(data.count @ data.failed)
+    if key == "weibull":
+        x = np.log(np.maximum(data.times, 5e-324))  # a suspension at 0 weighs nothing there either
+        weight = data.count if data.weighted else None
+        line = smallest_value_line(x, weight, data.count * data.failed)
+        if line.found and line.origin < 690:
+            params = {"beta": float(line.slope), "eta": float(np.exp(line.origin))}
+            return params, float(line.weibull_loglik()), line.weibull_root()
+    elif key == "exponential":
+        if 0 < (rate := float(failures / (data.count @ data.times))) < np.inf:
+            value = failures * (math.log(rate) - 1)
+            return {"rate": rate}, value, np.array([[rate / math.sqrt(failures)]])
+    elif key in ("normal", "lognormal") and data.failed.all():
+        x = data.times if key == "normal" else np.log(data.times)
+        mu = float(data.count @ x / failures)
+        sigma = float(np.sqrt(data.count @ (x - mu) ** 2 / failures))
+        if max(1e-9 * abs(mu), 1e-100) < sigma < np.inf:  # or else it is rounding, or overflow
+            value = -failures * (
+                math.log(sigma * math.sqrt(2 * math.pi * math.e)) + mu * (key != "normal")
+            )
+            root = np.diag([sigma, sigma / math.sqrt(2)]) / math.sqrt(failures)
+            return {"mu": mu, "sigma": sigma}, value, root
+    return None
 
 
 def solve(
