@@ -101,11 +101,8 @@ def net_case(n):
 
 def show(title, table, columns, results, aim):
     print(f"\n| {title} | {' | '.join(columns)} |\n|---|{'---:|' * len(columns)}")
-    rows = dict.fromkeys(row for result in results for kind, row in result if kind == table)
-    laws = [row.split(",")[0] for row in rows]
-    for row in (
-        sorted(rows, key=lambda row: laws.index(row.split(",")[0])) if table == "size" else rows
-    ):
+    fullest_first = sorted(results, key=len, reverse=True)  # it has every row, law by law
+    for row in dict.fromkeys(row for r in fullest_first for kind, row in r if kind == table):
         shares = [round(100 * result.get((table, row), math.nan), 1) for result in results]
         cells = [
             "–" if math.isnan(s) else f"{s}" if aim[0] <= s <= aim[1] else f"**{s}**"

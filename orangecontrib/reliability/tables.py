@@ -54,6 +54,17 @@ class LifeData:
     groups: pd.Categorical | None = None
     notes: tuple[str, ...] = ()
 
+    @classmethod
+    def joined(cls, parts: Mapping[str, Lifetimes], unit: str, with_rows: bool) -> LifeData:
+        """The reverse of `by_group`, for lives with no counts or entry ages."""
+        lower, upper, rows = (
+            np.concatenate([getattr(data, name) for data in parts.values()])
+            for name in ("lower", "upper", "rows")
+        )
+        codes = np.repeat(range(len(parts)), [len(data) for data in parts.values()])
+        groups = None if "" in parts else pd.Categorical.from_codes(codes, list(parts))
+        return cls(Lifetimes(lower, upper, rows=rows if with_rows else None), unit, groups)
+
     def seen_by(self, item: Distribution) -> Lifetimes:
         """In the law's unit: its own group's units, or for a cause, with the others suspended."""
         data = (

@@ -90,10 +90,15 @@ def law_from(
         raise ReliabilityError(f"{owner}: {reason}" if owner else str(reason)) from None
 
 
+def inputs_among(specs: Iterable[Spec], inputs: Iterable[Distribution]) -> list[Distribution]:
+    """The input laws that the specs refer to."""
+    used = {fold(str(spec.get("name", ""))) for spec in specs if spec.get("law") == INPUT}
+    return [x for x in inputs if fold(x.name) in used]
+
+
 def unit_among(specs: Iterable[Spec], inputs: Iterable[Distribution]) -> str:
     """The unit of the first input law in use that has one."""
-    used = {fold(str(spec.get("name", ""))) for spec in specs if spec.get("law") == INPUT}
-    return next((x.unit for x in inputs if x.unit and fold(x.name) in used), "")
+    return next((x.unit for x in inputs_among(specs, inputs) if x.unit), "")
 
 
 def law_label(spec: Spec | None) -> str:

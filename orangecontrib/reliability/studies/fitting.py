@@ -108,18 +108,15 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     out.headline = named(
         focus, f"{fit.family.title}{' fits best' * best}. {meaning(fit, r.level, bounds)}"
     )
-    out.detail = (
-        f"{fit.data.summary()}; {fit.describe_method()}; two-sided {percent(r.level)} "
-        f"{fit.describe_bounds(bounds)} bounds."
-    )
-    if best and (gap := _score(rankings[focus].fits[1], r) - _score(fit, r)) < 2:
-        out.detail += (
-            f" {rankings[focus].fits[1].family.title} is about as good (gap {number(gap, 2)})."
-        )
-    if bounds != "fisher" and fit.family.key != "exponential":
-        out.detail = out.detail.replace(" bounds.", " bounds (Fisher for bands and MTTF).", 1)
-    if not _has_bounds(fit):
-        out.detail = f"{fit.data.summary()}; {fit.describe_method()}; no bounds."
+    out.detail = f"{fit.data.summary()}; {fit.describe_method()}; "
+    if _has_bounds(fit):
+        partly_fisher = bounds != "fisher" and fit.family.key != "exponential"
+        out.detail += f"two-sided {percent(r.level)} {fit.describe_bounds(bounds)} bounds"
+        out.detail += " (Fisher for bands and MTTF)." if partly_fisher else "."
+        if best and (gap := _score(rival := rankings[focus].fits[1], r) - _score(fit, r)) < 2:
+            out.detail += f" {rival.family.title} is about as good (gap {number(gap, 2)})."
+    else:
+        out.detail += "no bounds."
     if r.cause:
         mean = CompetingRisks(*(f.law for f in chosen.values())).mean()
         out.headline = (
@@ -152,14 +149,7 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     out.outputs = {
         "distribution": _distributions(chosen, life, r),
         "candidates": Distributions(
-            Distribution(
-                named(g, f.family.title),
-                f.law,
-                life.unit,
-                f,
-                life.data if r.cause else None,
-                "" if r.cause else g,
-            )
+            _distribution(named(g, f.family.title), g, f, life, r)
             for g, ranking in rankings.items()
             for f in ranking.fits
         ),
@@ -374,18 +364,18 @@ def _band(fit: Fit, function: str, ages: np.ndarray, level: float, colour: int) 
     return Band(ages, low, colour=colour, high=high)
 
 
+def _distribution(name: str, part: str, fit: Fit, life: LifeData, r: Request) -> Distribution:
+    """A cause's law is about all the units, and a group's about its own."""
+    if r.cause:
+        return Distribution(name, fit.law, life.unit, fit, estimated_from=life.data)
+    return Distribution(name, fit.law, life.unit, fit, group=part)
+
+
 def _distributions(chosen: dict[str, Fit], life: LifeData, r: Request) -> Distributions:
     """Named by group or by the user, and not by law: next month's best law may be another."""
     name = r.name.strip()
     items = [
-        Distribution(
-            f"{name} {g}".strip() or "Fitted law",
-            f.law,
-            life.unit,
-            f,
-            life.data if r.cause else None,
-            "" if r.cause else g,
-        )
+        _distribution(f"{name} {g}".strip() or "Fitted law", g, f, life, r)
         for g, f in chosen.items()
     ]
     if r.cause:

@@ -112,7 +112,7 @@ def study(table: Table, r: Request, memo: Memo, progress: Progress) -> Outcome:
     ]
     _describe(out, name, machines, log.unit, r)
     indicators = machines[name].study.indicators(r.level, log.unit)
-    summary = memo.get("summary", (machines, r.level), lambda: _summary(machines))
+    summary = memo.get("summary", (machines,), lambda: _summary(machines))
     if len(machines) > 1:
         out.top["Equipment"] = Listing(
             summary,
@@ -398,17 +398,8 @@ def _sent(machines: dict[str, Machine], unit: str) -> dict[str, object]:
         }
         if not parts:
             return None
-        lower, upper, rows = (
-            np.concatenate([getattr(d, a) for d in parts.values()])
-            for a in ("lower", "upper", "rows")
-        )
-        groups = pd.Categorical.from_codes(
-            np.repeat(range(len(parts)), list(map(len, parts.values()))), list(parts)
-        )
-        return lifetimes_table(
-            LifeData(Lifetimes(lower, upper, rows=rows), unit, None if "" in parts else groups),
-            "TTR" if attribute == "ttr" else "TBF",
-        )
+        title = "TTR" if attribute == "ttr" else "TBF"
+        return lifetimes_table(LifeData.joined(parts, unit, with_rows=True), title)
 
     life, repair = laws("life", ""), laws("repair", " repair")
     return {

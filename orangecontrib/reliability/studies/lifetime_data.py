@@ -104,7 +104,7 @@ def roles_for(
 def study(
     sheet: Sheet, roles: Roles, name: str, credit: str = "", pinned: Collection[str] = ()
 ) -> Outcome:
-    out = Outcome(detail=credit or decisions(sheet), state=State(sheet, roles))
+    out = Outcome(detail=credit or decisions(sheet), state=State(sheet, roles, pinned=pinned))
     out.warnings, out.notes = list(sheet.doubts), list(sheet.notes)
     out.about = [("Source", name), ("Unit", roles.unit)]
     units = (

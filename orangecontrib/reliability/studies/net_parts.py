@@ -99,11 +99,4 @@ def _row(name: str, found: Fit, level: float) -> dict[str, object]:
 
 
 def _table(parts: dict[str, Lifetimes], unit: str) -> object:
-    lower, upper = (
-        np.concatenate([getattr(data, side) for data in parts.values()])
-        for side in ("lower", "upper")
-    )
-    groups = pd.Categorical.from_codes(
-        np.repeat(range(len(parts)), [len(data) for data in parts.values()]), list(parts)
-    )
-    return lifetimes_table(LifeData(Lifetimes(lower, upper), unit, groups), "Lives of the parts")
+    return lifetimes_table(LifeData.joined(parts, unit, with_rows=False), "Lives of the parts")

@@ -14,8 +14,8 @@ from ..engine.errors import name_some
 from ..engine.estimation.meaning import mass_below_zero
 from ..engine.models.diagrams import as_net, as_tree, diagram_of, node_names, specs_in
 from ..engine.models.model import Model
-from ..engine.specs import INPUT, unit_among
-from ..engine.text import counted, fold, interval, number, percent, probability, quantity, rounded
+from ..engine.specs import inputs_among, unit_among
+from ..engine.text import counted, interval, number, percent, probability, quantity, rounded
 from ..engine.units import per
 from ..tables import table_of
 from .curves import function_figure
@@ -220,8 +220,7 @@ def _spread(
     model: Model, laws: Distributions, unit: str, ages: Array, level: float, progress: Progress
 ) -> Array:
     """The half-width of the bounds on ln H, over the fits in use. NaN if there is none."""
-    used = {fold(str(spec.get("name"))) for spec in specs_in(model) if spec.get("law") == INPUT}
-    fits = {id(x.fit): x.fit for x in laws if x.fit is not None and fold(x.name) in used}
+    fits = {id(x.fit): x.fit for x in inputs_among(specs_in(model), laws) if x.fit is not None}
     halves = []
     for index, fit in enumerate(fits.values()):
         progress(index / len(fits))

@@ -13,7 +13,7 @@ from Orange.data import Table
 from ..engine import ReliabilityError
 from ..engine.arrays import Progress
 from ..engine.io.records import guess_columns, is_gap, read_events
-from ..engine.maintenance.events import Events, mean_cumulative, trend_tests
+from ..engine.maintenance.events import Events, Trend, mean_cumulative, trend_tests
 from ..engine.maintenance.processes import PROCESSES, Geometric, PowerLaw, Process
 from ..engine.text import counted, number, percent, quantity, rounded
 from ..engine.units import per
@@ -83,11 +83,12 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
     period = out.state.period = rounded(events.end.max() / 10, 1) if r.period is None else r.period
     results = {m.title: _results(m, period, r.level, unit) for m in models.values()}
     model, mcf = models[key], mean_cumulative(events, r.level)
+    trends = trend_tests(events)
     tests = pd.DataFrame(
-        [(name, t.statistic, t.p_value) for name, t in trend_tests(events).items()],
+        [(name, t.statistic, t.p_value) for name, t in trends.items()],
         columns=["Test", "Statistic", "p-value"],
     )
-    _describe(out, events, model, period, unit, r.level, gaps)
+    _describe(out, events, trends.get("Laplace"), model, period, unit, r.level, gaps)
     ranking = pd.DataFrame(
         {"Model": m.title, "AIC": m.aic, "Log-likelihood": m.loglik} for m in models.values()
     )
@@ -133,9 +134,15 @@ def _results(model: Process, period: float, level: float, unit: str) -> pd.DataF
 
 
 def _describe(
-    out: Outcome, events: Events, model: Process, period: float, unit: str, level: float, gaps: bool
+    out: Outcome,
+    events: Events,
+    test: Trend | None,
+    model: Process,
+    period: float,
+    unit: str,
+    level: float,
+    gaps: bool,
 ) -> None:
-    test = trend_tests(events).get("Laplace")
     if test is None:
         trend = "There are too few failures to test for a trend."
     else:

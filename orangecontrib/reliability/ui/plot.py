@@ -70,6 +70,7 @@ class Plot(PlotWidget):
         )
         view.plot, self._view = self, view
         self.handles: dict[str, pg.InfiniteLine] = {}
+        self._limits = _ranges(self.figure)
         self._drawn: list[Any] = []
         self._key = Key(view)
         self.region = pg.LinearRegionItem(movable=False)
@@ -83,21 +84,21 @@ class Plot(PlotWidget):
         self._ready = True
 
     def show_figure(self, figure: Figure) -> None:
-        before = _ranges(self.figure)
-        self.figure = figure
+        before = self._limits
+        self.figure, self._limits = figure, _ranges(figure)
         self._draw()
-        if before != _ranges(figure) and not any(h.moving for h in self.handles.values()):
+        if before != self._limits and not any(h.moving for h in self.handles.values()):
             self.show_everything()
 
     def show_everything(self) -> None:
-        x, y = _ranges(self.figure)
+        x, y = self._limits
         self._view.setRange(xRange=x, yRange=y, padding=0)
 
     def _draw(self) -> None:
         figure, palette = self.figure, self.palette()
         for item in self._drawn:
             self._view.removeItem(item)
-        x, y = _ranges(figure)
+        x, y = self._limits
         self._drawn = [item for mark in figure.marks if (item := _item(mark, palette, y))]
         self._drawn += [self._rule(rule) for rule in figure.rules if not rule.setting]
         for left, middle, text in figure.notes:
@@ -151,7 +152,7 @@ class Plot(PlotWidget):
                 self._view.addItem(line, ignoreBounds=True)
             line = self.handles[rule.setting]
             if not line.moving:
-                line.setBounds(_ranges(self.figure)[0])
+                line.setBounds(self._limits[0])
                 line.setValue(rule.at)
             line.label.setFormat(_literal(rule.label))
 

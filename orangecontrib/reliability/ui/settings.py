@@ -8,21 +8,12 @@ from typing import Any
 
 from orangewidget.settings import Setting, SettingsHandler
 
-from ..engine import ReliabilityError
-
 _VERSION = "__version__"
 
 
 def saved(default: str | int | float | bool) -> Any:
     """A setting that belongs to its workflow. Anything structured is stored as JSON text."""
     return Setting(default, schema_only=True)
-
-
-def from_json(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        raise ReliabilityError("It is not valid JSON, or is nested too deeply.") from None
 
 
 def to_json(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import os
 import re
@@ -28,7 +29,7 @@ from .form import Form
 from .plot import Plot
 from .report import report_outcome
 from .results import Results
-from .settings import KeepingHandler, from_json, saved
+from .settings import KeepingHandler, saved
 
 Job: TypeAlias = Callable[[Progress], Outcome]
 T = TypeVar("T")
@@ -185,8 +186,8 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         """Read a JSON setting. `read` may raise if the content is not as expected."""
         for _ in range(2):
             try:
-                return read(from_json(text)) if (text := getattr(self, name)) else None
-            except (ValueError, TypeError, KeyError, AttributeError, IndexError):
+                return read(json.loads(text)) if (text := getattr(self, name)) else None
+            except (ValueError, TypeError, KeyError, AttributeError, IndexError, RecursionError):
                 self.set_aside(name)
                 self._show_damage()
         return None

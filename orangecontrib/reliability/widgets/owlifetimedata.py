@@ -228,15 +228,13 @@ class OWLifetimeData(StudyWidget):
             used = lifetime_data.roles_for(
                 sheet, roles if fits else None, pinned, guessed_for, table, sample
             )
-            outcome = lifetime_data.study(
+            return lifetime_data.study(
                 sheet,
                 used,
                 name,
                 f"{sample.about}. {sample.credit}." if sample else "",
                 pinned * fits,
             )
-            outcome.state.pinned = pinned * fits
-            return outcome
 
         return run
 

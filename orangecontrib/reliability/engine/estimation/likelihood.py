@@ -36,7 +36,7 @@ def estimate(
 
 def _direct(key: str, data: Lifetimes) -> tuple[dict[str, float], float, Array] | None:
     """The estimates of plain data that need no search, or a search along one line only."""
-    failures = float(data.count @ data.failed)
+    failures = data.failures
     if key == "weibull":
         x = np.log(np.maximum(data.times, 5e-324))  # a suspension at 0 weighs nothing there either
         weight = data.count if data.weighted else None

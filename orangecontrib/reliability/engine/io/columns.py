@@ -6,7 +6,7 @@ import datetime as dt
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -320,7 +320,7 @@ class _Builder:
 _NO_LABEL = {word for word in words.MISSING if word[0] == "#"} | {"n/a", "nan", "?", "null"}
 
 
-def unique_name(name: str, taken: Mapping[str, object] | Sequence[str]) -> str:
+def unique_name(name: str, taken: Container[str]) -> str:
     result, copy = name, 1
     while result in taken:
         result = f"{name} ({(copy := copy + 1)})"

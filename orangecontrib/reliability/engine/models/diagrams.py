@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from ..distribution import Distribution, Distributions
 from ..errors import ReliabilityError
+from ..io.columns import unique_name
 from ..laws import Law
 from ..petri.expressions import MAX_LENGTH, quoted
 from ..specs import INPUT, PROBABILITY, Spec, law_from, probability_in
@@ -61,10 +62,8 @@ def node_names(model: Model) -> dict[int, str]:
     first: set[str] = set()
     for key, element in model.elements.items():
         name = element["type"] if element["type"] in (IN, OUT) else element["name"]
-        copy = 1
         if name in first:
-            while (name := f"{element['name']} ({(copy := copy + 1)})") in taken:
-                pass
+            name = unique_name(element["name"], taken)
         taken.add(name)
         first.add(name)
         names[key] = name

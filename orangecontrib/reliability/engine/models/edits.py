@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import ReliabilityError
-from .layout import hidden, laid_out
+from .layout import hidden, laid_out, reached
 from .model import REPEATABLE, Link, Model
 from .nets import with_references
 from .templates import with_new
@@ -58,11 +58,8 @@ def changed(model: Model, key: int, name: str, value: Any) -> Model:
 
 def with_folded(model: Model, keys: Iterable[int]) -> set[int]:
     """The elements, and those folded away under them."""
-    unseen, found = hidden(model), list(keys)
-    for key in found:
-        found += (new := [k for k in model.targets[key] if k in unseen])
-        unseen.difference_update(new)
-    return set(found)
+    unseen = hidden(model)
+    return reached(keys, lambda key: unseen.intersection(model.targets[key]))
 
 
 def deleted(model: Model, keys: Iterable[int], links: Iterable[Link] = ()) -> Model:
@@ -131,12 +128,7 @@ def bypassing(model: Model, keys: list[int]) -> tuple[Model, int]:
 
 def with_inputs(model: Model, keys: Iterable[int]) -> set[int]:
     """The elements and, in a tree, all that lies under them."""
-    found = list(keys)
-    seen = set(found)
-    for key in found if model.kind == "tree" else ():
-        found += (new := [k for k in model.targets[key] if k not in seen])
-        seen.update(new)
-    return seen
+    return reached(keys, model.targets.__getitem__) if model.kind == "tree" else set(keys)
 
 
 def _bridged(model: Model, keys: Iterable[int]) -> Model:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable, Iterable
 
 from .model import Element, Model
 
@@ -12,20 +13,21 @@ _STEPS = {"diagram": (170, 80), "net": (110, 100), "graph": (260, 80)}
 
 def hidden(model: Model) -> set[int]:
     """The elements that only folded gates lead to."""
-    folded = [key for key, element in model.elements.items() if element.get("folded")]
+    folded = {key for key, element in model.elements.items() if element.get("folded")}
     if not folded:
         return set()
     roots = [key for key in model.elements if not model.sources[key]]
-    return _reached(model, roots, False) - _reached(model, roots, True)
+    in_sight = reached(roots, lambda key: () if key in folded else model.targets[key])
+    return reached(roots, model.targets.__getitem__) - in_sight
 
 
-def _reached(model: Model, roots: list[int], stop_at_folds: bool) -> set[int]:
-    seen, stack = set(roots), list(roots)
+def reached(roots: Iterable[int], onward: Callable[[int], Iterable[int]]) -> set[int]:
+    """The roots, and all that they lead to. A half-drawn model may hold cycles."""
+    seen = set(roots)
+    stack = list(seen)
     while stack:
-        key = stack.pop()
-        if not (stop_at_folds and model.elements[key].get("folded")):
-            stack += (new := [t for t in model.targets[key] if t not in seen])
-            seen.update(new)
+        stack += (new := set(onward(stack.pop())) - seen)
+        seen |= new
     return seen
 
 
@@ -107,17 +109,8 @@ def _parts(model: Model) -> list[list[int]]:
     parts, seen = [], set[int]()
     for start in model.elements:
         if start not in seen:
-            part = [start]
-            seen.add(start)
-            for key in part:
-                part += (
-                    new := [
-                        k
-                        for k in dict.fromkeys(model.targets[key] + model.sources[key])
-                        if k not in seen
-                    ]
-                )
-                seen.update(new)
+            part = reached([start], lambda key: model.targets[key] + model.sources[key])
+            seen |= part
             parts.append(sorted(part))
     return parts
 

@@ -14,7 +14,7 @@ from scipy.sparse import csgraph
 from ..arrays import Array, Progress
 from ..errors import ModelError, ReliabilityError, name_some
 from .expressions import Expression
-from .rules import IMMEDIATE, MAX_TOKENS, Rules
+from .rules import IMMEDIATE, MAX_TOKENS, Rules, timeless_loop
 from .state import STACK, Net
 
 MAX_MARKINGS = 3_000_000
@@ -125,11 +125,7 @@ class Reachability:
                 self.rules.transitions[t].name
                 for t in np.unique(self.labels[trapped[member[self.sources]]])
             ]
-            text = (
-                f"Time never advances: {name_some(names)} fire in a loop with no delay. Give one "
-                "a delay, or break the loop."
-            )
-            raise ModelError([(name, text) for name in names])
+            raise timeless_loop(names)
 
 
 def closed_classes(graph: sparse.csr_array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..errors import ModelError, ReliabilityError
+from ..errors import ModelError, ReliabilityError, name_some
 from ..laws import Constant, Exponential, Law, Lognormal, Truncated, Weibull
 from ..text import percent
 from .expressions import Expression, parse
@@ -59,6 +59,14 @@ class Lists(NamedTuple):
         rows = [list(items) for items in lists]
         items: Array = np.array([item for row in rows for item in row], dtype).reshape(-1, width)
         return cls(np.cumsum([0, *map(len, rows)], dtype=np.uint32), items)
+
+
+def timeless_loop(names: Sequence[str]) -> ModelError:
+    text = (
+        f"Time never advances: {name_some(names)} fire in a loop with no delay. Give one a delay, "
+        "or break the loop."
+    )
+    return ModelError([(name, text) for name in names])
 
 
 def programs(expressions: Iterable[Expression | None]) -> Lists:

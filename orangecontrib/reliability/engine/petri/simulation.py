@@ -20,7 +20,7 @@ from ..lifetimes import Lifetimes
 from ..text import number
 from .estimates import Estimate, Moments, proportion
 from .expressions import Expression
-from .rules import MAX_TOKENS, Rules
+from .rules import MAX_TOKENS, Rules, timeless_loop
 from .state import DEAD, DONE, FLOODED, FROZEN, POINTS, Block, Net, Scratch
 
 MAX_HISTORIES = 20_000_000
@@ -291,18 +291,14 @@ def _why_not(
         if counts[t] > counts.max() / 100
     ]
     if status == FROZEN:
-        text = (
-            f"Time never advances: {name_some(busiest)} fire in a loop with no delay. Give one a "
-            "delay, or break the loop."
-        )
-    else:
-        remedy = (
-            "Give a horizon, or change the stop condition."
-            if horizon == math.inf
-            else f"Shorten the horizon of {number(horizon)}."
-        )
-        text = (
-            f"A history never ends: it was given up after {counts.sum():,} firings, mostly of "
-            f"{name_some(busiest)}. {remedy}"
-        )
+        return timeless_loop(busiest)
+    remedy = (
+        "Give a horizon, or change the stop condition."
+        if horizon == math.inf
+        else f"Shorten the horizon of {number(horizon)}."
+    )
+    text = (
+        f"A history never ends: it was given up after {counts.sum():,} firings, mostly of "
+        f"{name_some(busiest)}. {remedy}"
+    )
     return ModelError([(name, text) for name in busiest])

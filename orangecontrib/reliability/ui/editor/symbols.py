@@ -105,6 +105,12 @@ class Pencil:
         self.painter.setPen(self.pen)
         self.painter.setBrush(fill or self.fill)
 
+    def _font(self, size: int = 12, bold: bool = False) -> QFont:
+        font = QFont(self.font)
+        font.setPixelSize(size)
+        font.setBold(bold)
+        return font
+
     def _text(
         self,
         box: QRectF,
@@ -115,10 +121,7 @@ class Pencil:
         wrap: bool = False,
     ) -> None:
         if self.detailed and text:
-            font = QFont(self.font)
-            font.setPixelSize(size)
-            font.setBold(bold)
-            self.painter.setFont(font)
+            self.painter.setFont(font := self._font(size, bold))
             self.painter.setPen(ink or self.ink)
             shown = QFontMetricsF(font).elidedText(
                 text, Qt.ElideRight, box.width() * (1.7 if wrap else 1)
@@ -129,10 +132,10 @@ class Pencil:
 
     def _name(self, box: QRectF, text: str, ink: QColor | None = None) -> None:
         """A name beside a symbol, on a patch of paper since arcs may pass behind it."""
-        font = QFont(self.font)
-        font.setPixelSize(12)
-        spare = max(box.width() - QFontMetricsF(font).horizontalAdvance(text) - 2, 0) / 2
         if self.detailed:
+            spare = (
+                max(box.width() - QFontMetricsF(self._font()).horizontalAdvance(text) - 2, 0) / 2
+            )
             self.painter.fillRect(box.adjusted(spare, 1, -spare, -1), self.paper)
         self._text(box, text, ink)
 
