@@ -20,10 +20,10 @@ from Orange.data import (
 from .engine import Distribution, Lifetimes, ReliabilityError
 from .engine.arrays import Array
 from .engine.errors import name_rows
-from .engine.io.columns import STATUS_LABELS, unique_name
-from .engine.io.reading import AUTOMATIC, read_frame
-from .engine.io.sheet import MAX_ROWS, ReadOptions, Sheet
-from .engine.io.words import unit_of
+from .engine.tables.columns import STATUS_LABELS, unique_name
+from .engine.tables.reading import AUTOMATIC, read_frame
+from .engine.tables.sheet import MAX_ROWS, ReadOptions, Sheet
+from .engine.tables.words import unit_of
 from .engine.units import conversion
 
 ROLE, UNIT = "reliability_role", "reliability_unit"

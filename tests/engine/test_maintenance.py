@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.io.logs import LogOptions, guess_columns, read_log
-from orangecontrib.reliability.engine.io.reading import read_text
 from orangecontrib.reliability.engine.maintenance.history import Calendar, from_timestamps
 from orangecontrib.reliability.engine.maintenance.planning import at_least
 from orangecontrib.reliability.engine.maintenance.processes import PROCESSES
+from orangecontrib.reliability.engine.roles.logs import LogOptions, guess_columns, read_log
+from orangecontrib.reliability.engine.tables.reading import read_text
 from tests.data import digits, frame, load, loglik
 
 FURNACE, SEATS = frame("billet_furnace"), frame("valve_seats")

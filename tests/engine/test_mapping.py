@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.io.guessing import doubts_about, guess_roles
-from orangecontrib.reliability.engine.io.mapping import map_lifetimes
-from orangecontrib.reliability.engine.io.reading import read_file, read_text
+from orangecontrib.reliability.engine.roles.guessing import doubts_about, guess_roles
+from orangecontrib.reliability.engine.roles.mapping import map_lifetimes
+from orangecontrib.reliability.engine.tables.reading import read_file, read_text
 from tests.data import FOLDER, load
 
 TWO_AND_ONE = rel.Lifetimes.from_times([12, 31, 47], [1, 0, 1])

@@ -13,10 +13,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.io import sheet as limits
-from orangecontrib.reliability.engine.io.reading import read_file, read_text
-from orangecontrib.reliability.engine.io.sheet import ReadOptions
-from orangecontrib.reliability.engine.io.writing import write_workbook
+from orangecontrib.reliability.engine.tables import sheet as limits
+from orangecontrib.reliability.engine.tables.reading import read_file, read_text
+from orangecontrib.reliability.engine.tables.sheet import ReadOptions
+from orangecontrib.reliability.engine.tables.writing import write_workbook
 from tests.files import FURNACE, TOOLS, french, french_log, write_all, write_xlsx
 
 

@@ -12,7 +12,7 @@ from orangewidget.widget import MultiInput
 
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.datasets import SAMPLES
-from orangecontrib.reliability.engine.io.reading import read_file
+from orangecontrib.reliability.engine.tables.reading import read_file
 from orangecontrib.reliability.studies import lifetime_data
 from orangecontrib.reliability.tables import LifeData, frame_of, lifetimes_table
 from scripts.workflows import widget_class

@@ -15,7 +15,6 @@ from .estimation.life_table import life_table
 from .estimation.logrank import log_rank
 from .estimation.result import Fit
 from .estimation.survival import kaplan_meier, nelson_aalen, turnbull
-from .io.reading import read_table
 from .laws import (
     GEV,
     CompetingRisks,
@@ -46,6 +45,7 @@ from .systems.diagram import BlockDiagram
 from .systems.logic import Gate
 from .systems.standby import Standby
 from .systems.tree import FaultTree
+from .tables.reading import read_table
 
 __all__ = [
     "GEV",

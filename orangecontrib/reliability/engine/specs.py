@@ -15,9 +15,9 @@ from typing import Any, TypeAlias
 
 from .distribution import Distribution
 from .errors import ReliabilityError
-from .io.faults import typed_number
 from .laws import Law
 from .laws.catalogue import LAWS, law_with_moments
+from .tables.typed import typed_number
 from .text import fold
 
 Spec: TypeAlias = Mapping[str, Any]

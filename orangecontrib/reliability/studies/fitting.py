@@ -26,8 +26,8 @@ from ..engine.estimation.families import FAMILIES
 from ..engine.estimation.fitting import CRITERIA, Ranking
 from ..engine.estimation.meaning import cautions, meaning
 from ..engine.estimation.survival import empirical
-from ..engine.io.roles import labels_of
 from ..engine.laws import Combined, Mixture
+from ..engine.roles.roles import labels_of
 from ..engine.text import number, percent, quantity
 from ..tables import LifeData, life_data, sheet_of, table_of
 from .curves import (

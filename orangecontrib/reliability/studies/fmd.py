@@ -21,9 +21,9 @@ from ..engine import (
 )
 from ..engine.arrays import Progress
 from ..engine.estimation.meaning import meaning
-from ..engine.io.logs import Log, LogOptions, guess_columns, read_log
 from ..engine.maintenance.indicators import FMD
 from ..engine.maintenance.renewal import Availability
+from ..engine.roles.logs import Log, LogOptions, guess_columns, read_log
 from ..engine.text import counted, number, percent, quantity, rounded
 from ..engine.units import per
 from ..tables import LifeData, lifetimes_table, marked_variables, positions_in, sheet_of, table_of

@@ -12,11 +12,11 @@ from Orange.data import Table
 
 from ..datasets import Sample
 from ..engine import ReliabilityError
-from ..engine.io.guessing import doubts_about, guess_roles
-from ..engine.io.mapping import Mapped, map_lifetimes, statuses_of
-from ..engine.io.roles import TABLE_ONLY, Roles
-from ..engine.io.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
-from ..engine.io.words import roles_of
+from ..engine.roles.guessing import doubts_about, guess_roles
+from ..engine.roles.mapping import Mapped, map_lifetimes, statuses_of
+from ..engine.roles.roles import TABLE_ONLY, Roles
+from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
+from ..engine.tables.words import roles_of
 from ..engine.text import counted, quantity
 from ..tables import LifeData, lifetimes_table, marked_variables, sheet_table
 from .curves import MAX_CURVES, age_scale

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.arrays import Array
-from ..engine.io.logs import PARTS, Log
+from ..engine.roles.logs import PARTS, Log
 from ..engine.text import counted, percent, quantity
 from ..tables import table_of
 from .figure import Bars, Figure, Mark, Scale, ranking_bars

@@ -12,9 +12,9 @@ from Orange.data import Table
 
 from ..engine import ReliabilityError
 from ..engine.arrays import Progress
-from ..engine.io.records import guess_columns, is_gap, read_events
 from ..engine.maintenance.events import Events, Trend, mean_cumulative, trend_tests
 from ..engine.maintenance.processes import PROCESSES, Geometric, PowerLaw, Process
+from ..engine.roles.records import guess_columns, is_gap, read_events
 from ..engine.text import counted, number, percent, quantity, rounded
 from ..engine.units import per
 from ..tables import sheet_of, table_of

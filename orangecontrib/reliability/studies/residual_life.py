@@ -12,9 +12,9 @@ from ..engine import Distribution, Distributions, Law, Lifetimes, ReliabilityErr
 from ..engine.arrays import Array
 from ..engine.errors import name_rows
 from ..engine.estimation.survival import SurvivalCurve, empirical
-from ..engine.io.columns import unique_name
-from ..engine.io.guessing import guess_roles
-from ..engine.io.roles import labels_of
+from ..engine.roles.guessing import guess_roles
+from ..engine.roles.roles import labels_of
+from ..engine.tables.columns import unique_name
 from ..engine.text import counted, fold, interval, number, percent, quantity, rounded
 from ..engine.units import conversion
 from ..tables import life_data, marked_variables, sheet_of, table_of

@@ -10,7 +10,7 @@ from AnyQt.QtGui import QKeyEvent, QKeySequence
 from AnyQt.QtWidgets import QAbstractItemDelegate, QApplication, QTableView, QWidget
 
 from ..engine import ReliabilityError
-from ..engine.io.delimited import Delimited
+from ..engine.tables.delimited import Delimited
 
 MAX_CELLS = 200_000
 Cells = list[list[str]]

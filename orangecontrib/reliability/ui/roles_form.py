@@ -8,7 +8,7 @@ from typing import Any
 
 from AnyQt.QtCore import pyqtSignal as Signal
 
-from ..engine.io.roles import SHAPES, Roles
+from ..engine.roles.roles import SHAPES, Roles
 from ..engine.text import fold
 from ..engine.units import UNITS
 from ..studies.lifetime_data import State

@@ -19,8 +19,8 @@ from Orange.widgets.widget import Msg, OWWidget
 
 from ..engine import Distributions, ReliabilityError, ReliabilityWarning
 from ..engine.arrays import Progress
-from ..engine.io.faults import typed_number
-from ..engine.io.writing import write_workbook
+from ..engine.tables.typed import typed_number
+from ..engine.tables.writing import write_workbook
 from ..engine.text import fold
 from ..studies.outcome import Memo, Outcome
 from . import signals  # noqa: F401  (registers the summary of a link of laws)

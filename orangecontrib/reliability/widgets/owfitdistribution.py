@@ -11,7 +11,7 @@ from Orange.widgets.widget import Input, Output
 from ..engine import Distributions
 from ..engine.estimation.families import FAMILIES, USUAL
 from ..engine.estimation.fitting import CRITERIA
-from ..engine.io.faults import typed_number
+from ..engine.tables.typed import typed_number
 from ..studies import fitting
 from ..tables import marked_variables, variables_of
 from ..ui.choices import FIT_METHODS, RANK_CHOICES

@@ -10,8 +10,8 @@ from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
 from ..engine.estimation.families import FAMILIES
-from ..engine.io.logs import PARTS, LogOptions
 from ..engine.maintenance.history import Calendar
+from ..engine.roles.logs import PARTS, LogOptions
 from ..engine.text import number
 from ..engine.units import UNITS
 from ..studies import fmd

@@ -13,9 +13,9 @@ from Orange.widgets.widget import Input, Output
 
 from ..datasets import SAMPLES
 from ..engine.arrays import Progress
-from ..engine.io.reading import SUFFIXES, read_file, read_grid
-from ..engine.io.roles import Roles, roles_from
-from ..engine.io.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, ReadOptions, Sheet
+from ..engine.roles.roles import Roles, roles_from
+from ..engine.tables.reading import SUFFIXES, read_file, read_grid
+from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, ReadOptions, Sheet
 from ..studies import lifetime_data
 from ..studies.lifetime_data import State
 from ..studies.outcome import Outcome

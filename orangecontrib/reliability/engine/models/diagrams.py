@@ -8,13 +8,13 @@ from functools import lru_cache
 
 from ..distribution import Distribution, Distributions
 from ..errors import ReliabilityError
-from ..io.columns import unique_name
 from ..laws import Law
 from ..petri.expressions import MAX_LENGTH, quoted
 from ..specs import INPUT, PROBABILITY, Spec, law_from, probability_in
 from ..systems.diagram import IN, OUT, BlockDiagram
 from ..systems.logic import Gate, bottom_up
 from ..systems.standby import MAX_SPARES, Standby
+from ..tables.columns import unique_name
 from .model import Element, Model
 from .nets import NetDrawer
 from .trees import Faults, drawn_tree

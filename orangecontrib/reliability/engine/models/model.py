@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..errors import ReliabilityError
-from ..io.writing import replacing
+from ..tables.writing import replacing
 
 FORMAT, VERSION = "orange3-reliability", 1
 MAX_ELEMENTS = 50_000

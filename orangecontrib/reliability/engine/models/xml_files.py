@@ -10,7 +10,7 @@ from typing import Any
 from xml.parsers import expat
 
 from ..errors import ReliabilityError
-from ..io.writing import replacing
+from ..tables.writing import replacing
 
 MAX_DEPTH = 200
 

@@ -12,12 +12,13 @@ import pandas as pd
 from ..arrays import Array
 from ..errors import ReliabilityError, name_rows, name_some
 from ..maintenance.history import Calendar, History, from_durations, from_timestamps
+from ..tables import words
+from ..tables.sheet import Sheet
+from ..tables.typed import typed_moment
 from ..text import fold
 from ..units import conversion
-from . import words
-from .faults import CheckedRows, typed_moment
 from .roles import labels_of
-from .sheet import Sheet
+from .rows import CheckedRows
 
 MAX_EQUIPMENT = 5000
 #: Headers of times between failures.

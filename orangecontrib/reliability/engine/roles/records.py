@@ -10,14 +10,16 @@ import pandas as pd
 
 from ..errors import ReliabilityError, name_rows
 from ..maintenance.events import Events
+from ..tables import words
+from ..tables.sheet import Sheet
+from ..tables.typed import typed_moment, typed_number
 from ..text import counted
 from ..units import conversion
-from . import logs, words
-from .faults import CheckedRows, typed_moment, typed_number
+from . import logs
 from .guessing import guess_roles
 from .mapping import failure_flags
 from .roles import Roles, labels_of
-from .sheet import Sheet
+from .rows import CheckedRows
 
 
 def guess_columns(sheet: Sheet) -> dict[str, str]:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..tables import words
+from ..tables.cells import label_of
+from ..tables.sheet import Sheet
 from ..text import fold
-from . import words
-from .cells import label_of
-from .sheet import Sheet
 
 SHAPES = {
     "times": "Times",

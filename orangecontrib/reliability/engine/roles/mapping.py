@@ -11,12 +11,13 @@ import pandas as pd
 from ..arrays import Array
 from ..errors import ReliabilityError
 from ..lifetimes import Lifetimes, row_faults
+from ..tables.sheet import Sheet
+from ..tables.typed import typed_moment, typed_number
+from ..tables.words import roles_of
 from ..text import counted, number
 from ..units import conversion
-from .faults import CheckedRows, Fault, typed_moment, typed_number
 from .roles import EMPTY, MAX_STATUSES, Roles, labels_of, status_meanings
-from .sheet import Sheet
-from .words import roles_of
+from .rows import CheckedRows, Fault
 
 
 @dataclass(frozen=True)

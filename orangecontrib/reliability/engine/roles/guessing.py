@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..tables import words
+from ..tables.sheet import Sheet
 from ..text import fold
-from . import words
 from .roles import EMPTY, TABLE_ONLY, Roles, labels_of, status_meanings
-from .sheet import Sheet
 
 
 def guess_roles(sheet: Sheet, shape: str | None = None) -> Roles:

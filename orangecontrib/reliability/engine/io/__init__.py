@@ -1,1 +1,0 @@
-"""Input and output: tables as people save them, and workbooks."""

@@ -1,0 +1,1 @@
+"""From typed columns to lifetimes or a log: evidence, questions and mapping."""

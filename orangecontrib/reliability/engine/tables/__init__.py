@@ -1,0 +1,1 @@
+"""From bytes to typed columns, and from results to workbooks."""
