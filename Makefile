@@ -3,7 +3,7 @@ PYTHON ?= python3
 QT ?= qt6
 VENV ?= $(if $(filter qt6,$(QT)),.venv,.venv-$(QT))
 BIN := $(VENV)/bin
-WORKFLOW ?= $(firstword $(sort $(wildcard tutorials/*.ows)))
+WORKFLOW ?= tutorials/01-cutting-tools.ows
 
 .PHONY: run test lint doc wheel bench validate system
 

@@ -60,6 +60,8 @@ setup(
         "pyqtgraph>=0.13.4",
         "python-calamine>=0.4",
         "scipy>=1.13",
+        "tzdata",
+        "xlrd>=2",
         "xlsxwriter>=3.1",
     ],
     extras_require={
@@ -91,6 +93,10 @@ setup(
         "orange3.addon": [f"reliability = {PACKAGE}"],
         "orange.widgets": [f"Reliability = {PACKAGE}.widgets"],
         "orange.canvas.help": [f"html-index = {PACKAGE}.widgets:WIDGET_HELP_PATH"],
+        "orange.canvas.drophandler": [
+            f"Lifetime Data = {PACKAGE}.widgets.owlifetimedata:DropHandler",
+            f"Maintenance Log = {PACKAGE}.widgets.owmaintenancelog:DropHandler",
+        ],
         "orange.widgets.tutorials": [f"reliability = {PACKAGE}.examples:workflows"],
     },
 )

@@ -28,6 +28,98 @@ def lesson(title, question):
     return flow
 
 
+def log_chain(flow, **settings):
+    """From a log to availability, a trend and a plan. `settings` are by widget."""
+
+    def add(widget, at, *inputs, **own):
+        return flow.add(widget, at, *inputs, **own | settings.get(widget.replace(" ", "_"), {}))
+
+    log = add("Maintenance Log", (0, 2.6))
+    fmd = add("FMD", (1.3, 1.1), (log, "log", "table"))
+    add("System RBD", (2.5, 1.1), law(fmd, "life"))
+    add("Repairable Systems", (1.3, 2.6), (log, "log", "table"))
+    fit = add("Fit Distribution", (1.3, 4.1), lives(log), ticked="exponential weibull")
+    add("Maintenance Planner", (2.5, 5.0), law(fit), (log, "in_service", "in_service"))
+
+
+def start_from_your_own_log():
+    flow = lesson(
+        "Start from your own log",
+        "Open your work orders or stoppages, just as they were exported. The rest follows.",
+    )
+    log_chain(flow)
+    flow.note(
+        (-0.05, 1.1),
+        "1. Double-click Maintenance Log, and open your file. It asks what it cannot tell.",
+    )
+    flow.note((3.3, 0.8), "2. FMD ranks the machines. In System RBD, say how they work together.")
+    flow.note((2.2, 2.4), "3. Do failures come faster with age?")
+    flow.note(
+        (3.3, 4.6),
+        "4. If the log names the parts: type your costs, and read when to replace each.",
+    )
+    return flow
+
+
+def pump_fleet():
+    flow = lesson(
+        "Pump fleet: from work orders to a plan",
+        "Four years of simulated orders on twelve pumps. How available are they, and which parts "
+        "are worth replacing on plan?",
+    )
+    codes = {"PM01": "failure", "PM02": "replacement", "PM03": "planned"}
+    costs = {
+        "Seal": {"Planned": "450", "Failure": "2500"},
+        "Bearing": {"Planned": "1200", "Failure": "5400"},
+        "Coupling": {"Planned": "400", "Failure": "1100"},
+    }
+    station = ["P-101", "P-102", "P-103"]
+    links = [*(("in", p) for p in station), *((p, "Vote") for p in station)]
+    blocks = {
+        pump: {
+            "life": {"law": "input", "name": pump},
+            "repair": {"law": "input", "name": f"{pump} downtime"},
+        }
+        for pump in station
+    }
+    plant = drawn_diagram([*links, ("Vote", "out")], blocks)
+    log_chain(
+        flow,
+        Maintenance_Log={
+            "source": "sample",
+            "codes": json.dumps(codes),
+            "until": "2024-12-31",
+            "unit": "days",
+        },
+        System_RBD={"model": plant.to_json(), "mission": "720"},
+        Maintenance_Planner={"by_law": json.dumps(costs)},
+    )
+    flow.note(
+        (-0.05, 0.9),
+        "1. The tab Codes says what PM01, PM02 and PM03 mean. Two pumps came late, and have "
+        "windows of their own.",
+        rows=1.2,
+    )
+    flow.note(
+        (3.3, 0.8),
+        "2. The pumps are up 99.76% of the time. A station that needs two of its three is up "
+        "99.998%.",
+        rows=1.2,
+    )
+    flow.note(
+        (2.2, 2.4),
+        "3. The pumps began with new parts, so their failures come faster with age.",
+        columns=1.6,
+    )
+    flow.note(
+        (3.3, 4.4),
+        "4. Replace seals at 161 days and bearings at 320, and run couplings to failure. The tab "
+        "Due lists eight parts that are overdue.",
+        rows=1.4,
+    )
+    return flow
+
+
 def cutting_tools():
     flow = lesson(
         "Cutting tools: from lives to residual life",
@@ -221,7 +313,15 @@ def billet_furnace():
         pinned="shape",
     )
     study = flow.add("FMD", (1, 1.3), (data, "table", "table"))
-    flow.add("Maintenance Planner", (2, 1.3), law(study, "life"), fleet=1, period="8760")
+    flow.add(
+        "Maintenance Planner",
+        (2, 1.3),
+        law(study, "life"),
+        planned="1",
+        failure="5",
+        fleet=1,
+        period="8760",
+    )
     flow.note(
         (0, 1.9),
         "1. The title, the total row, the decimal commas and the dates are all understood.",
@@ -476,6 +576,7 @@ def three_views():
 
 
 LESSONS = [
+    start_from_your_own_log,
     cutting_tools,
     generator_fans,
     probability_paper,
@@ -489,9 +590,10 @@ LESSONS = [
     anti_lock_brake,
     two_pumps,
     three_views,
+    pump_fleet,
 ]
 
 if __name__ == "__main__":
     (FOLDER / "billet-furnace.csv").write_bytes(french_log().encode("cp1252"))
-    for number, make in enumerate(LESSONS, 1):
+    for number, make in enumerate(LESSONS):
         make().write(FOLDER / f"{number:02}-{make.__name__.replace('_', '-')}.ows")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -20,7 +21,13 @@ from Orange.data import (
 from .engine import Distribution, Lifetimes, ReliabilityError
 from .engine.arrays import Array
 from .engine.errors import name_rows
-from .engine.tables.columns import STATUS_LABELS, unique_name
+from .engine.i18n import _
+from .engine.origin import Doubt, Origin
+from .engine.roles.evidence import Column
+from .engine.roles.guessing import guess_roles
+from .engine.roles.roles import TABLE_ONLY
+from .engine.tables.columns import STATUS_LABELS, keep_one_clock, unique_name
+from .engine.tables.dates import hours_as_spans
 from .engine.tables.reading import AUTOMATIC, read_frame
 from .engine.tables.sheet import MAX_ROWS, ReadOptions, Sheet
 from .engine.tables.words import unit_of
@@ -30,7 +37,13 @@ ROLE, UNIT = "reliability_role", "reliability_unit"
 #: On the time variable, the other roles without which the times would be misread.
 NEEDS = "reliability_needs"
 _SURVIVAL = "_time_to_event_var"  # the Survival Analysis add-on's mark
+#: The role of a column in a marked log.
+LOG_ROLE = "reliability_log"
+#: On a table: where it comes from, as JSON text; and that its rows are events, and not lives.
+_ORIGIN = "reliability_origin"
+IS_LOG = "reliability_is_log"
 _UNREADABLE = " (unreadable)"
+_OFFSET = " (hours ahead of UTC)"
 MAX_GROUPS = 500
 _MAX_LABELS = 2000
 _NAMES = {
@@ -142,10 +155,36 @@ def column_of(table: Table, variable: Variable) -> pd.Series:
         codes = np.nan_to_num(values, nan=-1).astype(int)
         return pd.Series(pd.Categorical.from_codes(codes, list(variable.values)))
     if variable.is_time and variable.have_date:
+        values = values + 3600 * (_hours_ahead(variable) or 0)
         return pd.Series(pd.to_datetime(np.round(values * 1000), unit="ms", errors="coerce"))
     if variable.is_time and variable.have_time:
         return pd.Series(pd.to_timedelta(values, unit="s"))
     return pd.Series(values).replace("", None) if variable.is_string else pd.Series(values)
+
+
+def _hours_ahead(variable: Variable) -> float | None:
+    """How far ahead of UTC a time variable shows its values; None if it has no zone of its own."""
+    offset = variable.timezone.utcoffset(None) if variable.is_time else None
+    return offset.total_seconds() / 3600 if offset else None
+
+
+def origin_of(table: Table) -> Origin:
+    """Where a table comes from, if it says."""
+    try:
+        facts, doubts, hours_a_week = json.loads(table.attributes[_ORIGIN])
+        return Origin(
+            facts=tuple((str(label), str(text)) for label, text in facts),
+            doubts=tuple(Doubt(str(text), str(group)) for text, group in doubts),
+            hours_a_week=None if hours_a_week is None else float(hours_a_week),
+        )
+    except (KeyError, TypeError, ValueError, RecursionError):
+        return Origin()
+
+
+def set_origin(table: Table, origin: Origin) -> None:
+    """It is kept as text, since Orange would pickle anything else beside a saved table."""
+    if origin != Origin():
+        table.attributes = {**table.attributes, _ORIGIN: json.dumps(origin.key)}
 
 
 def variables_of(table: Table) -> list[Variable]:
@@ -167,18 +206,27 @@ def sheet_of(table: Table, options: ReadOptions = AUTOMATIC) -> Sheet:
     beside = {
         v.name: frame.pop(v.name)
         for v in variables
-        if v.attributes.get(ROLE) in ("row", "unreadable")
+        if v.attributes.get(ROLE) in ("row", "unreadable", "offset")
+        or v.attributes.get(LOG_ROLE) == "row"
     }
-    sheet = read_frame(
-        frame, units, options, _source_rows(table) if _NAMES["row"] in beside else None
-    )
+    # A table that Lifetime Data made has no rows to drop, and each keeps its number.
+    rows = _source_rows(table) if beside else None
+    sheet = read_frame(frame, units, options, rows)
+    kept = np.arange(len(table)) if beside else sheet.rows - 1
+    zones = {v.name: _hours_ahead(v) for v in variables if v.is_time and v.have_date}
+    offsets = {}
     for name in sheet.names:
-        if (
-            (cells := beside.get(name + _UNREADABLE)) is not None
-            and len(cells) == len(sheet.frame)
-            and cells.notna().any()
-        ):
-            sheet.strays[name] = cells.set_axis(sheet.frame.index).dropna()
+        if (cells := beside.get(name + _UNREADABLE)) is not None and cells.notna().any():
+            sheet.strays[name] = cells.astype(object).set_axis(sheet.frame.index).dropna()
+        if sheet.kind(name) == "date" and name + _OFFSET in beside:
+            offsets[name] = beside[name + _OFFSET].to_numpy(float)
+        elif name in zones and any(zones.values()):
+            offsets[name] = np.full(len(kept), zones[name] or 0.0)
+    if offsets:
+        keep_one_clock(sheet, offsets)
+    if table.has_weights():
+        sheet.weights = np.asarray(table.W, float)[kept]
+        sheet.notes.append(_("Each row counts as many times as its weight."))
     return sheet
 
 
@@ -197,11 +245,24 @@ def positions_in(table: Table, rows: Array) -> Array:
 
 def sheet_table(sheet: Sheet, name: str, units: Mapping[str, str]) -> Table:
     """A table as it was read. Its source rows and unreadable cells go along, for later messages."""
-    extra = {f"{column}{_UNREADABLE}": cells for column, cells in sheet.strays.items()}
-    marks = {title: {ROLE: "unreadable"} for title in extra} | {_NAMES["row"]: {ROLE: "row"}}
+    extra: dict[str, Array | pd.Series] = {}
+    marks = {_NAMES["row"]: {ROLE: "row"}}
+    for column, cells in sheet.strays.items():
+        extra[column + _UNREADABLE] = cells
+        marks[column + _UNREADABLE] = {ROLE: "unreadable"}
+    for column in (column for column in sheet.names if sheet.kind(column) == "date"):
+        if sheet.utc_offset is not None and (sheet.utc_offset or sheet.clock_shifts):
+            shifts = sheet.clock_shifts.get(column, np.zeros(len(sheet.frame)))
+            extra[column] = sheet.frame[column] + hours_as_spans(shifts)
+            extra[column + _OFFSET] = sheet.utc_offset + shifts
+            marks[column + _OFFSET] = {ROLE: "offset"}
     if not np.array_equal(sheet.rows, np.arange(1, len(sheet.frame) + 1)):
         extra[_NAMES["row"]] = sheet.rows
-    return table_of(sheet.frame.assign(**extra), name, units, marks)
+    table = table_of(sheet.frame.assign(**extra), name, units, marks)
+    if sheet.weights is not None:
+        with table.unlocked():
+            table.W = sheet.weights.copy()
+    return table
 
 
 def lifetimes_table(life: LifeData, name: str, others: pd.DataFrame | None = None) -> Table:
@@ -249,12 +310,17 @@ def life_data(table: Table) -> LifeData:
     marked = marked_variables(table)
     notes = []
     if "time" not in marked:
+        sheet = _refuse_a_log(table)
         numeric = [
             v
             for v in variables_of(table)
             if v.is_continuous and not v.is_time and v is not marked.get("row")
         ]
-        if len(numeric) != 1 or marked.keys() & {"start", "count", "entry"}:
+        if (
+            len(numeric) != 1
+            or marked.keys() & {"start", "count", "entry"}
+            or not _holds_ages(sheet, numeric[0].name)
+        ):
             raise ReliabilityError(
                 "The table does not say which column holds the times. Pass it through Lifetime "
                 "Data."
@@ -294,7 +360,7 @@ def life_data(table: Table) -> LifeData:
     data = Lifetimes(
         lower,
         np.where(failed, times, np.inf),
-        numbers("count", 1),
+        numbers("count", 1) * (table.W if table.has_weights() else 1),
         factor * numbers("entry", 0),
         rows=rows,
     )
@@ -303,6 +369,32 @@ def life_data(table: Table) -> LifeData:
         label = unique_name("(no group)", list(groups.categories))
         groups = groups.add_categories([label]).fillna(label)
     return LifeData(data, unit, groups, tuple(notes))
+
+
+def _refuse_a_log(table: Table) -> Sheet:
+    """Return an unmarked table as a sheet, unless its rows are events."""
+    if not table.attributes.get(IS_LOG) and not any(
+        LOG_ROLE in variable.attributes for variable in variables_of(table)
+    ):
+        sheet = sheet_of(table)
+        if guess_roles(sheet).shape != TABLE_ONLY:
+            return sheet
+    raise ReliabilityError(
+        _(
+            "This is a maintenance log: its rows are events, and not lives. Open it in Maintenance "
+            "Log and connect Part Lifetimes, or connect the TBF Lifetimes of FMD."
+        )
+    )
+
+
+def _holds_ages(sheet: Sheet, name: str) -> bool:
+    if name not in sheet.names or sheet.kind(name) != "number":
+        return False
+    column = Column(sheet, name)
+    if len(sheet.names) == 1 and column.says("m?ttr|repair\\w*|repar\\w*|downtime"):
+        return True  # picked out on purpose, for a law of repair
+    alone = len(sheet.names) == 1 and not column.says_only("id|no") and column.is_numbering
+    return alone or guess_roles(sheet, "times").times == (name,)
 
 
 def _failed(table: Table, status: Variable, rows: Array) -> Array:

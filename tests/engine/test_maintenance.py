@@ -12,7 +12,8 @@ from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.maintenance.history import Calendar, from_timestamps
 from orangecontrib.reliability.engine.maintenance.planning import at_least
 from orangecontrib.reliability.engine.maintenance.processes import PROCESSES
-from orangecontrib.reliability.engine.roles.logs import LogOptions, guess_columns, read_log
+from orangecontrib.reliability.engine.roles.log_assembly import assemble
+from orangecontrib.reliability.engine.roles.log_tables import LogOptions, Source, understand
 from orangecontrib.reliability.engine.tables.reading import read_text
 from tests.data import digits, frame, load, loglik
 
@@ -20,8 +21,8 @@ FURNACE, SEATS = frame("billet_furnace"), frame("valve_seats")
 
 
 def log_of(text, **options):
-    sheet = read_text(text)
-    return read_log(sheet, guess_columns(sheet), LogOptions(**options))
+    chosen = LogOptions(**options)
+    return assemble(understand([Source(read_text(text), "log")], chosen), chosen)[0]
 
 
 class TestFurnace:
@@ -112,7 +113,7 @@ class TestLogs:
         log = log_of(
             "start,end\n2024-01-05,2024-01-04\n2024-01-09,2024-01-10\n2024-01-19,2024-01-20"
         )
-        assert "The end is before the start in row 2" in log.warnings[0]
+        assert "The end is before the start in row 2" in str(log.origin.doubts)
 
 
 class TestAvailability:

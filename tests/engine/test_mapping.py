@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.roles.guessing import doubts_about, guess_roles
+from orangecontrib.reliability.engine.roles.guessing import guess_roles
 from orangecontrib.reliability.engine.roles.mapping import map_lifetimes
+from orangecontrib.reliability.engine.roles.statuses import doubts_about
 from orangecontrib.reliability.engine.tables.reading import read_file, read_text
 from tests.data import FOLDER, load
 

@@ -1,5 +1,7 @@
 """For each widget, inputs and settings that exercise it, with markup in a name."""
 
+import json
+
 import pandas as pd
 
 from orangecontrib.reliability import engine as rel
@@ -29,6 +31,22 @@ def _log():
         {"machine": GROUPS, "cause": GROUPS, "tbf": A_TIMES, "ttr": [3, 1, 4, 1, 5, 9, 2, 6]}
     )
     return {"table": table_of(log, "log")}, {}
+
+
+def _orders():
+    orders = pd.DataFrame(
+        {
+            "Machine": GROUPS,
+            "Part": GROUPS,
+            "Start": pd.Timestamp("2024-01-01") + pd.to_timedelta(A_TIMES, "D"),
+            "Downtime (h)": [3, 1, 4, 1, 5, 9, 2, 6],
+            "Type": ["corrective"] * 7 + [MARKUP],
+        }
+    )
+    return {"table": table_of(orders, MARKUP)}, {
+        "source": "input",
+        "codes": json.dumps({MARKUP: "replacement"}),
+    }
 
 
 def _diagram():
@@ -61,6 +79,7 @@ CASES = {
     "System RBD": lambda: _laws(model=_diagram().to_json()),
     "Fault Tree": lambda: _laws(model=_drawn(as_tree)),
     "Petri Simulation": lambda: _laws(model=_drawn(as_net), histories=100, horizon="500"),
+    "Maintenance Log": _orders,
     "FMD": _log,
     "Repairable Systems": _log,
     "Maintenance Planner": _laws,

@@ -15,6 +15,8 @@ class Sample:
     credit: str
     #: A maintenance log, whose rows are events and not the lives of separate units.
     is_log: bool = False
+    #: A log that Maintenance Log reads.
+    is_dated_log: bool = False
 
     @property
     def path(self) -> Path:
@@ -65,6 +67,16 @@ SAMPLES = {
             "14 stoppages, each with its repair time and the uptime that followed",
             "From a thesis on the availability of a billet furnace",
             is_log=True,
+            is_dated_log=True,
+        ),
+        Sample(
+            "pump_fleet.csv",
+            "Pump fleet (log)",
+            "",
+            "Four years of work orders on twelve pumps",
+            "Simulated",
+            is_log=True,
+            is_dated_log=True,
         ),
         Sample(
             "valve_seats.csv",

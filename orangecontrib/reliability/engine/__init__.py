@@ -33,7 +33,9 @@ from .laws import (
 )
 from .lifetimes import Lifetimes
 from .maintenance.events import Events, mean_cumulative, trend_tests
+from .maintenance.history import Calendar
 from .maintenance.indicators import fmd
+from .maintenance.log import Log
 from .maintenance.planning import age_replacement, spares
 from .maintenance.processes import power_law
 from .maintenance.renewal import Availability
@@ -41,6 +43,7 @@ from .models.open_psa import read_fault_tree, write_fault_tree
 from .models.pnml import read_pnml
 from .petri.net import PetriNet
 from .petri.rules import Transition
+from .roles.logs import read_log
 from .systems.diagram import BlockDiagram
 from .systems.logic import Gate
 from .systems.standby import Standby
@@ -51,6 +54,7 @@ __all__ = [
     "GEV",
     "Availability",
     "BlockDiagram",
+    "Calendar",
     "CompetingRisks",
     "Constant",
     "Distribution",
@@ -65,6 +69,7 @@ __all__ = [
     "GumbelMin",
     "Law",
     "Lifetimes",
+    "Log",
     "LogLogistic",
     "Lognormal",
     "Mixture",
@@ -93,6 +98,7 @@ __all__ = [
     "nelson_aalen",
     "power_law",
     "read_fault_tree",
+    "read_log",
     "read_pnml",
     "read_table",
     "spares",

@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 from .estimation.result import Fit
 from .laws import Law
 from .lifetimes import Lifetimes
+from .origin import Origin
 from .units import conversion
+
+
+class Cycle(NamedTuple):
+    """The laws of a machine's uptime and downtime, with the means that its log shows."""
+
+    up: Law
+    down: Law
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,22 @@ class Distribution:
     estimated_from: Lifetimes | None = None
     #: The group of units that it describes, if the data had groups.
     group: str = ""
+    origin: Origin = field(default_factory=Origin, compare=False, repr=False)
+    #: For the life of a machine in a log: what its availability rests on.
+    cycle: Cycle | None = None
+    #: Whether it is the law of a repair or of a downtime, and not of a life.
+    is_repair: bool = False
+
+    @cached_property
+    def phases(self) -> tuple[Distribution, ...]:
+        """The two laws of its cycle, named "… uptime" and "… downtime"; none if it has no cycle."""
+        if self.cycle is None:
+            return ()
+        plain = replace(self, fit=None, estimated_from=None, cycle=None)
+        return (
+            replace(plain, name=f"{self.name} uptime", law=self.cycle.up),
+            replace(plain, name=f"{self.name} downtime", law=self.cycle.down, is_repair=True),
+        )
 
     @property
     def data(self) -> Lifetimes | None:

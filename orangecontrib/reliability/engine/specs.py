@@ -17,11 +17,13 @@ from .distribution import Distribution
 from .errors import ReliabilityError
 from .laws import Law
 from .laws.catalogue import LAWS, law_with_moments
+from .maintenance.renewal import Availability
 from .tables.typed import typed_number
 from .text import fold
 
 Spec: TypeAlias = Mapping[str, Any]
 INPUT, PROBABILITY = "input", "probability"
+_CELLS = 2**12
 
 
 def number_in(spec: Spec, key: str, what: str, default: float | None = None) -> float:
@@ -88,6 +90,40 @@ def law_from(
         return LAWS[key](**values)
     except ReliabilityError as reason:
         raise ReliabilityError(f"{owner}: {reason}" if owner else str(reason)) from None
+
+
+def observed_cycle(
+    life: Spec, repair: Spec | None, inputs: Iterable[Distribution]
+) -> tuple[Distribution, ...]:
+    """The uptime and the downtime of a machine whose life comes from a log, or else nothing.
+
+    They apply unless the element has a repair law that is not that machine's own.
+    """
+    inputs = list(inputs)
+    if life.get("law") != INPUT:
+        return ()
+    machine = input_named(str(life.get("name", "")), inputs)
+    if repair is None:
+        return machine.phases
+    if repair.get("law") != INPUT or not machine.phases:
+        return ()
+    if fold(str(repair.get("name", ""))) == fold(machine.phases[1].name):
+        return machine.phases
+    other = input_named(str(repair.get("name", "")), inputs)
+    return machine.phases if other.is_repair and other.group == machine.group else ()
+
+
+def repaired_as(
+    element: Mapping[str, Any], life: Law, inputs: Iterable[Distribution], unit: str
+) -> Availability | None:
+    """How an element alternates between up and down; None if it is not repaired."""
+    repair = element.get("repair")
+    cycle = () if element.get("spares") else observed_cycle(element.get("life", {}), repair, inputs)
+    if cycle:
+        return Availability(cycle[0].law_in(unit), cycle[1].law_in(unit), _CELLS)
+    if repair is None:
+        return None
+    return Availability(life, law_from(repair, inputs, unit, "Repair"), _CELLS)
 
 
 def inputs_among(specs: Iterable[Spec], inputs: Iterable[Distribution]) -> list[Distribution]:

@@ -72,3 +72,11 @@ def fold(text: str) -> str:
     """Drop case, accents and extra spaces, so that spellings of one word compare equal."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return re.sub(r"\s+", " ", "".join(c for c in letters if not unicodedata.combining(c))).strip()
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A key that sorts "P2" before "P10"."""
+    parts = re.findall(r"\d{1,18}|\D+", fold(name))
+    return [(int(part), "") if part.isdecimal() else (10**18, part) for part in parts] + [
+        (-1, name)
+    ]

@@ -9,10 +9,19 @@ from typing import Literal
 import numpy as np
 
 from ..engine.arrays import Array
+from ..engine.maintenance.clock import dates_of, hours_of
 
 #: Colours are numbered from 0. These two follow the palette's text colour.
 INK, FAINT = -1, -2
 _CELLS = 900
+#: A NumPy unit, a number of them, and about how many hours that is.
+_DATE_STEPS = [
+    *(("m", step, step / 60) for step in (1, 5, 15, 30)),
+    *(("h", step, step) for step in (1, 3, 6, 12)),
+    *(("D", step, 24 * step) for step in (1, 2, 7, 14)),
+    *(("M", step, 730 * step) for step in (1, 2, 3, 6)),
+    *(("Y", step, 8766 * step) for step in (1, 2, 5, 10, 20, 100)),
+]
 
 
 @dataclass
@@ -27,6 +36,8 @@ class Scale:
     #: Positions and labels, the most important first.
     ticks: Sequence[tuple[float, str]] | None = None
     grid: bool = True
+    #: Whether coordinates are hours since 1970, shown as dates.
+    dates: bool = False
 
 
 @dataclass
@@ -152,3 +163,19 @@ def round_ticks(low: float, high: float, count: int = 8) -> Array:
     step = 10 ** np.floor(np.log10(rough))
     step *= next(m for m in (1, 2, 5, 10) if m * step >= rough)
     return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+
+
+def date_ticks(low: float, high: float, count: int = 8) -> list[tuple[float, str]]:
+    """At most about `count` round dates between two moments, given in hours since 1970."""
+    low, high = np.clip([low, high], -1e7, 5e7)
+    unit, step = next(
+        ((unit, step) for unit, step, hours in _DATE_STEPS if (high - low) / hours <= count),
+        ("Y", 500),
+    )
+    first, last = dates_of([low, high]).astype(f"M8[{unit}]").astype(np.int64)
+    offset = 1970 if unit == "Y" else 0
+    numbers = np.arange((first + offset) // step * step - offset, last + 1, step)
+    dates = numbers.astype(f"M8[{unit}]")
+    shown = dates.astype("M8[m]") if unit == "h" else dates
+    labels = [str(date).replace("T", " ") for date in shown]
+    return list(zip(hours_of(dates.astype("M8[s]")).tolist(), labels, strict=True))

@@ -27,6 +27,7 @@ from ..engine.estimation.fitting import CRITERIA, Ranking
 from ..engine.estimation.meaning import cautions, meaning
 from ..engine.estimation.survival import empirical
 from ..engine.laws import Combined, Mixture
+from ..engine.origin import Doubt, Origin
 from ..engine.roles.roles import labels_of
 from ..engine.text import number, percent, quantity
 from ..tables import LifeData, life_data, sheet_of, table_of
@@ -93,6 +94,7 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     ranked = _ranking_listing(rankings, chosen, r)
     focus = r.focus if r.focus in chosen else next(iter(chosen))
     tables = {}
+    doubts = [Doubt(text) for text in life.notes]
     for group, fit in chosen.items():
         progress(0.9)
         inputs = (fit, r.level, r.bounds, r.b_life)
@@ -102,6 +104,8 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
             partial(parameter_table, fit, life.unit, r.level, r.bounds, r.b_life),
         )
         out.warnings += [named(group, text) for text in remarks]
+        doubts += [Doubt(text, "" if r.cause else group) for text in remarks]
+    out.origin = Origin(doubts=tuple(doubts))
     fit = chosen[focus]
     bounds = usable_bounds(fit, r.bounds)
     best = fit is rankings[focus].fits[0] and len(rankings[focus].fits) > 1

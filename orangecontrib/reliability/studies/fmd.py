@@ -3,40 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from Orange.data import Table
 
-from ..engine import (
-    Distribution,
-    Distributions,
-    Fit,
-    Lifetimes,
-    ReliabilityError,
-    fit_all,
-    goodness_of_fit,
-)
+from ..engine import Calendar, Distribution, Distributions, Log, ReliabilityError
 from ..engine.arrays import Progress
+from ..engine.errors import name_rows, name_some
 from ..engine.estimation.meaning import meaning
+from ..engine.i18n import N_, _, ngettext
+from ..engine.maintenance import fleet
 from ..engine.maintenance.indicators import FMD
-from ..engine.maintenance.renewal import Availability
-from ..engine.roles.logs import Log, LogOptions, guess_columns, read_log
-from ..engine.text import counted, number, percent, quantity, rounded
-from ..engine.units import per
+from ..engine.maintenance.machines import Machine
+from ..engine.origin import Doubt
+from ..engine.roles.log_tables import LogOptions
+from ..engine.text import natural_order, number, percent, quantity, rounded
+from ..marked_log import is_marked_log
 from ..tables import LifeData, lifetimes_table, marked_variables, positions_in, sheet_of, table_of
-from . import log_views
-from .columns import resolved
-from .figure import Curve, Figure, Mark, Rule, Scale
-from .fitting import fit_figures, parameter_table, usable_bounds
-from .outcome import Listing, Memo, Outcome, named, stacked, with_unit
-from .paper import points_table
+from . import fleet_views, log_input, log_views, machine_views
+from .fitting import usable_bounds
+from .outcome import Listing, Memo, Outcome, named
 
-#: The laws among which the best is chosen. With too few failures to tell, it is the first.
-_FEW = 5
-CANDIDATES = ("exponential", "weibull", "lognormal")
+EQUIPMENT = N_("Equipment")
 LIFE_VIEWS = {
     "Paper": "Paper",
     "R(t)": "R(t)",
@@ -46,11 +36,19 @@ LIFE_VIEWS = {
 }
 REPAIR_VIEWS = {"Paper": "Paper", "F(t)": "M(t)", "Density": "g(t)", "Failure rate": "μ(t)"}
 
+_WORSENING = N_("worsening")
+_IMPROVING = N_("improving")
+#: A law whose mean is further than this factor from the MTBF is pointed out.
+_FAR = 1.2
+
 
 @dataclass(frozen=True)
 class Request:
-    columns: Mapping[str, str] = field(default_factory=dict)
+    #: For a table with no marks, the columns that the user chose, by role.
+    roles: Mapping[str, str] = field(default_factory=dict)
     options: LogOptions = field(default_factory=LogOptions)
+    #: None for the log's own operating hours.
+    calendar: Calendar | None = None
     renews: bool = False
     starts_new: bool = False
     life_law: str = ""
@@ -58,175 +56,364 @@ class Request:
     method: str = "mle"
     level: float = 0.95
     mission: float | None = None
+    #: The machine to study; "" for the fleet.
     equipment: str = ""
     component: str = ""
     pareto_by: str = "Downtime"
     life_view: str = "Paper"
     repair_view: str = "F(t)"
-
-
-@dataclass(frozen=True)
-class Machine:
-    study: FMD
-    #: A fit, or why there is none.
-    life: Fit | str
-    repair: Fit | str
+    #: "machines" or "parts".
+    frequency_of: str = "machines"
+    period: str = ""
+    measure: str = ""
 
 
 @dataclass
 class State:
-    guessed: dict[str, str]
-    timed: bool = False
-    equipment: list[str] = field(default_factory=list)
+    #: The column of each role, for a table with no marks.
+    roles: dict[str, str] = field(default_factory=dict)
+    is_marked: bool = False
+    is_dated: bool = True
+    shows_fleet: bool = False
+    calendar: Calendar = field(default_factory=Calendar)
     mission: float | None = None
+    #: The window in use, as text.
+    window: tuple[str, str] = ("2024-01-01", "2024-12-31")
 
 
-def study(table: Table, r: Request, memo: Memo, progress: Progress) -> Outcome:
-    if "time" in marked_variables(table):
-        raise ReliabilityError(
-            "These are lifetimes, and FMD needs the log itself. In Lifetime Data, set “Rows are” "
-            "to “A log”."
-        )
-    sheet = memo.get("sheet", (table,), lambda: sheet_of(table))
-    guessed = guess_columns(sheet)
-    columns = resolved(r.columns, guessed)
-    out = Outcome(state=State(guessed, "tbf" not in columns))
-    try:
-        log = memo.get(
-            "log", (sheet, columns, repr(r.options)), lambda: read_log(sheet, columns, r.options)
-        )
-    except ReliabilityError as reason:
-        out.error = str(reason)
+def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Outcome:
+    found = _input(table, request, memo)
+    state = State(found.roles, is_marked_log(table), is_dated="tbf" not in found.roles)
+    out = Outcome(state=state)
+    found.tell(out)
+    if (log := found.log) is None:
         return out
-    key = (log, r.renews, r.starts_new, r.life_law, r.repair_law, r.method)
-    machines = memo.get("machines", key, lambda: _machines(log, r, progress))
-    name = r.equipment if r.equipment in machines else next(iter(machines))
-    out.state.equipment = list(machines)
-    out.warnings, out.notes = list(log.warnings), list(log.notes)
-    out.about = [
-        ("Unit", log.unit),
-        *(
-            (role.upper() if len(role) == 3 and role != "end" else role.capitalize(), column)
-            for role, column in columns.items()
-        ),
-    ]
-    _describe(out, name, machines, log.unit, r)
-    indicators = machines[name].study.indicators(r.level, log.unit)
-    summary = memo.get("summary", (machines,), lambda: _summary(machines))
+    state.is_dated = log.is_dated
+    state.calendar = log.calendar
+    if log.is_dated:
+        state.window = log_views.window_texts(log)
+    method = (request.renews, request.starts_new, request.life_law, request.repair_law)
+    machines = memo.get(
+        "machines", (log, *method, request.method), lambda: _machines(log, request, progress)
+    )
+    state.shows_fleet = len(machines) > 1 and request.equipment not in machines
+    name = request.equipment if request.equipment in machines else next(iter(machines))
+    doubts = memo.get("doubts", (machines,), lambda: _doubts(machines, log.unit))
+    out.origin = replace(
+        out.origin,
+        doubts=(*out.origin.doubts, *doubts),
+        hours_a_week=log.calendar.hours_a_week,
+    )
+    out.about = [(_("Unit"), log.unit)]
+    out.warnings += _warnings(machines, doubts, name)
+    out.notes += _notes(log, machines[name])
+    summary = memo.get("summary", (machines,), lambda: _summary(log, machines))
+    whole = memo.get("fleet", (machines,), lambda: fleet.pooled(m.study for m in machines.values()))
+    # The outputs that describe one machine are sent from the fleet's view too.
+    own = Outcome() if state.shows_fleet else out
+    _show_machine(own, name, machines[name], log, request, state, memo, progress)
+    out.outputs |= own.outputs
+    if state.shows_fleet:
+        _show_fleet(out, log, whole, summary, request)
     if len(machines) > 1:
-        out.top["Equipment"] = Listing(
-            summary,
-            list(machines),
-            [name],
-            dict.fromkeys(("MTBF", "MTTR", "MUT", "MDT"), log.unit),
-            hidden=["MUT", "MDT", "Failure rate", "Repair rate", "Intrinsic availability"],
-        )
-    out.tabs["Indicators"] = Listing(indicators, digits=6 if len(machines) == 1 else 5)
-    laws = _laws(out, name, machines[name], log.unit, r, memo, progress)
-    curve = _availability(out, machines[name], log.unit, r)
-    out.tabs["Timeline"] = log_views.timeline(log, name)
-    rows = log_views.pareto(out, log, r.pareto_by, r.component)
-    out.tabs["Laws"] = Listing(laws, digits=5)
+        out.top[EQUIPMENT] = _equipment_listing(log, whole, summary, request.equipment)
+    _show_log(out, log, None if state.shows_fleet else name, request)
+    found.show_codes(out)
+    rows = fleet_views.add_pareto(
+        out, log, fleet_views.usable_ranking(log, request.pareto_by), request.component
+    )
+    fleet_views.add_breakdown(out, log)
     out.outputs |= memo.get(
         "sent", (machines, name), lambda: _sent({name: machines[name]} | machines, log.unit)
-    ) | {
-        "indicators": table_of(indicators, "Indicators"),
-        "equipment": table_of(summary, "Equipment"),
-        "law_figures": table_of(laws, "Laws"),
-        "availability": None
-        if curve is None
-        else table_of(curve, "Availability", {"Time": log.unit}),
-        "selected": table[positions_in(table, sheet.rows[rows])] if len(rows) else None,
-    }
-    if curve is not None:
-        out.exported["Availability curve"] = Listing(curve, units={"Time": log.unit})
+    )
+    out.outputs["equipment"] = table_of(summary, "Equipment")
+    out.outputs["fleet"] = table_of(_fleet_indicators(log, whole, request.level), "Fleet")
+    if len(rows):
+        events = log.events.iloc[rows]
+        places = events["position"] if state.is_marked else positions_in(table, events["row"])
+        out.outputs["selected"] = table[np.unique(places)]
+    out.tabs = dict(sorted(out.tabs.items(), key=lambda tab: tab[0] in _LAST_TABS))
     return out
 
 
-def _machines(log: Log, r: Request, progress: Progress) -> dict[str, Machine]:
-    def best(data: Lifetimes | None, law: str) -> Fit | str:
-        if data is None or not data.failures:
-            return "None is complete, so no law can be fitted."
-        ranking = fit_all(
-            data, [law] if law else CANDIDATES[: 1 if data.failures < _FEW else None], r.method
-        )
-        return ranking.fits[0] if ranking.fits else next(iter(ranking.refusals.values()))
+_LAST_TABS = (N_("Periods"), N_("Laws"), log_input.CODES)
 
+
+def _input(table: Table, request: Request, memo: Memo) -> log_input.LogInput:
+    if "time" in marked_variables(table):
+        raise ReliabilityError(
+            _(
+                "These are lifetimes, and FMD needs the log itself. Connect the Log of Maintenance "
+                "Log, or the Data output of Lifetime Data."
+            )
+        )
+    options = replace(request.options, calendar=request.calendar or Calendar())
+    inputs = (table, dict(request.roles), repr(options), repr(request.calendar))
+    if is_marked_log(table):
+        return memo.get(
+            "log", inputs, lambda: log_input.from_marks(table, options, request.calendar)
+        )
+    sheet = memo.get("sheet", (table,), lambda: sheet_of(table))
+    return memo.get("log", inputs, lambda: log_input.from_sheet(sheet, request.roles, options))
+
+
+def _machines(log: Log, request: Request, progress: Progress) -> dict[str, Machine]:
     machines = {}
     for index, (name, history) in enumerate(log.histories.items()):
         progress(0.8 * index / len(log.histories))
-        found = history.study(r.renews, r.starts_new)
-        machines[name] = Machine(
-            found, best(found.lives, r.life_law), best(found.ttr, r.repair_law)
+        machines[name] = Machine.of(
+            history.study(request.renews, request.starts_new or log.starts_new(name)),
+            life_law=request.life_law,
+            repair_law=request.repair_law,
+            method=request.method,
         )
     return machines
 
 
 def _trend(found: FMD) -> str:
     test = found.trend.get("Lewis-Robinson")
-    return (
-        ""
-        if test is None
-        else "none found"
-        if test.p_value > 0.05
-        else "worsening"
-        if test.worsening
-        else "improving"
-    )
+    if test is None:
+        return ""
+    if test.p_value > 0.05:
+        return N_("none found")
+    return _WORSENING if test.worsening else _IMPROVING
 
 
-def _describe(out: Outcome, name: str, machines: dict[str, Machine], unit: str, r: Request) -> None:
-    found = machines[name].study
-    parts = [counted(found.failures, "failure")]
-    parts += [
-        f"{label} {quantity(value, unit, 5)}"
-        for label, value in (("MTBF", found.mtbf), ("MTTR", found.mttr))
-        if not np.isnan(value)
-    ]
-    if not np.isnan(found.operational_availability):
-        parts.append(f"availability {percent(found.operational_availability, 4)}")
-    out.headline = named(name, ", ".join(parts) + ".")
-    out.detail = (
-        f"Two-sided {percent(r.level)} bounds; those on means and availabilities assume constant "
-        "rates."
+def _doubts(machines: dict[str, Machine], unit: str) -> list[Doubt]:
+    """What a user of each machine's law must know."""
+    trends = {
+        _WORSENING: _(
+            "The times between failures shorten (trend test, p = {p}). They should not be pooled "
+            "into one law: use Repairable Systems."
+        ),
+        _IMPROVING: _(
+            "The times between failures lengthen (trend test, p = {p}). They should not be pooled "
+            "into one law: use Repairable Systems."
+        ),
+    }
+    far = _(
+        "The fitted law has a mean of {mean}, far from the MTBF of {mtbf}. Availability "
+        "downstream rests on the observed means."
     )
-    if isinstance(life := machines[name].life, Fit):
-        out.detail = (
-            f"Times between failures: {life.family.title}. "
-            f"{meaning(life, r.level, usable_bounds(life, 'auto'))} {out.detail}"
-        )
-    if found.tbf and found.tbf.failures > (found.lives.failures if found.lives else 0):
-        out.notes.append(
-            "An uptime that began before it was watched counts in the MTBF, but not in the law "
-            "of TBF."
-        )
-    if trend := [n for n, m in machines.items() if _trend(m.study) in ("worsening", "improving")]:
-        shown = name if name in trend else trend[0]
-        test = machines[shown].study.trend["Lewis-Robinson"]
-        others = f" So do {len(trend) - 1} more." * (len(trend) > 1)
-        out.warnings.append(
-            named(
-                shown,
-                (
-                    f"The times between failures {'shorten' if test.worsening else 'lengthen'} "
-                    f"(trend test, p = {number(test.p_value, 2)}).{others} They should not be "
-                    "pooled into one law: use Repairable Systems."
-                ),
+    doubts = []
+    for name, machine in machines.items():
+        study = machine.study
+        if text := trends.get(_trend(study)):
+            p_value = study.trend["Lewis-Robinson"].p_value
+            doubts.append(Doubt(text.format(p=number(p_value, 2)), name))
+        if abs(np.log(machine.mean_ratio)) > np.log(_FAR):
+            mean = quantity(machine.mean_ratio * study.mtbf, unit)
+            doubts.append(Doubt(far.format(mean=mean, mtbf=quantity(study.mtbf, unit)), name))
+    lawless = [name for name, machine in machines.items() if machine.life.fit is None]
+    if 0 < len(lawless) < len(machines):
+        text = _("No law is sent for {machines}, so a system made of these laws leaves them out.")
+        doubts.append(Doubt(text.format(machines=name_some(lawless))))
+    return doubts
+
+
+def _warnings(machines: dict[str, Machine], doubts: list[Doubt], focus: str) -> list[str]:
+    """Those of the machine in focus come first."""
+    lines = [(doubt.group, doubt.text) for doubt in doubts]
+    for name, machine in machines.items():
+        if machine.study.failures or len(machines) == 1:
+            for time, estimate in (("TBF", machine.life), ("TTR", machine.repair)):
+                if estimate.refusal:
+                    lines.append((name, named(time, estimate.refusal)))
+    return [named(*line) for line in sorted(lines, key=lambda line: line[0] not in ("", focus))]
+
+
+def _notes(log: Log, machine: Machine) -> list[str]:
+    study = machine.study
+    notes = []
+    if (~log.inside).any():
+        rows = name_rows(np.unique(log.events["row"][~log.inside]))
+        notes.append(_("Outside the observation window: {rows}.").format(rows=rows))
+    if log.merged.any():
+        rows = name_rows(np.unique(log.events["row"][log.merged]))
+        notes.append(_("Merged into a stoppage that it overlaps: {rows}.").format(rows=rows))
+    if not log.has_durations:
+        notes.append(_("The log gives no durations, so it gives no MTTR and no availability."))
+    if study.tbf and study.tbf.failures > (study.lives.failures if study.lives else 0):
+        notes.append(
+            _(
+                "An uptime that began before it was watched counts in the MTBF, but not in the law "
+                "of TBF."
             )
         )
-    for what, attribute in (("TBF", "life"), ("TTR", "repair")):
-        out.warnings += [
-            named(n, f"{what}: {why}")
-            for n, m in machines.items()
-            if isinstance(why := getattr(m, attribute), str)
-        ]
+    if study.simultaneous:
+        notes.append(
+            _(
+                "Failures with no uptime between them all count in the MTBF, but once in the law "
+                "of TBF."
+            )
+        )
+    if log.is_dated and study.failures > study.simultaneous + (
+        study.tbf.failures if study.tbf else 0
+    ):
+        notes.append(
+            _("A failure with which the log opens ends no uptime, and is not in the MTBF.")
+        )
+    return notes
 
 
-def _summary(machines: dict[str, Machine]) -> pd.DataFrame:
+def _figures(study: FMD, unit: str) -> str:
+    """The count of failures, the two means and the availability, as far as they are known."""
+    count = study.failures
+    parts = [ngettext("{count:,} failure", "{count:,} failures", count).format(count=count)]
+    if not np.isnan(study.mtbf):
+        parts.append(_("MTBF {mean}").format(mean=quantity(study.mtbf, unit, 5)))
+    if not np.isnan(study.mttr):
+        parts.append(_("MTTR {mean}").format(mean=quantity(study.mttr, unit, 5)))
+    if not np.isnan(study.operational_availability):
+        text = _("availability {share}")
+        if machine_views.availabilities_differ(study):
+            text = _(
+                "operational availability {share} (intrinsic, with repairs alone: {intrinsic})"
+            )
+        parts.append(
+            text.format(
+                share=percent(study.operational_availability, 4),
+                intrinsic=percent(study.steady_availability, 4),
+            )
+        )
+    return ", ".join(parts) + "."
+
+
+def _show_machine(
+    out: Outcome,
+    name: str,
+    machine: Machine,
+    log: Log,
+    request: Request,
+    state: State,
+    memo: Memo,
+    progress: Progress,
+) -> None:
+    study = machine.study
+    out.headline = named(name, _figures(study, log.unit))
+    out.detail = _(
+        "Two-sided {level} bounds; those on means and availabilities assume constant rates."
+    ).format(level=percent(request.level))
+    if fit := machine.life.fit:
+        law = _("Times between failures: {law}.").format(law=fit.family.title)
+        out.detail = f"{law} {meaning(fit, request.level, usable_bounds(fit, 'auto'))} {out.detail}"
+    indicators = study.indicators(request.level, log.unit)
+    out.tabs[N_("Indicators")] = Listing(_known(indicators, log), digits=6)
+    out.outputs["indicators"] = table_of(indicators, "Indicators")
+    laws = machine_views.add_laws(
+        out,
+        machine,
+        unit=log.unit,
+        level=request.level,
+        life_view=request.life_view,
+        repair_view=request.repair_view,
+        memo=memo,
+        progress=progress,
+    )
+    out.outputs["law_figures"] = table_of(laws, "Laws")
+    if len(laws):
+        out.tabs["Laws"] = Listing(laws, digits=5)
+    if not log.has_durations:
+        return
+    state.mission = request.mission
+    if state.mission is None and study.mtbf + study.mttr > 0:
+        state.mission = rounded(3 * (study.mtbf + study.mttr), 1)
+    curve = machine_views.add_availability(out, machine, log.unit, state.mission or 0.0)
+    if curve is not None:
+        out.exported[N_("Availability curve")] = Listing(curve, units={"Time": log.unit})
+        out.outputs["availability"] = table_of(curve, "Availability", {"Time": log.unit})
+
+
+def _known(indicators: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """Without the rows that a log with no durations can never fill."""
+    if log.has_durations:
+        return indicators
+    return indicators[indicators["Value"].notna() & (indicators["Indicator"] != "MUT")]
+
+
+def _fleet_indicators(log: Log, whole: FMD, level: float) -> pd.DataFrame:
+    costs = log.events["cost"][log.inside]
+    failed = log.failed[log.inside]
+    rows = [
+        (N_("Machines"), len(log.histories), "", _("Watched during the window")),
+        (N_("Operating time"), whole.up.time, log.unit, _("Of all machines")),
+    ]
+    if log.has_durations:
+        rows.append(
+            (N_("Downtime"), whole.down.time, log.unit, _("With waiting and planned stops"))
+        )
+    if not np.isnan(together := fleet.all_up(log)):
+        rows.append(
+            (N_("All up together"), together, "", _("Share of the time with no machine down"))
+        )
+    if log.has_costs:
+        rows.append((N_("Cost of failures"), costs[failed].sum(), "", _("As the log gives it")))
+        rows.append(
+            (N_("Cost of planned work"), costs[~failed].sum(), "", _("As the log gives it"))
+        )
+    totals = pd.DataFrame(rows, columns=["Indicator", "Value", "Unit", "Definition"])
+    pooled = _known(whole.indicators(level, log.unit), log)
+    return pd.concat([totals, pooled], ignore_index=True)[pooled.columns]
+
+
+def _show_fleet(
+    out: Outcome, log: Log, whole: FMD, summary: pd.DataFrame, request: Request
+) -> None:
+    table = summary.set_index("Equipment")
+    by = fleet_views.usable_ranking(log, request.pareto_by)
+    out.headline = _("{count:,} machines: {figures}").format(
+        count=len(table), figures=_figures(whole, log.unit)
+    )
+    worst = {
+        "Downtime": _("{machine} is down the longest."),
+        "Failures": _("{machine} fails most often."),
+        "Cost": _("{machine} costs the most."),
+    }
+    first = max(sorted(table.index, key=natural_order), key=table[by].to_dict().__getitem__)
+    out.headline += " " + worst[by].format(machine=first)
+    if not np.isnan(together := fleet.all_up(log)):
+        out.detail = _("All were up together {share} of the time.").format(
+            share=percent(together, 4)
+        )
+    out.tabs[fleet_views.WORST_MACHINES] = fleet_views.worst_machines(log, table, by)
+    out.tabs[N_("Totals")] = Listing(_fleet_indicators(log, whole, request.level), digits=6)
+    if request.frequency_of == "parts":
+        points = fleet_views.components(log)
+        caption = _(
+            "One point per part. The dashed lines are the means: top right is often and long."
+        )
+    else:
+        points = fleet.by_component(log, "machine")
+        caption = _(
+            "One point per machine. The dashed lines are the means: top right is often and long."
+        )
+    if figure := fleet_views.frequency_plot(points, log.unit, caption):
+        out.tabs[fleet_views.FREQUENCY] = figure
+
+
+def _show_log(out: Outcome, log: Log, machine: str | None, request: Request) -> None:
+    """The views on the calendar, of the fleet or of one machine."""
+    if log.is_dated:
+        periods = fleet_views.periods_table(log, machine)
+        units = dict.fromkeys(("Watched", "Downtime", "MTBF"), log.unit)
+        empty = [name for name in periods if periods[name].isna().all()]
+        out.tabs[fleet_views.OVER_TIME] = fleet_views.over_time(
+            log, periods, request.period, request.measure
+        )
+        out.tabs["Periods"] = Listing(periods, units=units, hidden=["To", *empty], digits=5)
+        out.outputs["periods"] = table_of(periods, "Periods", units)
+        if machine is None:
+            out.detail = f"{out.detail} {fleet_views.last_year(log, periods)}".strip()
+    if machine is None:
+        out.hint = _("Click a machine to study it.")
+    out.tabs[N_("Timeline")] = log_views.timeline(log, machine or "")
+
+
+def _summary(log: Log, machines: dict[str, Machine]) -> pd.DataFrame:
     def inverse(mean: float) -> float:
         return 1 / mean if mean > 0 else np.nan
 
-    return pd.DataFrame(
+    summary = pd.DataFrame(
         {
             "Equipment": name,
             "Failures": m.study.failures,
@@ -238,173 +425,66 @@ def _summary(machines: dict[str, Machine]) -> pd.DataFrame:
             "Repair rate": inverse(m.study.mttr),
             "Intrinsic availability": m.study.steady_availability,
             "Operational availability": m.study.operational_availability,
-            "TBF law": m.life.family.title if isinstance(m.life, Fit) else "",
-            "TTR law": m.repair.family.title if isinstance(m.repair, Fit) else "",
+            "TBF law": m.life.fit.family.title if m.life.fit else "",
+            "TTR law": m.repair.fit.family.title if m.repair.fit else "",
             "Trend": _trend(m.study),
         }
         for name, m in machines.items()
     )
+    totals = fleet.machine_table(log, {name: m.study for name, m in machines.items()})
+    for column in ("Cost", "Downtime"):
+        summary.insert(10, column, totals[column].to_numpy())
+    return summary
 
 
-def _laws(
-    out: Outcome, name: str, machine: Machine, unit: str, r: Request, memo: Memo, progress: Progress
-) -> pd.DataFrame:
-    frames = {}
-    for what, title, fit, view in (
-        ("TBF", "Reliability", machine.life, r.life_view),
-        ("TTR", "Maintainability", machine.repair, r.repair_view),
-    ):
-        if isinstance(fit, Fit):
-            compute = partial(_law_views, what, fit, machine.study, unit, r.level, progress)
-            frames[what], figures = memo.get(what, (fit, r.level), compute)
-            out.tabs[title] = figures[view]
-            out.about.append(
-                (f"Law of {what}", f"{fit.law.describe()}, by {fit.describe_method()}")
-            )
-    if test := machine.study.trend:
-        rows = [(f"{k} trend test, p", t.p_value, np.nan, np.nan, "") for k, t in test.items()]
-        frames["Trend"] = pd.DataFrame(
-            rows, columns=["Quantity", "Estimate", "Lower", "Upper", "Unit"]
-        )
-    return stacked(frames, "Of")
-
-
-def _law_views(
-    what: str, fit: Fit, found: FMD, unit: str, level: float, progress: Progress
-) -> tuple[pd.DataFrame, dict[str, Figure]]:
-    law, none, is_life = fit.law, (np.nan, np.nan), what == "TBF"
-    frame, _ = parameter_table(fit, unit, level, "auto", 0.1 if is_life else 0.9)
-    frame["Quantity"] = frame["Quantity"].replace(
-        {"MTTF": "mean", "B90 life": "90% of repairs end within"}
+def _equipment_listing(log: Log, whole: FMD, summary: pd.DataFrame, focus: str) -> Listing:
+    """The fleet comes first, and its key is ""."""
+    total = {
+        "Equipment": _("All machines"),
+        "Failures": whole.failures,
+        "MTBF": whole.mtbf,
+        "MTTR": whole.mttr,
+        "Operational availability": whole.operational_availability,
+        "Downtime": summary["Downtime"].sum(min_count=1),
+        "Cost": summary["Cost"].sum(min_count=1),
+    }
+    names = sorted(summary["Equipment"], key=natural_order)
+    frame = summary.set_index("Equipment").reindex(["", *names]).reset_index()
+    frame.loc[0, list(total)] = list(total.values())
+    hidden = ["MUT", "MDT", "Failure rate", "Repair rate", "Intrinsic availability", "TTR law"]
+    return Listing(
+        frame,
+        keys=["", *names],
+        picked=[focus if focus in names else ""],
+        units=dict.fromkeys(("MTBF", "MTTR", "MUT", "MDT", "Downtime"), log.unit),
+        hidden=hidden + [name for name in frame if frame[name].isna().all()],
+        most_rows=6,
     )
-    at, mean = ("MTBF", found.mtbf) if is_life else ("MTTR", found.mttr)
-    symbols = (
-        {"R": "sf", "F": "cdf", "f": "pdf", "λ": "hazard"}
-        if is_life
-        else {"M": "cdf", "g": "pdf", "μ": "hazard"}
-    )
-    rows = [
-        (f"{s}({at})", getattr(law, f)(mean), *none, per(unit) * (f in ("pdf", "hazard")))
-        for s, f in symbols.items()
-    ]
-    verdict = goodness_of_fit(
-        fit, replicates=499 if fit.data.units < 2000 else 99, progress=lambda s: progress(0.9)
-    )["ad"]
-    rows.append(
-        (
-            "Anderson-Darling fit test, p",
-            np.nan if verdict.p_value is None else verdict.p_value,
-            *none,
-            "",
-        )
-    )
-    frame = pd.DataFrame([*frame.itertuples(index=False), *rows], columns=frame.columns)
-    frame.loc[: len(fit.params) - 1, "Quantity"] = f"{fit.family.title} " + frame["Quantity"]
-    figures = fit_figures(
-        {"": fit}, {"": points_table(fit, "median")}, LifeData(fit.data, unit), level
-    )
-    tested = (
-        verdict.note
-        if verdict.p_value is None
-        else (
-            f"{'Rejected' if verdict.rejects() else 'Not rejected'} at 5% by Anderson-Darling (p "
-            f"= {number(verdict.p_value, 2)})."
-        )
-    )
-    labels = (
-        {}
-        if is_life
-        else {
-            "Paper": "Share of repairs finished",
-            "F(t)": "Maintainability M(t)",
-            "Density": with_unit("Density g(t)", per(unit)),
-            "Failure rate": with_unit("Repair rate μ(t)", per(unit)),
-        }
-    )
-    for view, figure in figures.items():
-        figure.caption = f"{law.describe()}. {tested}"
-        figure.x.label = figure.x.label.replace(
-            "Age", "Time between failures" if is_life else "Time to repair"
-        )
-        figure.y.label = labels.get(view, figure.y.label)
-        if view != "Paper":
-            mark = mean if is_life else law.quantile(0.9)
-            figure.rules.append(
-                Rule(mark, "MTBF" if is_life else f"90% within {quantity(mark, unit, 3)}")
-            )
-        for points in (m for m in figure.marks if m.label == "Failures" and not is_life):
-            points.label = "Repairs"
-    return frame, figures
-
-
-def _availability(out: Outcome, machine: Machine, unit: str, r: Request) -> pd.DataFrame | None:
-    try:
-        models = {"Constant rates": machine.study.constant_rates()}
-    except ReliabilityError as reason:
-        out.notes.append(str(reason))
-        return None
-    mission = out.state.mission = (
-        rounded(3 * sum(models["Constant rates"].means), 1) if r.mission is None else r.mission
-    )
-    if isinstance(machine.life, Fit) and isinstance(machine.repair, Fit):
-        models["Fitted laws"] = Availability(machine.life.law, machine.repair.law)
-    times = np.unique(
-        np.r_[
-            np.linspace(0, mission, 301),
-            np.minimum(np.linspace(0, 6 * machine.study.mttr, 60), mission),
-        ]
-    )
-    curve, marks, said = pd.DataFrame({"Time": times}), list[Mark](), []
-    for colour, (label, model) in enumerate(models.items()):
-        try:
-            mean = model.mean_over(mission)
-        except ReliabilityError as reason:
-            out.warnings.append(str(reason))
-            continue
-        curve[label] = model.at(times)
-        marks.append(Curve(times, curve[label].to_numpy(), label, colour))
-        said.append(
-            f"{label}: mean over {quantity(mission, unit)} {number(mean, 6)}, limit "
-            f"{number(model.limit, 6)}."
-        )
-    out.about.append(("Availability", " ".join(said)))
-    out.tabs["Availability"] = Figure(
-        Scale(with_unit("Time from new", unit), low=0, high=mission),
-        Scale("Availability D(t)"),
-        marks,
-        caption="\n".join(said),
-    )
-    return curve
 
 
 def _sent(machines: dict[str, Machine], unit: str) -> dict[str, object]:
-    def laws(attribute: str, suffix: str) -> Distributions:
-        fits = ((name, getattr(m, attribute)) for name, m in machines.items())
-        return Distributions(
-            Distribution(
-                f"{name}{suffix}" if name else attribute.capitalize(),
-                fit.law,
-                unit,
-                fit,
-                group=name,
+    lives = []
+    repairs = []
+    for name, machine in machines.items():
+        if fit := machine.life.fit:
+            lives.append(
+                Distribution(name or "Life", fit.law, unit, fit, group=name, cycle=machine.cycle())
             )
-            for name, fit in fits
-            if isinstance(fit, Fit)
-        )
+        if fit := machine.repair.fit:
+            title = f"{name} repair" if name else "Repair"
+            repairs.append(Distribution(title, fit.law, unit, fit, group=name, is_repair=True))
 
-    def lives(attribute: str) -> Table | None:
+    def times(attribute: str, title: str) -> Table | None:
         parts = {
             name: data for name, m in machines.items() if (data := getattr(m.study, attribute))
         }
         if not parts:
             return None
-        title = "TTR" if attribute == "ttr" else "TBF"
         return lifetimes_table(LifeData.joined(parts, unit, with_rows=True), title)
 
-    life, repair = laws("life", ""), laws("repair", " repair")
     return {
-        "life": life or None,
-        "repair": repair or None,
-        "tbf": lives("lives"),
-        "ttr": lives("ttr"),
+        "life": Distributions(lives) or None,
+        "repair": Distributions(repairs) or None,
+        "tbf": times("lives", "TBF"),
+        "ttr": times("ttr", "TTR"),
     }

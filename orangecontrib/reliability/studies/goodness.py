@@ -23,6 +23,8 @@ from ..engine.estimation.distances import critical_value
 from ..engine.estimation.goodness import TESTS, Verdict
 from ..engine.estimation.ranks import plotting_positions
 from ..engine.estimation.survival import empirical
+from ..engine.i18n import _
+from ..engine.origin import Doubt, Origin
 from ..engine.text import MISSING, counted, number, percent
 from ..tables import LifeData, life_data, table_of
 from .curves import MAX_CURVES, ages_for, empirical_marks, function_figure, values_of
@@ -103,6 +105,11 @@ def study(
         "distribution": Distributions([picked.item]),
         "tests": table_of(details, "Tests of fit"),
     }
+    verdict = picked.verdicts[test]
+    if verdict.p_value is not None and verdict.rejects(r.alpha):
+        text = _("The law “{law}” is rejected by its test of fit (p = {p}).")
+        text = text.format(law=picked.item.name, p=number(verdict.p_value, 2))
+        out.origin = Origin(doubts=(Doubt(text),))
     return out
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,18 +12,26 @@ from Orange.data import Table
 
 from ..datasets import Sample
 from ..engine import ReliabilityError
-from ..engine.roles.guessing import doubts_about, guess_roles
+from ..engine.errors import name_some
+from ..engine.i18n import _, ngettext
+from ..engine.origin import Doubt, Origin
+from ..engine.roles.evidence import Column
+from ..engine.roles.guessing import guess_roles
+from ..engine.roles.life_questions import life_question
+from ..engine.roles.log_tables import Source, event_score, is_companion
 from ..engine.roles.mapping import Mapped, map_lifetimes, statuses_of
-from ..engine.roles.roles import TABLE_ONLY, Roles
+from ..engine.roles.roles import ROLE_LABELS, TABLE_ONLY, Roles
+from ..engine.roles.statuses import doubts_about
 from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
 from ..engine.tables.words import roles_of
 from ..engine.text import counted, quantity
-from ..tables import LifeData, lifetimes_table, marked_variables, sheet_table
+from ..tables import IS_LOG, LifeData, lifetimes_table, marked_variables, set_origin, sheet_table
 from .curves import MAX_CURVES, age_scale
 from .figure import FAINT, Bars, Curve, Figure, Mark, Points, Scale
 from .outcome import Listing, Outcome
 
 _TIMELINE_ROWS = 300
+_ON_EVIDENCE = "evidence|"
 
 
 @dataclass
@@ -60,7 +68,38 @@ def first_guess(sheet: Sheet, table: Table | None = None, shape: str | None = No
 
 
 def signature(sheet: Sheet) -> str:
+    """The columns for which roles were guessed, and that they were guessed on evidence."""
+    return _ON_EVIDENCE + _columns(sheet)
+
+
+def _columns(sheet: Sheet) -> str:
     return "|".join(f"{name}:{sheet.kind(name)}" for name in sheet.names)
+
+
+def chosen_sheet(sheets: Sequence[Sheet], guessed_for: str, pinned: Collection[str]) -> Sheet:
+    """The sheet that the roles were set for; else that of the lives, or else that of the events."""
+    for sheet in sheets:
+        if guessed_for == signature(sheet) or (pinned and guessed_for == _columns(sheet)):
+            return sheet
+    if len(sheets) == 1:
+        return sheets[0]
+    guesses = [(Source(sheet, sheet.decided.sheet or ""), guess_roles(sheet)) for sheet in sheets]
+    lives = [source for source, roles in guesses if roles.times or roles.start]
+    logs = [source for source, roles in guesses if roles.shape == TABLE_ONLY]
+    if not logs:
+        return lives[0].sheet if lives else sheets[0]
+    log = max(logs, key=lambda source: event_score(source.sheet, source.name))
+    # A list of the log's own machines may well give their ages.
+    lives = [source for source in lives if is_companion(log, source) is False]
+    return lives[0].sheet if lives else log.sheet
+
+
+def _still_holds(sheet: Sheet, stored: Roles, guessed: Roles) -> bool:
+    """Whether stored roles that had no evidence stay, in place of a question."""
+    if guessed.shape == TABLE_ONLY or guessed.times or guessed.start:
+        return False
+    ages = [Column(sheet, name) for name in stored.times]
+    return not any(age.no_age and not age.says("m?ttr|repair|reparation") for age in ages)
 
 
 def roles_for(
@@ -89,6 +128,8 @@ def roles_for(
         roles = replace(roles, unit=sample.unit)
     if stored is None:
         return roles
+    if guessed_for == _columns(sheet) and _still_holds(sheet, stored, roles):
+        return stored
     kept = {role: getattr(stored, role) for role in pinned if hasattr(stored, role)}
     if "statuses" in kept:
         kept["status"] = stored.status
@@ -102,11 +143,19 @@ def roles_for(
 
 
 def study(
-    sheet: Sheet, roles: Roles, name: str, credit: str = "", pinned: Collection[str] = ()
+    sheet: Sheet,
+    roles: Roles,
+    name: str,
+    credit: str = "",
+    pinned: Collection[str] = (),
+    place: str = "",
 ) -> Outcome:
     out = Outcome(detail=credit or decisions(sheet), state=State(sheet, roles, pinned=pinned))
     out.warnings, out.notes = list(sheet.doubts), list(sheet.notes)
-    out.about = [("Source", name), ("Unit", roles.unit)]
+    out.about = [("Unit", roles.unit)]
+    if place and sheet.decided.sheet and len(sheet.sheets) > 1:
+        place = _("{file}, sheet “{sheet}”").format(file=place, sheet=sheet.decided.sheet)
+    out.origin = Origin(((_("Source"), place or name),), tuple(map(Doubt, sheet.doubts)))
     units = (
         {
             n: roles.unit
@@ -118,16 +167,21 @@ def study(
     )
     out.outputs["table"] = sheet_table(sheet, name, units | sheet.units)
     out.headline = f"{counted(len(sheet.frame), 'row')}, {counted(len(sheet.names), 'column')}."
-    preview = Listing(sheet.frame, verbatim=True, overrides=sheet.strays)
+    preview = Listing(sheet.frame, verbatim=True, overrides=sheet.strays, is_input=True)
     used = [] if roles.shape == TABLE_ONLY else roles.columns()
-    (out.notes if used else out.warnings).extend(
-        sheet.stray_remark(n) for n in sheet.strays if n not in used
-    )
+    (out.notes if used else out.warnings).extend(sheet.stray_remarks(skipped=used))
     out.tabs["As read"] = preview
     if roles.shape == TABLE_ONLY:
-        out.headline = (
-            f"A log of {out.headline} It is sent as it is, for FMD or Repairable Systems."
+        out.headline = ngettext(
+            "This is a log of {count:,} event, and not a table of lives.",
+            "This is a log of {count:,} events, and not a table of lives.",
+            len(sheet.frame),
+        ).format(count=len(sheet.frame))
+        out.headline += " " + _(
+            "Open it in Maintenance Log for part lives, availability and a plan. From here it is "
+            "sent as it is, for FMD or Repairable Systems."
         )
+        out.outputs["table"].attributes = {IS_LOG: "yes"}
         out.outputs["lifetimes"] = out.outputs["table"]  # the output that a new link picks
         return out
     try:
@@ -135,12 +189,16 @@ def study(
             labels, meanings = statuses_of(sheet, roles)
             counts = labels.value_counts()
             out.state.statuses = [(label, int(counts[label]), m) for label, m in meanings.items()]
+        for column in roles.columns():
+            sheet.column(column)
+        out.question = life_question(sheet, roles)
+        if out.question:
+            return out
         mapped = map_lifetimes(sheet, roles)
     except ReliabilityError as reason:
         out.error = str(reason)
         return out
     life = LifeData(mapped.data, roles.unit, mapped.groups)
-    out.about += [(role.capitalize(), ", ".join(names)) for role, names in roles.used().items()]
     out.notes += mapped.notes
     out.warnings += [] if "status" in pinned else doubts_about(sheet, roles)
     out.headline = _headline(life)
@@ -157,7 +215,21 @@ def study(
         out.tabs["Problems"] = Listing(problems.sort_values("Row", ignore_index=True), digits=9)
         preview.flagged = np.isin(sheet.rows, problems["Row"])
     out.outputs["lifetimes"] = lifetimes_table(life, name, _carried(sheet, roles, mapped))
+    facts = _facts(roles)
+    out.about += facts
+    set_origin(out.outputs["lifetimes"], Origin(tuple(facts), tuple(map(Doubt, out.warnings))))
     return out
+
+
+def _facts(roles: Roles) -> list[tuple[str, str]]:
+    used = {role: names for role, names in roles.used().items() if names}
+    columns = "; ".join(
+        f"{_(ROLE_LABELS[role])}: {name_some(names)}" for role, names in used.items()
+    )
+    facts = [(_("Columns"), columns)]
+    if roles.until.strip():
+        facts.append((_("Watched until"), roles.until))
+    return facts
 
 
 def decisions(sheet: Sheet) -> str:

@@ -1,122 +1,193 @@
-"""Pictures of a maintenance log: its timeline, its Pareto chart and its breakdown of downtime."""
+"""Pictures and tables of a maintenance log: its timeline, its codes, its windows and its rows."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from ..engine import Log
 from ..engine.arrays import Array
-from ..engine.roles.logs import PARTS, Log
-from ..engine.text import counted, percent, quantity
-from ..tables import table_of
-from .figure import Bars, Figure, Mark, Scale, ranking_bars
-from .outcome import Listing, Outcome, with_unit
+from ..engine.errors import name_rows
+from ..engine.i18n import N_, _
+from ..engine.maintenance.clock import dates_of, moment_text
+from ..engine.maintenance.kinds import KINDS
+from ..engine.maintenance.log import LEFT_OUT, MERGED, Rows
+from ..engine.maintenance.windows import END_OF_DAY, GIVEN
+from ..engine.roles.codes import Code
+from ..engine.text import natural_order
+from .figure import Bars, Figure, Mark, Points, Scale
+from .outcome import Listing, with_unit
 
-_LANES, _STOPPAGES, _BARS = 20, 1500, 20
+#: The columns of the table of windows that the user can type in.
+FROM = N_("From")
+UNTIL = N_("Until")
+
+_LANES = 24
+#: Of more marks than this in a lane, one per pixel or so is drawn.
+_MARKS_PER_LANE = 250
+_UP, _FAILURE, _PLANNED = 2, 1, 0  # colours
 
 
-def timeline(log: Log, focus: str) -> Figure:
-    """One lane a piece of equipment. A stoppage too short to see is drawn a pixel wide."""
+def timeline(log: Log, focus: str = "") -> Figure:
+    """One lane per machine. Of many machines, those that fail most, and the one in focus."""
     names = list(log.histories)
-    names = (
-        names if len(names) <= _LANES else sorted(names, key=lambda name: name != focus)[:_LANES]
+    if len(names) > _LANES:
+        failures = {name: history.corrective.sum() for name, history in log.histories.items()}
+        names = sorted(names, key=lambda name: (name != focus, -failures[name]))[:_LANES]
+    names.sort(key=natural_order)
+    lanes = -np.arange(len(names), dtype=float)
+    if log.is_dated:
+        axis = Scale(dates=True)
+        extents, stoppages = _on_the_calendar(log, names)
+    else:
+        axis = Scale(with_unit(_("Time since the record began"), log.unit), low=0)
+        extents, stoppages = _from_the_start(log, names)
+    watched = Bars(
+        extents[:, 0], lanes - 0.36, _("Watched"), _UP, x1=extents[:, 1], y1=lanes + 0.36, pale=True
     )
-    spans = [log.histories[name].spans() for name in names]
-    longest, y = max(end for _, _, end in spans) or 1, -np.arange(len(names), dtype=float)
-    marks: list[Mark] = [
-        Bars(
-            0 * y,
-            y - 0.3,
-            "Up",
-            2,
-            x1=np.array([end for _, _, end in spans]),
-            y1=y + 0.3,
-            pale=True,
-        )
-    ]
-    for corrective, label, colour in (
-        (False, "Preventive stop", 0),
-        (True, "Down after a failure", 1),
+    marks: list[Mark] = [watched]
+    pixel = np.ptp(extents) / _MARKS_PER_LANE or 1
+    for failure, label, colour in (
+        (False, _("Planned work"), _PLANNED),
+        (True, _("Failure"), _FAILURE),
     ):
-        boxes = []
-        for lane, name, (starts, ends, _) in zip(y, names, spans, strict=True):
-            rows = np.flatnonzero(log.histories[name].corrective == corrective)
-            if len(rows) > _STOPPAGES // len(names):  # of those that share a pixel, the longest
-                rows = rows[np.argsort(starts[rows] - ends[rows])]
-                rows = rows[np.unique(np.round(starts[rows] / longest * 500), return_index=True)[1]]
-            boxes.append(
-                np.c_[
-                    starts[rows],
-                    np.maximum(ends[rows], starts[rows] + longest / 350),
-                    np.full(len(rows), lane),
-                ]
-            )
-        left, right, lanes = np.concatenate(boxes).T
-        if len(left):
-            marks.append(Bars(left, lanes - 0.3, label, colour, x1=right, y1=lanes + 0.3))
+        own = stoppages[stoppages["failure"] == failure]
+        if len(own) > _MARKS_PER_LANE:
+            own = own.assign(pixel=own["start"] // pixel, length=own["end"] - own["start"])
+            own = own.sort_values("length", ascending=False).drop_duplicates(["lane", "pixel"])
+        if len(own):
+            starts = own["start"].to_numpy()
+            middle = (0.17 if failure else -0.17) - own["lane"].to_numpy()
+            marks.append(Points(starts, middle, label, colour, "|"))
+            long = own["end"].to_numpy() > starts
+            ends = own["end"].to_numpy()[long]
+            low = middle[long] - 0.17
+            marks.append(Bars(starts[long], low, colour=colour, x1=ends, y1=low + 0.34))
+    margin = max(0.7, (5 - len(names)) / 2)
     side = Scale(
-        ticks=list(zip(y.tolist(), names, strict=True)), low=y[-1] - 1.2, high=1.2, grid=False
+        ticks=list(zip(lanes.tolist(), names, strict=True)),
+        low=lanes[-1] - margin,
+        high=margin,
+        grid=False,
     )
-    caption = f"{len(names)} of the {len(log.histories)} pieces of equipment" * (
-        len(names) < len(log.histories)
-    )
-    return Figure(
-        Scale(with_unit("Time since the record began", log.unit), low=0),
-        side,
-        marks,
-        caption=caption,
+    caption = ""
+    if len(names) < len(log.histories):
+        caption = _("The {shown} machines that fail most, of {count:,}.").format(
+            shown=len(names), count=len(log.histories)
+        )
+    return Figure(axis, side, marks, caption=caption)
+
+
+def _on_the_calendar(log: Log, names: list[str]) -> tuple[Array, pd.DataFrame]:
+    assert log.windows is not None
+    extents = log.windows.loc[names, ["since", "until"]].to_numpy(float)
+    events = log.events[log.inside & log.events["machine"].isin(names)]
+    lanes = events["machine"].cat.set_categories(names).cat.codes.to_numpy(int)
+    stoppages = {
+        "lane": lanes,
+        "start": log.clock.local(np.maximum(events["start"].to_numpy(), extents[lanes, 0])),
+        "end": log.clock.local(np.fmin(events["end"].to_numpy(), extents[lanes, 1])),
+        "failure": log.failed[events.index],
+    }
+    return log.clock.local(extents), pd.DataFrame(stoppages)
+
+
+def _from_the_start(log: Log, names: list[str]) -> tuple[Array, pd.DataFrame]:
+    frames = []
+    extents = np.zeros((len(names), 2))
+    for lane, name in enumerate(names):
+        history = log.histories[name]
+        starts, ends, extents[lane, 1] = history.spans()
+        frames.append(
+            pd.DataFrame(
+                {"lane": lane, "start": starts, "end": ends, "failure": history.corrective}
+            )
+        )
+    return extents, pd.concat(frames, ignore_index=True)
+
+
+def window_texts(log: Log) -> tuple[str, str]:
+    """When the first machine is first watched, and the last one last."""
+    assert log.windows is not None
+    watched = log.windows.loc[list(log.histories)]
+    last = watched.iloc[watched["until"].to_numpy().argmax()]
+    until = float(log.clock.local(last["until"]))
+    if last["until_basis"] == END_OF_DAY:
+        until -= 24
+    return moment_text(float(log.clock.local(watched["since"].min()))), moment_text(until)
+
+
+def codes_listing(codes: Sequence[Code]) -> Listing:
+    rows = [(code.key, code.rows, _(KINDS[code.kind]) if code.kind else "") for code in codes]
+    return Listing(pd.DataFrame(rows, columns=[N_("Code"), N_("Rows"), N_("Kind")]), digits=9)
+
+
+def machines_listing(log: Log) -> Listing:
+    """Each machine's window, which the user can change, beside its main indicators."""
+    table = log.machines()
+    names = list(table.index)
+    frame = table.reset_index()
+    overrides = {}
+    if log.windows is not None:
+        names = sorted(log.names, key=natural_order)
+        windows = log.windows.loc[names]
+        whole_day = (windows["until_basis"] == END_OF_DAY).to_numpy()
+        windows = windows.replace({"until_basis": {END_OF_DAY: GIVEN}})
+        bases = [
+            _(since) if since == until else f"{_(since)} – {_(until)}"
+            for since, until in zip(windows["since_basis"], windows["until_basis"], strict=True)
+        ]
+        frame = table.reindex(names).reset_index()
+        frame.insert(1, FROM, dates_of(log.clock.local(windows["since"].to_numpy())))
+        frame.insert(2, UNTIL, dates_of(log.clock.local(windows["until"].to_numpy())))
+        last_days = log.clock.local(windows["until"].to_numpy()[whole_day]) - 24
+        overrides[UNTIL] = pd.Series(map(moment_text, last_days), np.flatnonzero(whole_day), object)
+        frame.insert(3, N_("Window rests on"), bases)
+    empty = [name for name in frame if frame[name].isna().all()]
+    return Listing(
+        frame,
+        units=dict.fromkeys(("MTBF", "MTTR", "Uptime", "Downtime"), log.unit),
+        hidden=["Uptime", "Downtime", *empty],
+        digits=5,
+        editable=(FROM, UNTIL) if log.is_dated else (),
+        edit_keys=names,
+        overrides=overrides,
     )
 
 
-def pareto(out: Outcome, log: Log, by: str, picked: str) -> Array:
-    """Add the Pareto chart and the breakdown. Return the log's rows for the component picked."""
-    failures = log.stoppages[log.stoppages["Corrective"]]
-    frame = failures.groupby("Component", observed=True)["Downtime"].agg(
-        Failures="size", Downtime="sum"
+def account_listing(account: Sequence[Rows]) -> Listing:
+    """A count of every row: used, merged, ignored or left out, with the reason."""
+    frame = pd.DataFrame(
+        {
+            N_("Table"): [rows.table for rows in account],
+            N_("Rows"): [len(rows.numbers) for rows in account],
+            N_("Fate"): [_(rows.fate) for rows in account],
+            N_("Reason"): [f"{rows.reason}. {rows.remedy}".strip() for rows in account],
+            N_("Which"): [name_rows(rows.numbers) for rows in account],
+        }
     )
-    frame = (
-        frame.sort_values(by, ascending=False, kind="stable")
-        .reset_index()
-        .astype({"Component": str})
+    return Listing(
+        frame,
+        hidden=["Table"] if frame["Table"].nunique() == 1 else [],
+        flagged=np.array([rows.fate == LEFT_OUT for rows in account]),
+        digits=9,
     )
-    frame["Share"] = frame[by] / (frame[by].sum() or 1)
-    frame["Cumulated share"] = frame["Share"].cumsum()
-    if len(frame):
-        shown = frame.head(_BARS)
-        names = shown["Component"].tolist()
-        figure = ranking_bars(
-            names,
-            shown[by].to_numpy(),
-            with_unit(by, log.unit * (by == "Downtime")),
-            [int(n == picked) for n in names],
+
+
+def set_aside_listing(account: Sequence[Rows]) -> Listing | None:
+    """Each row that was merged or left out, for the workbook."""
+    frames = [
+        pd.DataFrame(
+            {
+                "Table": rows.table,
+                N_("Row"): rows.numbers,
+                "Fate": _(rows.fate),
+                "Reason": rows.reason,
+            }
         )
-        figure.add_notes(
-            [
-                f"{counted(n, 'failure')}, {quantity(d, log.unit, 3)}; cumulated {percent(c, 2)}"
-                for n, d, c in shown[["Failures", "Downtime", "Cumulated share"]].values
-            ],
-            shown[by].to_numpy(),
-            room=0.9,
-        )
-        figure.caption = (
-            "Click a bar to send its rows."
-            + f" The first {_BARS} of {len(frame)} are shown." * (len(frame) > _BARS)
-        )
-        out.tabs["Pareto"] = figure
-    out.exported["Pareto table"] = Listing(frame, units={"Downtime": log.unit})
-    out.outputs["pareto"] = table_of(frame, "Pareto", {"Downtime": log.unit})
-    if parts := [label for label, _ in PARTS.values() if label in log.stoppages]:
-        times, total = log.stoppages[parts].sum(), log.stoppages["Downtime"].sum()
-        if total > times.sum() * (1 + 1e-6):
-            times["Not itemised"] = total - times.sum()
-        shares = times / (times.sum() or 1)
-        figure = out.tabs["Downtime"] = ranking_bars(
-            list(times.index), times.to_numpy(), with_unit("Downtime", log.unit)
-        )
-        figure.add_notes([percent(share) for share in shares], times.to_numpy())
-        breakdown = pd.DataFrame(
-            {"Part": times.index, "Downtime": times.to_numpy(), "Share": shares.to_numpy()}
-        )
-        out.exported["Breakdown"] = Listing(breakdown, units={"Downtime": log.unit})
-        out.outputs["breakdown"] = table_of(breakdown, "Breakdown", {"Downtime": log.unit})
-    return failures.index[failures["Component"] == picked].to_numpy()
+        for rows in account
+        if rows.fate in (MERGED, LEFT_OUT)
+    ]
+    return Listing(pd.concat(frames, ignore_index=True), digits=9) if frames else None

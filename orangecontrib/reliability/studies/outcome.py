@@ -10,7 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..engine.arrays import Array
+from ..engine.i18n import _
 from ..engine.models.model import Model
+from ..engine.origin import Origin
+from ..engine.roles.codes import Code
+from ..engine.roles.questions import Question
 from .figure import Figure
 
 T = TypeVar("T")
@@ -37,9 +41,23 @@ class Listing:
     digits: int = 4
     #: Columns compared by their differences, such as AIC: they get two decimals.
     scores: Sequence[str] = ("AIC", "AICc", "BIC", "Log-likelihood")
+    #: Columns that the user can type in, and by what key each row is then reported.
+    editable: Sequence[str] = ()
+    edit_keys: Sequence[str] = ()
+    #: The rows that stay in sight, of a table above the tabs.
+    most_rows: int = 8
+    #: The user's own table, shown as it was read. Reports leave it out.
+    is_input: bool = False
 
     def titled(self) -> pd.DataFrame:
         return self.frame.rename(columns=lambda name: with_unit(name, self.units.get(name, "")))
+
+
+@dataclass
+class CodeSheet:
+    """The codes of a log, for the user to mark."""
+
+    codes: Sequence[Code]
 
 
 @dataclass
@@ -48,9 +66,11 @@ class Outcome:
     headline: str = ""
     #: The method, in smaller type under the headline.
     detail: str = ""
+    #: What the user can do here that nothing else shows. Reports leave it out.
+    hint: str = ""
     #: Tables that stay in sight above the tabs.
     top: dict[str, Listing] = field(default_factory=dict)
-    tabs: dict[str, Figure | Listing | Model] = field(default_factory=dict)
+    tabs: dict[str, Figure | Listing | Model | CodeSheet] = field(default_factory=dict)
     #: Tables that go into workbooks and reports, and that the screen shows only as a picture.
     exported: dict[str, Listing] = field(default_factory=dict)
     #: Further facts for reports and workbooks.
@@ -59,6 +79,15 @@ class Outcome:
     error: str = ""
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    #: What is asked in the main area.
+    question: Question | None = None
+    #: The sources and doubts that this step adds to those of its inputs, and sends on.
+    origin: Origin = field(default_factory=Origin)
+    #: The doubts from upstream that show beside the answer. None stands for all of them.
+    doubts: list[str] | None = None
+    #: The files, columns and windows of the whole chain; and what the controls were set to.
+    sources: list[tuple[str, str]] = field(default_factory=list)
+    inputs: list[tuple[str, str]] = field(default_factory=list)
     #: By the attribute name of the widget's output.
     outputs: dict[str, Any] = field(default_factory=dict)
     #: What the widget needs to bring its controls up to date.
@@ -76,8 +105,12 @@ class Outcome:
             ("Result", self.headline),
             ("Method", self.detail),
             *self.about,
+            *self.sources,
+            (_("Inputs"), "; ".join(f"{label}: {value}" for label, value in self.inputs)),
             ("Error", self.error),
+            (_("Question"), self.question.text if self.question else ""),
         ]
+        lines += [(_("Doubt upstream"), text) for text in self.doubts or ()]
         lines += [("Warning", text) for text in self.warnings] + [
             ("Note", text) for text in self.notes
         ]

@@ -3,203 +3,311 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from Orange.data import Table
 
-from ..engine import Distribution, Distributions, Law, ReliabilityError, age_replacement, spares
-from ..engine.arrays import Array, Progress
+from ..engine import Distribution, Distributions, ReliabilityError, age_replacement
+from ..engine.arrays import Array, Progress, progress_part
+from ..engine.errors import name_some
 from ..engine.estimation.meaning import mass_below_zero
+from ..engine.i18n import N_, _, ngettext
 from ..engine.laws import Truncated
-from ..engine.maintenance.planning import at_least, cost_rates, plausible_ages
-from ..engine.text import counted, interval, number, percent, quantity, rounded
-from ..engine.units import per
-from ..tables import table_of
-from .curves import ages_for
-from .figure import FAINT, Band, Bars, Curve, Figure, Mark, Rule, Scale
-from .outcome import Listing, Memo, Outcome, named, with_unit
+from ..engine.maintenance.planning import Plan
+from ..engine.roles.costs import Costs, costs_by_name
+from ..engine.tables.typed import typed_number
+from ..engine.text import number, percent, quantity, rounded
+from ..tables import sheet_of, table_of
+from . import plans
+from .outcome import Listing, Memo, Outcome, named
+from .plans import EXAMPLE, Fleet, Terms
+from .provenance import doubt_lines
+from .replacement import Request, add_replacement, add_stock, best_ages, bounds_of
 from .residual_life import chosen_law
 
-_NONE = (math.nan, math.nan)
+PLANS = N_("Plans")
+#: With more laws than this, only the one that is shown gets bounds on its best age.
+_BOUNDED_LAWS = 8
+_NAMED_IN_HEADLINE = 6
+
+
+@dataclass
+class State:
+    period: float
+    terms: Terms
+    use_a_year: float
 
 
 @dataclass(frozen=True)
-class Request:
-    law: str = ""
-    reliability: float = 0.9
-    #: Whether the two amounts are downtimes, and not costs.
-    for_availability: bool = False
-    planned: float = 1.0
-    failure: float = 5.0
-    level: float = 0.9
-    fleet: int = 1
-    period: float | None = None
-    service: float = 0.95
-    from_new: bool = True
-    needed: int = 0
+class _Row:
+    """The plan for one law."""
+
+    item: Distribution
+    terms: Terms
+    plan: Plan
+    spread: Array | None
+    use_a_year: float
+    due: pd.DataFrame | None
+
+    @property
+    def saving_a_year(self) -> float:
+        saved = self.plan.run_to_failure_rate - self.plan.cost_rate
+        return saved * self.use_a_year * self.terms.units
 
 
-def study(laws: Distributions, r: Request, memo: Memo, progress: Progress) -> Outcome:
-    """`Outcome.state` is the period that was used."""
+def study(
+    laws: Distributions,
+    costs: Table | None,
+    in_service: Table | None,
+    r: Request,
+    memo: Memo,
+    progress: Progress,
+) -> Outcome:
     item = chosen_law(laws, r.law)
-    law, unit = Truncated.of(item.law), item.unit
-    out = Outcome(detail=named(item.name, f"{item.law.describe()}."), about=[("Unit", unit)])
-    if below := mass_below_zero(item.law):
-        out.warnings.append(f"{below} They are left out.")
-    safe, ends = float(law.quantile(1 - r.reliability)), _NONE
-    spread = memo.get("ages", (item.law, r.planned, r.failure), lambda: _spread(item, r, progress))
-    rows = _replacement(out, item, law, r, spread)
-    if item.fit is not None and law is item.law and spread is not None:
-        ends = item.fit.quantile_bounds(1 - r.reliability, r.level)
-    out.headline += f" R falls to {percent(r.reliability)} at {quantity(safe, unit)}."
-    out.headline = named(item.name * (len(laws) > 1), out.headline)
-    rows.insert(0, (f"Interval for R = {percent(r.reliability)}", safe, *ends, unit))
-    period = out.state = rounded(law.quantile(0.5), 1) or 1.0 if r.period is None else r.period
-    stock = _stock(out, law, period, unit, r)
-    columns = ["Quantity", "Value", "Lower", "Upper", "Unit"]
-    plan, fleet = pd.DataFrame(rows, columns=columns), pd.DataFrame(stock, columns=columns)
-    out.top = {
-        "Plan": Listing(plan, digits=5),
-        "Fleet": Listing(fleet, hidden=["Lower", "Upper", "Unit"]),
-    }
-    out.outputs["plan"] = table_of(pd.DataFrame(rows + stock, columns=columns), "Maintenance plan")
+    out = Outcome(about=[(_("Unit"), item.unit)])
+    listed = {} if costs is None else costs_by_name(sheet_of(costs))
+    fleet = None
+    if in_service is not None:
+        fleet = memo.get("fleet", (in_service, *laws), lambda: plans.fleet_of(in_service, laws))
+        out.warnings += fleet.warnings
+    rows = {}
+    for index, one in enumerate(laws):
+        step = progress_part(progress, index, len(laws))
+        bounded = one is item or len(laws) <= _BOUNDED_LAWS
+        try:
+            rows[one.name] = _row(one, listed, fleet, r, memo, step if bounded else None)
+        except ReliabilityError as reason:
+            if len(laws) == 1:
+                raise
+            out.warnings.append(named(one.name, str(reason)))
+        step(1)
+    if not rows:
+        raise ReliabilityError(" ".join(out.warnings[:2]))
+    shown = rows.get(item.name) or next(iter(rows.values()))
+    _show_one(out, shown, r)
+    listing = _listing(laws, rows, shown, r)
+    out.outputs["plans"] = table_of(listing.frame, "Plans")
+    if len(laws) > 1:
+        out.detail = named(shown.item.name, f"{out.headline} {out.detail}")
+        out.headline = _summary(list(rows.values()))
+        out.tabs |= out.top
+        out.top = {PLANS: listing}
+        out.hint = _("Double-click a blue figure to type a part's own.")
+    else:
+        out.detail = named(shown.item.name, out.detail)
+        out.exported[PLANS] = listing
+    out.headline = " ".join(filter(None, [out.headline, _saving(rows, r), _add_due(out, rows)]))
+    _mark_examples(out, list(rows.values()), r)
+    # Those about the law that is shown come first.
+    origins = [shown.item.origin, *(row.item.origin for row in rows.values())]
+    out.doubts = list(
+        dict.fromkeys(line for origin in origins[:200] for line in doubt_lines(origin))
+    )
     return out
 
 
-def _spread(item: Distribution, r: Request, progress: Progress) -> Array | None:
-    try:
-        return (
-            None
-            if item.fit is None
-            else plausible_ages(item.fit, r.planned, r.failure, progress=progress)
+def _row(
+    item: Distribution,
+    listed: Mapping[str, Costs],
+    fleet: Fleet | None,
+    r: Request,
+    memo: Memo,
+    progress: Progress | None,
+) -> _Row:
+    """Without `progress`, the slow bounds on the best age are not computed."""
+    own = None if fleet is None else fleet.of(item)
+    terms = plans.terms_for(
+        item,
+        typed=_typed_costs(r.by_law.get(item.name, {})),
+        general=r.costs,
+        listed=listed,
+        in_service=0 if own is None else len(own),
+    )
+    inputs = (item.law, terms.planned, terms.failure)
+    plan = memo.get(("plan", item.name), inputs, lambda: age_replacement(*inputs))
+    spread = None
+    if progress is not None:
+        spread = memo.get(("ages", item.name), inputs, lambda: best_ages(item, terms, progress))
+    a_year = plans.use_a_year(item, r.use_a_year, own)
+    due = None
+    if own is not None and len(own) and plan.pays:
+        due = plans.due_units(item, plan, own, a_year)
+    return _Row(item, terms, plan, spread, a_year, due)
+
+
+def _typed_costs(cells: Mapping[str, str]) -> Costs:
+    described = {
+        plans.PLANNED: _("amount for a planned replacement"),
+        plans.FAILURE: _("amount for a failure"),
+        plans.UNITS: _("number of units"),
+    }
+    return Costs(
+        *(
+            typed_number(cells[key], what) if key in cells else math.nan
+            for key, what in described.items()
         )
-    except ReliabilityError:  # a rank regression that has no bounds
-        return None
-
-
-def _replacement(
-    out: Outcome, item: Distribution, law: Law, r: Request, spread: Array | None
-) -> list[tuple]:
-    unit, plan = item.unit, age_replacement(law, r.planned, r.failure)
-    ends = (
-        _NONE
-        if spread is None
-        else tuple(np.quantile(spread, [(1 - r.level) / 2, (1 + r.level) / 2], method="nearest"))
     )
 
-    def shown(rate: Array | float) -> Array | float:
-        return 1 / (1 + rate) if r.for_availability else rate
 
-    what, of = ("Availability", "") if r.for_availability else ("Cost", per(unit))
-    if plan.pays:
-        bounds = f" {interval(ends[0], ends[1], 3)}" * (spread is not None)
-        out.headline = (
-            f"Replace at {quantity(plan.age, unit)}{bounds}: that saves {percent(plan.saving)} of "
-            f"the {'downtime' if r.for_availability else 'cost'} of running to failure."
+def _show_one(out: Outcome, row: _Row, r: Request) -> None:
+    item = row.item
+    law = Truncated.of(item.law)
+    out.detail = f"{item.law.describe()}."
+    if below := mass_below_zero(item.law):
+        out.warnings.append(f"{below} They are left out.")
+    figures = add_replacement(out, item, law, row.terms, r, row.spread)
+    safe = float(law.quantile(1 - r.reliability))
+    ends = (math.nan, math.nan)
+    if item.fit is not None and law is item.law and row.spread is not None:
+        ends = item.fit.quantile_bounds(1 - r.reliability, r.level)
+    out.headline += " " + _("R falls to {share} at {age}.").format(
+        share=percent(r.reliability), age=quantity(safe, item.unit)
+    )
+    figures.insert(0, (f"Interval for R = {percent(r.reliability)}", safe, *ends, item.unit))
+    period = r.period
+    if period is None:
+        period = rounded(law.quantile(0.5), 1) or 1.0
+    out.state = State(period, row.terms, row.use_a_year)
+    stock = add_stock(out, law, period, item.unit, row.terms, r)
+    columns = ["Quantity", "Value", "Lower", "Upper", "Unit"]
+    out.top = {
+        N_("Plan"): Listing(pd.DataFrame(figures, columns=columns), digits=5),
+        N_("Fleet"): Listing(pd.DataFrame(stock, columns=columns), hidden=columns[2:]),
+    }
+    out.outputs["plan"] = table_of(
+        pd.DataFrame(figures + stock, columns=columns), "Maintenance plan"
+    )
+
+
+def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Request) -> Listing:
+    """A law whose plan was refused keeps its row, so that a slip in its costs can be mended."""
+    records = []
+    for item in laws:
+        record: dict[str, object] = {N_("Law"): item.name, N_("Unit"): item.unit}
+        if row := rows.get(item.name):
+            low, high = bounds_of(row.spread, r.level)
+            record |= {
+                plans.PLANNED: row.terms.planned,
+                plans.FAILURE: row.terms.failure,
+                N_("Costs from"): row.terms.costs_from,
+                N_("Replace at"): row.plan.age,
+                "Lower": low,
+                "Upper": high,
+                N_("Saving (%)"): 100 * row.plan.saving,
+                plans.UNITS: row.terms.units,
+                N_("Units from"): row.terms.units_from,
+                N_("Saving a year"): row.saving_a_year,
+                N_("Overdue"): math.nan if row.due is None else (row.due["Left"] <= 0).sum(),
+                N_("Doubts"): len(item.origin.doubts),
+            }
+        records.append(record)
+    frame = pd.DataFrame(records)
+    frame.insert(7, "Unit", frame.pop("Unit"))
+    hidden = ["Doubts", "Costs from", "Units from", *(n for n in frame if frame[n].isna().all())]
+    units = {}
+    if frame["Unit"].nunique() == 1:
+        hidden.append("Unit")
+        units["Replace at"] = shown.item.unit
+    names = [item.name for item in laws]
+    overrides = {
+        "Replace at": pd.Series(_("at failure"), frame.index[frame["Replace at"] == np.inf])
+    }
+    for column, source in (
+        (plans.PLANNED, "Costs from"),
+        (plans.FAILURE, "Costs from"),
+        (plans.UNITS, "Units from"),
+    ):
+        examples = frame.loc[frame[source] == EXAMPLE, column]
+        texts = {index: _("e.g. {value}").format(value=number(v)) for index, v in examples.items()}
+        for index, name in enumerate(names):
+            if column in r.by_law.get(name, {}):
+                texts[index] = r.by_law[name][column]
+        overrides[column] = pd.Series(texts, dtype=object)
+    return Listing(
+        frame,
+        keys=names,
+        picked=[shown.item.name],
+        units=units,
+        hidden=hidden,
+        overrides=overrides,
+        editable=(plans.PLANNED, plans.FAILURE, plans.UNITS),
+        edit_keys=names,
+        most_rows=6,
+    )
+
+
+def _summary(rows: list[_Row]) -> str:
+    paying = [row for row in rows if row.plan.pays]
+    if not paying:
+        return _("Preventive replacement pays for none of the {count:,} laws.").format(
+            count=len(rows)
         )
-    else:
-        why = (
-            "a planned replacement is no better than a failure"
-            if r.planned >= r.failure
-            else "the failure rate does not rise enough with age"
-        )
-        out.headline = f"Preventive replacement does not pay: {why}."
-    if spread is not None:
-        out.detail += (
-            f" {percent(r.level)} bounds from {len(spread)} laws drawn from the fit's uncertainty."
-        )
-        if 0.05 <= (doubt := float(np.isinf(spread).mean())) <= 0.95:
-            out.notes.append(
-                f"Under {percent(doubt, 2)} of the laws that these data allow, preventive "
-                "replacement does not pay."
-            )
-    out.about.append(("Planned replacement; failure", f"{number(r.planned)}; {number(r.failure)}"))
-    ages = np.linspace(0, max(ages_for([law])[-1], 1.3 * plan.age if plan.pays else 0), 301)[1:]
-    rates, mtbr = cost_rates(law, ages, r.planned, r.failure)
-    values = np.asarray(shown(rates))
-    worst = 1.7 * plan.run_to_failure_rate or float(np.median(rates))
-    low, high = (shown(worst), shown(0.7 * plan.cost_rate)) if r.for_availability else (0, worst)
-    marks: list[Mark] = [
-        Curve(ages, values, "Replace at this age"),
-        Curve(ages, 0 * ages + shown(plan.run_to_failure_rate), "Run to failure", FAINT, "dashed"),
+    if len(paying) > _NAMED_IN_HEADLINE:
+        text = _("Preventive replacement pays for {paying:,} of the {count:,} laws.")
+        return text.format(paying=len(paying), count=len(rows))
+    ages = [
+        _("{part} at {age}").format(part=row.item.name, age=quantity(row.plan.age, row.item.unit))
+        for row in paying
     ]
-    if plan.pays and ends[0] < math.inf:
-        span = np.array([ends[0], min(ends[1], ages[-1])])
-        marks.insert(
-            0,
-            Band(
-                span,
-                np.full(2, low),
-                f"{percent(r.level)} bounds on the best age",
-                2,
-                high=np.full(2, high),
-            ),
+    text = _("Replace {parts}.").format(parts=", ".join(ages))
+    if others := [row.item.name for row in rows if not row.plan.pays]:
+        text += " " + _("Run {parts} to failure.").format(parts=name_some(others, 3))
+    return text
+
+
+def _saving(rows: Mapping[str, _Row], r: Request) -> str:
+    """A sum of money is put in the headline only if the user gave all that it rests on."""
+    paying = [row for row in rows.values() if row.plan.pays]
+    total = sum(row.saving_a_year for row in paying)
+    made_up = any(EXAMPLE in (row.terms.costs_from, row.terms.units_from) for row in paying)
+    if not paying or made_up or math.isnan(total):
+        return ""
+    if r.for_availability:
+        return _("That saves {time} of downtime a year.").format(
+            time=quantity(total, paying[0].item.unit)
         )
-    out.tabs["Replacement"] = Figure(
-        Scale(with_unit("Replacement age", unit), low=0, high=ages[-1]),
-        Scale(with_unit(what, of), low=float(low), high=float(high)),
-        marks,
-        [Rule(plan.age, quantity(plan.age, unit))] * plan.pays,
-    )
-    curve = pd.DataFrame(
-        {
-            "Age": ages,
-            "R": law.sf(ages),
-            "MTBR": mtbr,
-            "Availability" if r.for_availability else "Cost rate": values,
-        }
-    )
-    units = {"Age": unit, "MTBR": unit, "Cost rate": of}
-    out.exported["Curve"], out.outputs["curve"] = (
-        Listing(curve, units=units),
-        table_of(curve, "Replacement curve", units),
-    )
-    return [
-        ("Best replacement age", plan.age, *ends, unit),
-        (what if r.for_availability else "Cost rate", shown(plan.cost_rate), *_NONE, of),
-        ("When run to failure", shown(plan.run_to_failure_rate), *_NONE, of),
-        ("Saving", 100 * plan.saving, *_NONE, "%"),
-        ("MTBR", plan.mtbr, *_NONE, unit),
-    ]
+    return _("That saves {amount} a year.").format(amount=number(total))
 
 
-def _stock(out: Outcome, law: Law, period: float, unit: str, r: Request) -> list[tuple]:
-    rows = []
-    try:
-        stock = spares(law, r.fleet, period, r.service, r.from_new)
-        rows += [
-            ("Failures expected", stock.expected),
-            ("Spares to hold", stock.count),
-            ("Chance they are enough", stock.enough[stock.count]),
-        ]
-        first, last = np.searchsorted(stock.enough, [1e-3, max(0.9995, r.service)])
-        counts = np.unique(np.linspace(first, min(last + 1, len(stock.enough) - 1), 60).astype(int))
-        half = 0.4 * (np.diff(counts).min() if len(counts) > 1 else 1)
-        marks: list[Mark] = [
-            Bars(k - half, 0.0 * k, label, colour, x1=k + half, y1=stock.enough[k])
-            for k, label, colour in (
-                (counts[counts < stock.count], "Too few", FAINT),
-                (counts[counts >= stock.count], "Enough", 0),
+def _add_due(out: Outcome, rows: Mapping[str, _Row]) -> str:
+    frames = [row.due for row in rows.values() if row.due is not None]
+    if not frames:
+        return ""
+    due = pd.concat(frames).sort_values(["Days left", "Left"], kind="stable", ignore_index=True)
+    overdue = (due["Left"] <= 0).to_numpy()
+    hidden = ["Overdue", *(name for name in due if due[name].isna().all())]
+    listing = Listing(due, hidden=hidden, flagged=overdue, digits=5)
+    first = next(iter(out.tabs))
+    out.tabs = {first: out.tabs[first], N_("Due"): listing, **out.tabs}
+    out.outputs["due"] = table_of(due, "Units due")
+    text = ngettext(
+        "{count:,} unit in service is overdue.",
+        "{count:,} units in service are overdue.",
+        overdue.sum(),
+    )
+    return (
+        text.format(count=overdue.sum()) if overdue.any() else _("No unit in service is overdue.")
+    )
+
+
+def _mark_examples(out: Outcome, rows: list[_Row], r: Request) -> None:
+    if examples := [row.item.name for row in rows if row.terms.costs_from == EXAMPLE]:
+        text = _(
+            "The costs are examples, with a failure at five times a planned one: give your own."
+        )
+        if r.for_availability:
+            text = _(
+                "The downtimes are examples, with a failure at five times a planned one: give your "
+                "own."
             )
-        ]
-        caption = (
-            f"{counted(r.fleet, 'unit')} over {quantity(period, unit)}, replaced at failure only; "
-            f"by {stock.method}."
-        )
-        out.tabs["Spares"] = Figure(
-            Scale("Spares held", ticks=[(k, str(k)) for k in counts.tolist()], grid=False),
-            Scale("Chance of no shortage", low=0, high=1.05),
-            marks,
-            [Rule(r.service, percent(r.service), vertical=False)],
-            caption,
-        )
-        out.about.append(("Spares", caption))
-        needed, survives = r.needed or r.fleet, float(law.sf(period))
-        rows += [
-            (f"R({number(period)}) of a new unit", survives),
-            (f"At least {needed} of {r.fleet} survive", at_least(needed, r.fleet, survives)),
-        ]
-    except ReliabilityError as reason:
-        out.warnings.append(str(reason))
-    return [(*row, *_NONE, "") for row in rows]
+        if len(examples) < len(rows):
+            text = _("The figures for {parts} are examples: give your own.").format(
+                parts=name_some(examples, 3)
+            )
+        out.headline += f" {text}"
+    if any(row.terms.units_from == EXAMPLE for row in rows):
+        text = _("The fleet of {count} units is an example.").format(count=plans.EXAMPLE_FLEET)
+        out.detail += f" {text}"

@@ -12,8 +12,11 @@ from ..engine import BlockDiagram, Distribution, Distributions, Law, Reliability
 from ..engine.arrays import Array, Progress
 from ..engine.errors import name_some
 from ..engine.estimation.meaning import mass_below_zero
+from ..engine.i18n import _, ngettext
 from ..engine.models.diagrams import as_net, as_tree, diagram_of, node_names, specs_in
 from ..engine.models.model import Model
+from ..engine.origin import Origin
+from ..engine.roles.questions import Option, Question, Topic
 from ..engine.specs import inputs_among, unit_among
 from ..engine.text import counted, interval, number, percent, probability, quantity, rounded
 from ..engine.units import per
@@ -22,6 +25,7 @@ from .curves import function_figure
 from .figure import FAINT, Band, Curve, Figure, Mark, Rule, Scale
 from .marks import Marks, refused
 from .outcome import Listing, Memo, Outcome, named, with_unit
+from .provenance import doubt_lines
 from .tree_views import Views, add_cut_sets, add_importance, has_cut_sets, sets_listing
 
 _NONE = (math.nan, math.nan)
@@ -36,6 +40,8 @@ class Request:
     level: float = 0.95
     crews: int = 0
     views: Views = field(default_factory=Views)
+    #: Whether the diagram is the one that the widget starts with.
+    shows_example: bool = False
 
 
 def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: Progress) -> Outcome:
@@ -43,9 +49,45 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
     try:
         system = memo.get("system", (model, unit, *laws), lambda: diagram_of(model, laws, unit))
         system.tree.structure(progress)
-        return _study(model, system, laws, unit, r, memo, progress)
+        out = _study(model, system, laws, unit, r, memo, progress)
     except ReliabilityError as reason:
         return refused(reason, node_names(model))
+    phases = {phase.name for item in laws for phase in item.phases}
+    lives = [item for item in laws if not item.is_repair and item.name not in phases]
+    if r.shows_example and lives:
+        return Outcome(question=_offer(len(lives)), outputs=out.outputs, state=out.state, doubts=[])
+    used = inputs_among(specs_in(model), laws)
+    out.doubts = doubt_lines(Origin.joined(item.origin for item in used))
+    if observed := [item.name for item in used if item.cycle and system.repairs]:
+        out.detail += " " + _(
+            "A block fed by FMD is as available as in its log, with waiting and planned stops, "
+            "unless it has a repair law of another source."
+        )
+        if missing := [item.name for item in lives if item.cycle and item.name not in observed]:
+            text = _("These machines of the log are not in the diagram: {machines}.")
+            out.notes.append(text.format(machines=name_some(missing)))
+    return out
+
+
+def _offer(count: int) -> Question:
+    """To replace the example by the input laws."""
+    text = ngettext(
+        "This diagram is only an example. Replace it with the law that you connected?",
+        "This diagram is only an example. How do the {count:,} laws that you connected work "
+        "together?",
+        count,
+    )
+    options = [Option(None, _("Use the law"))]
+    if count > 1:
+        options = [
+            Option(None, _("In series: all are needed")),
+            Option(1, _("In parallel: one is enough")),
+        ]
+    if count > 2:
+        label = _("k out of {count}").format(count=count)
+        options.append(Option("vote", label, counts=(2, count - 1)))
+    options.append(Option("example", _("Keep the example")))
+    return Question(Topic.STRUCTURE, text.format(count=count), tuple(options))
 
 
 def _study(

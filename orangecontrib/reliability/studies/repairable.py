@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,55 +10,38 @@ from Orange.data import Table
 
 from ..engine import ReliabilityError
 from ..engine.arrays import Progress
+from ..engine.i18n import _
 from ..engine.maintenance.events import Events, Trend, mean_cumulative, trend_tests
 from ..engine.maintenance.processes import PROCESSES, Geometric, PowerLaw, Process
-from ..engine.roles.records import guess_columns, is_gap, read_events
 from ..engine.text import counted, number, percent, quantity, rounded
 from ..engine.units import per
-from ..tables import sheet_of, table_of
-from .columns import resolved
+from ..tables import table_of
 from .curves import age_scale
 from .figure import FAINT, INK, Band, Bars, Curve, Figure, Mark, Points, Scale, steps, thinned
 from .outcome import Listing, Outcome, stacked, with_unit
+from .records import Request, State, records_of
 
 _LANES = 80
 
 
-@dataclass(frozen=True)
-class Request:
-    columns: Mapping[str, str]
-    #: "ages", "gaps", or "" to tell from the header.
-    values: str = ""
-    since: str = ""
-    until: str = ""
-    unit: str = ""
-    model: str = ""
-    period: float | None = None
-    level: float = 0.95
-
-
-@dataclass
-class State:
-    guessed: dict[str, str]
-    period: float | None = None
-
-
 def study(table: Table, r: Request, progress: Progress) -> Outcome:
-    sheet = sheet_of(table)
-    out = Outcome(state=State(guess_columns(sheet)))
-    columns = resolved(r.columns, out.state.guessed)
-    gaps = r.values == "gaps" or (
-        not r.values and (is_gap(columns.get("age", "")) or table.name == "TBF")
-    )
+    out = Outcome(state=State({}))
     try:
-        events, unit, out.warnings = read_events(sheet, columns, gaps, r.since, r.until, r.unit)
-        if not len(events.age):
-            raise ReliabilityError(
-                "No row is a failure, so there is no rate to study. Check the status column."
-            )
+        records = records_of(table, r, out.state)
     except ReliabilityError as reason:
         out.error = str(reason)
         return out
+    records.source.tell(out)
+    if (events := records.events) is None:
+        return out
+    if not len(events.age):
+        out.error = _(
+            "No row is a failure, so there is no rate to study. Check the codes and the status."
+        )
+        return out
+    unit = records.unit
+    gaps = records.from_gaps
+    out.warnings += records.warnings
     models: dict[str, Process] = {}
     for index, (key, kind) in enumerate(PROCESSES.items()):
         progress(index / len(PROCESSES))
@@ -101,6 +82,7 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
         "Trend tests": Listing(tests),
         "MCF table": Listing(mcf, units={"Age": unit}),
     }
+    records.source.show_codes(out)
     every = stacked(results, "Model")
     out.exported["All models"] = Listing(every)
     out.outputs = {

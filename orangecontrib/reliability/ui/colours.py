@@ -19,6 +19,8 @@ _SERIES = [
     "8a8f98",
 ]
 ALERT = QColor("#d1495b")
+ASKING = QColor("#2b7bba")
+CAUTION = QColor("#d6a312")
 
 
 def colour(index: int, palette: QPalette, alpha: int = 255) -> QColor:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from Orange.data import Table
 
+from ..engine.i18n import _
+from ..engine.roles.log_columns import ROLES
 from ..tables import variables_of
 from .fields import Choice
 from .form import Form
 from .settings import to_json
 from .widget import StudyWidget
 
-_GUESS = "\0guess"
+GUESS = "\0guess"
 
 
 def _checked(content: Any) -> dict[str, str]:
@@ -32,31 +34,36 @@ class ColumnChoices:
 
     def add(self, form: Form, role: str, label: str, tip: str = "") -> None:
         self.fields[role] = form.add(label, Choice(), tip)
-        self.fields[role].changed.connect(partial(self._choose, role))
+        self.fields[role].changed.connect(partial(self.choose, role))
 
     def chosen(self) -> dict[str, str]:
         return {
             r: n
             for r, n in (self._widget.stored("columns", _checked) or {}).items()
-            if r in self.fields
+            if r in self.fields or r in ROLES
         }
 
-    def _choose(self, role: str, name: str) -> None:
+    def choose(self, role: str, name: str) -> None:
         chosen = self.chosen() | {role: name}
-        self._widget.change("columns", to_json({r: n for r, n in chosen.items() if n != _GUESS}))
+        self._widget.change("columns", to_json({r: n for r, n in chosen.items() if n != GUESS}))
 
     def show(self, table: Table | None, guessed: Mapping[str, str]) -> None:
-        names, chosen = (
-            [] if table is None else [v.name for v in variables_of(table)],
-            self.chosen(),
-        )
-        for role, field in self.fields.items():
-            guess = (
-                guessed.get(role)
-                if guessed.get(role) not in chosen.values() or role in chosen
-                else None
-            )
-            field.offer(
-                {_GUESS: f"Auto: {guess or 'none'}", "": "(none)"} | {n: n for n in names},
-                chosen.get(role, _GUESS),
-            )
+        names = [] if table is None else [v.name for v in variables_of(table)]
+        offer_columns(self.fields, names, guessed, self.chosen())
+
+
+def offer_columns(
+    fields: Mapping[str, Choice],
+    names: Sequence[str],
+    guessed: Mapping[str, str],
+    chosen: Mapping[str, str],
+) -> None:
+    """Offer each role its guess, none, and every column."""
+    for role, field in fields.items():
+        automatic = _("Auto: none")
+        if role in chosen:
+            automatic = _("Automatic")
+        elif guessed.get(role) and guessed[role] not in chosen.values():
+            automatic = _("Auto: {choice}").format(choice=guessed[role])
+        offered = {GUESS: automatic, "": _("(none)")} | {name: name for name in names}
+        field.offer(offered, chosen.get(role, GUESS))

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from AnyQt.QtCore import QSize, Qt, QTimer
 from AnyQt.QtCore import pyqtSignal as Signal
-from AnyQt.QtGui import QWheelEvent
+from AnyQt.QtGui import QPalette, QWheelEvent
 from AnyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QLabel,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
@@ -18,6 +20,17 @@ from AnyQt.QtWidgets import (
     QSizePolicy,
     QSpinBox,
 )
+
+from ..engine.i18n import _
+
+
+def plain_label(text: str = "", faint: bool = False) -> QLabel:
+    label = QLabel(text, wordWrap=True, textFormat=Qt.PlainText)
+    label.setTextInteractionFlags(Qt.TextSelectableByMouse)
+    label.setMinimumWidth(120)
+    if faint:
+        label.setForegroundRole(QPalette.PlaceholderText)
+    return label
 
 
 class Choice(QComboBox):
@@ -193,6 +206,7 @@ class Ticks(QListWidget):
             self.clear()
             for key, label in labels.items():
                 item = QListWidgetItem(label, self)
+                item.setToolTip(f"<p>{html.escape(label)}</p>")
                 item.setData(Qt.UserRole, key)
                 item.setSizeHint(QSize(40, self.fontMetrics().height() + 3))
         for row, key in enumerate(labels):
@@ -214,3 +228,14 @@ class Ticks(QListWidget):
 
     def sizeHint(self) -> QSize:
         return QSize(110, self.height())
+
+
+def typed_text(field: object) -> str:
+    """What a control was set to, in words; "" if it is empty, or ticked off."""
+    if isinstance(field, QComboBox):
+        return field.currentText()
+    if isinstance(field, QCheckBox):
+        return _("yes") if field.isChecked() else ""
+    if isinstance(field, QLineEdit | QSpinBox):
+        return field.text()
+    return ""

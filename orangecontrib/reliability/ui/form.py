@@ -16,7 +16,7 @@ from AnyQt.QtWidgets import (
     QWidget,
 )
 
-from .fields import Choice, Text, Tick, Whole
+from .fields import Choice, Text, Tick, Whole, typed_text
 
 W = TypeVar("W", bound=QWidget)
 
@@ -35,6 +35,7 @@ class Form(QWidget):
     def __init__(self, title: str = "", owner: Owner | None = None, folded: bool = False) -> None:
         super().__init__()
         self._owner = owner
+        self._unused: set[QWidget] = set()
         outer = QVBoxLayout(self)
         outer.setContentsMargins(0, 0, 0, 0)
         outer.setSpacing(0)
@@ -70,6 +71,7 @@ class Form(QWidget):
         return field
 
     def show_row(self, field: QWidget, visible: bool, label: str | None = None) -> None:
+        (self._unused.discard if visible else self._unused.add)(field)
         title = self.rows.labelForField(field)
         if title is not None and label is not None:
             title.setText(label)
@@ -79,7 +81,19 @@ class Form(QWidget):
             for widget in filter(None, (title, field)):
                 widget.setVisible(bool(visible))
 
+    def entries(self) -> list[tuple[str, str]]:
+        """The label and the value of each control that applies and is set, folded away or not."""
+        found = []
+        for row in range(self.rows.rowCount()):
+            item = self.rows.itemAt(row, QFormLayout.FieldRole)
+            field = item.widget() if item else None
+            if field is not None and field not in self._unused and (text := typed_text(field)):
+                title = self.rows.labelForField(field) or field
+                found.append((title.text() if hasattr(title, "text") else "", text))
+        return found
+
     def clear(self) -> None:
+        self._unused.clear()
         while self.rows.count():
             widget = self.rows.takeAt(0).widget()
             widget.blockSignals(True)

@@ -21,9 +21,8 @@ from ..studies.marks import Marks
 from .editor.editor import Editor
 from .editor.panel import Panel
 from .editor.symbols import Look
-from .fields import Suggested
+from .fields import Suggested, plain_label
 from .form import Form
-from .results import plain_label
 from .settings import saved
 from .widget import StudyWidget, inert
 
@@ -153,7 +152,7 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
 
     @property
     def model_laws(self) -> Distributions:
-        own = {item.name: item for item in self.laws}
+        own = {one.name: one for item in self.laws for one in (item, *item.phases)}
         return Distributions(
             (
                 {item.name: item for item in (self.drawing.laws if self.drawing else ())} | own
@@ -226,6 +225,9 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
             look = Look(fault, name in marks.lit, heat, marks.badges.get(name, ""))
             named[key] = look if element["type"] != "transfer" else replace(look, heat=0.0)
         return named
+
+    def upstream(self) -> list:
+        return [self.model_laws]
 
     def is_locked(self) -> bool:
         return self.following

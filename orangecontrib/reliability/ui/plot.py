@@ -16,6 +16,7 @@ from Orange.widgets.visualize.utils.plotutils import PlotWidget
 from ..engine.arrays import Array
 from ..engine.text import number
 from ..studies.figure import INK, Band, Bars, Curve, Figure, Mark, Points, Rule, Scale
+from ..studies.outcome import named
 from .colours import colour
 from .plot_parts import SYMBOLS, Axis, Key, pen_of
 
@@ -173,7 +174,7 @@ class Plot(PlotWidget):
         figure = self.figure
         if figure.y.ticks is not None:
             return ""
-        lines = [f"{figure.x.label}: {self.getAxis('bottom').read(x)}"]
+        lines = [named(figure.x.label, self.getAxis("bottom").read(x))]
         for c in (
             m for m in figure.marks if isinstance(m, Curve) and len(m.x) and m.x[0] <= x <= m.x[-1]
         ):

@@ -12,8 +12,9 @@ from AnyQt.QtCore import QPointF, QRectF, Qt
 from AnyQt.QtGui import QFontMetricsF, QPainter, QPalette, QPen
 from Orange.widgets.visualize.utils.plotutils import AxisItem
 
+from ..engine.maintenance.clock import moment_text
 from ..engine.text import number
-from ..studies.figure import Bars, Curve, Figure, Mark, Points, Scale, round_ticks
+from ..studies.figure import Bars, Curve, Figure, Mark, Points, Scale, date_ticks, round_ticks
 from .colours import colour
 
 _LONGEST_LABEL = 220  # pixels
@@ -68,6 +69,8 @@ class Axis(AxisItem):
         count = max(2, round(size / (45 if self.orientation == "left" else 75)))
         if self._ruling.ticks is not None:
             yield from self._ruling.ticks
+        elif self._ruling.dates:
+            yield from date_ticks(low, high, count)
         elif not self._ruling.log:
             yield from ((at, number(at, 10)) for at in round_ticks(low, high, count).tolist())
         elif high - low < 1.6 and abs(high) < 700:
@@ -86,6 +89,8 @@ class Axis(AxisItem):
                 )
 
     def read(self, at: float) -> str:
+        if self._ruling.dates:
+            return moment_text(at)
         return number(math.exp(min(at, 700)) if self._ruling.log else at)
 
 

@@ -27,11 +27,11 @@ def report_outcome(widget: Any, outcome: Outcome, pictures: Mapping[str, Any]) -
         if title in current or getattr(widget, "reports_all", False):
             if title in pictures:
                 widget.report_plot(escape(title), pictures[title])
-            elif isinstance(content, Listing):
+            elif isinstance(content, Listing) and not (content.is_input and title not in current):
                 widget.report_raw(escape(title), table_html(content))
     if getattr(widget, "reports_all", False):
         for title, listing in outcome.exported.items():
-            if len(listing.frame) <= _ROWS:
+            if len(listing.frame) <= _ROWS and listing is not outcome.tabs.get(title):
                 widget.report_raw(escape(title), table_html(listing))
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from AnyQt.QtCore import Qt
 from AnyQt.QtCore import pyqtSignal as Signal
-from AnyQt.QtGui import QPalette
 from AnyQt.QtWidgets import (
     QHBoxLayout,
-    QLabel,
     QSizePolicy,
     QSplitter,
     QTabWidget,
@@ -16,20 +16,16 @@ from AnyQt.QtWidgets import (
 )
 
 from ..engine.models.model import Model
+from ..engine.roles.questions import Topic
 from ..studies.figure import Figure
-from ..studies.outcome import Listing, Outcome
+from ..studies.outcome import CodeSheet, Listing, Outcome
+from .asking import CodesView, DoubtsBox, QuestionBox
 from .editor.view import View
+from .fields import plain_label
 from .plot import Plot
 from .table import ListingView
 
-
-def plain_label(text: str = "", faint: bool = False) -> QLabel:
-    label = QLabel(text, wordWrap=True, textFormat=Qt.PlainText)
-    label.setTextInteractionFlags(Qt.TextSelectableByMouse)
-    label.setMinimumWidth(120)
-    if faint:
-        label.setForegroundRole(QPalette.PlaceholderText)
-    return label
+Content = Figure | Listing | Model | CodeSheet
 
 
 class Results(QWidget):
@@ -40,6 +36,10 @@ class Results(QWidget):
     selected = Signal(object)
     dragged = Signal(str, float)
     tab_chosen = Signal(str)
+    #: A question, and the value of its answer.
+    answered = Signal(object, object)
+    #: The title of a table, the key of a row, a column, and the text that was typed there.
+    edited = Signal(str, str, str, str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -52,14 +52,17 @@ class Results(QWidget):
         font.setBold(True)
         self.headline.setFont(font)
         self.prompt.setAlignment(Qt.AlignCenter)
-        self.views: dict[str, Plot | ListingView | View] = {}
+        self.doubts = DoubtsBox()
+        self.question = QuestionBox()
+        self.question.answered.connect(self.answered)
+        self.views: dict[str, Plot | ListingView | View | CodesView] = {}
         #: Pages that belong to the widget, such as an editor. They come first.
         self.own_tabs: dict[str, QWidget] = {}
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBarClicked.connect(
             lambda index: self.tab_chosen.emit(self.tabs.tabText(index))
         )
-        self._undrawn: dict[str, Figure | Listing | Model] = {}
+        self._undrawn: dict[str, Content] = {}
         self.tabs.currentChanged.connect(lambda index: self._draw(self.tabs.tabText(index)))
         self._top = QWidget()
         QHBoxLayout(self._top).setContentsMargins(0, 0, 0, 0)
@@ -71,8 +74,10 @@ class Results(QWidget):
         layout.setContentsMargins(2, 2, 2, 0)
         layout.setSpacing(4)
         for widget, stretch in (
+            (self.question, 0),
             (self.headline, 0),
             (self.detail, 0),
+            (self.doubts, 0),
             (self.splitter, 1),
             (self.prompt, 1),
         ):
@@ -81,9 +86,12 @@ class Results(QWidget):
         self._top_height = 0
 
     def show_outcome(self, outcome: Outcome, prompt: str, wanted: str) -> None:
-        for label, text in ((self.headline, outcome.headline), (self.detail, outcome.detail)):
+        detail = f"{outcome.detail} {outcome.hint}".strip()
+        for label, text in ((self.headline, outcome.headline), (self.detail, detail)):
             label.setText(text)
             label.setVisible(bool(text))
+        self.question.show_question(outcome.question)
+        self.doubts.show_doubts(outcome.doubts or [])
         top = {title: self._view(title, listing) for title, listing in outcome.top.items()}
         self._draw(*top)
         self._show_top(top)
@@ -106,8 +114,19 @@ class Results(QWidget):
             )
         self._draw(self.tabs.tabText(self.tabs.currentIndex()))
         self.splitter.setVisible(bool(pages or outcome.top))
-        self.prompt.setText(prompt)
+        asks = outcome.question is not None and outcome.question.topic is not Topic.FILE
+        self.prompt.setText("" if asks else prompt)
+        if outcome.question and outcome.question.topic is Topic.CODES:
+            self._show_the_codes(outcome)
         self.prompt.setVisible(not pages and not outcome.top)
+
+    def _show_the_codes(self, outcome: Outcome) -> None:
+        for title, content in outcome.tabs.items():
+            if isinstance(content, CodeSheet):
+                self.tabs.setCurrentWidget(self.views[title])
+
+    def current_tab(self) -> str:
+        return self.tabs.tabText(self.tabs.currentIndex())
 
     def open_tab(self, title: str) -> None:
         for index in (i for i in range(self.tabs.count()) if self.tabs.tabText(i) == title):
@@ -140,28 +159,34 @@ class Results(QWidget):
                 [height, max(self.splitter.height() - height - self.splitter.handleWidth(), 200)]
             )
 
-    def _view(self, title: str, content: Figure | Listing | Model) -> QWidget:
+    def _view(self, title: str, content: Content) -> QWidget:
         if title not in self.views:
-            view = self.views[title] = (
-                Plot()
-                if isinstance(content, Figure)
-                else ListingView()
-                if isinstance(content, Listing)
-                else View()
-            )
+            view = self.views[title] = self._new_view(title, content)
             view.setParent(self)
             view.hide()
-            if isinstance(view, Plot):
-                view.resize(760, 460)
-                view.clicked.connect(lambda key: self.picked.emit(title, key or None))
-                view.selected.connect(self.selected)
-                view.dragged.connect(self.dragged)
-            elif isinstance(view, View):
-                view.drawing.locked = True
-            else:
-                view.picked.connect(lambda key: self.picked.emit(title, key))
         self._undrawn[title] = content
         return self.views[title]
+
+    def _new_view(self, title: str, content: Content) -> Plot | ListingView | View | CodesView:
+        if isinstance(content, Figure):
+            plot = Plot()
+            plot.resize(760, 460)
+            plot.clicked.connect(lambda key: self.picked.emit(title, key or None))
+            plot.selected.connect(self.selected)
+            plot.dragged.connect(self.dragged)
+            return plot
+        if isinstance(content, Listing):
+            table = ListingView()
+            table.picked.connect(lambda key: self.picked.emit(title, key))
+            table.edited.connect(partial(self.edited.emit, title))
+            return table
+        if isinstance(content, CodeSheet):
+            codes = CodesView()
+            codes.answered.connect(self.answered)
+            return codes
+        drawing = View()
+        drawing.drawing.locked = True
+        return drawing
 
     def _draw(self, *titles: str) -> None:
         """Tabs are drawn only once they are looked at."""
@@ -177,6 +202,8 @@ class Results(QWidget):
                 view.show_model(content)
             elif isinstance(view, ListingView) and isinstance(content, Listing):
                 view.show_listing(content)
+            elif isinstance(view, CodesView) and isinstance(content, CodeSheet):
+                view.show_codes(content)
 
     def pictures(self) -> dict[str, QWidget]:
         """The tabs that can be saved as an image, the current one first."""

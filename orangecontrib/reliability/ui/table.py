@@ -19,9 +19,10 @@ from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QKeySequence
 from AnyQt.QtWidgets import QApplication, QStyledItemDelegate, QTableView
 
+from ..engine.i18n import _
 from ..engine.text import number, percent
 from ..studies.outcome import Listing, with_unit
-from .colours import ALERT
+from .colours import ALERT, colour
 
 _COPIED_ROWS = 100_000
 
@@ -43,6 +44,9 @@ def tooltip(text: str) -> str:
 
 
 class ListingModel(QAbstractTableModel):
+    #: The key of a row, a column, and the text that was typed there.
+    edited = Signal(str, str, str)
+
     def __init__(self, listing: Listing) -> None:
         super().__init__()
         self.listing = listing
@@ -74,8 +78,12 @@ class ListingModel(QAbstractTableModel):
 
     def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
         listing, row, column = self.listing, index.row(), index.column()
-        if role == Qt.DisplayRole:
+        if role in (Qt.DisplayRole, Qt.EditRole):
             return self.text(row, column)
+        if role == Qt.ForegroundRole and self.names[column] in listing.editable:
+            return colour(0, QApplication.palette())
+        if role == Qt.ToolTipRole and self.names[column] in listing.editable:
+            return _("Double-click to change it. Empty it to go back.")
         if role == Qt.ToolTipRole:
             hidden = [
                 str(listing.frame[name].iloc[self.order[row]])
@@ -97,6 +105,17 @@ class ListingModel(QAbstractTableModel):
             font.setBold(True)
             return font
         return None
+
+    def flags(self, index: QModelIndex) -> Qt.ItemFlags:
+        flags = super().flags(index)
+        if index.isValid() and self.names[index.column()] in self.listing.editable:
+            flags |= Qt.ItemIsEditable
+        return flags
+
+    def setData(self, index: QModelIndex, value: Any, role: int = Qt.EditRole) -> bool:
+        key = self.listing.edit_keys[self.order[index.row()]]
+        self.edited.emit(key, self.names[index.column()], str(value).strip())
+        return True
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Qt.DisplayRole
@@ -138,12 +157,18 @@ class _Spaced(QStyledItemDelegate):
         if index.column() and option.displayAlignment & Qt.AlignLeft:
             option.text = f"  {option.text}"
 
+    def setModelData(self, editor: Any, model: ListingModel, index: QModelIndex) -> None:
+        if editor.isModified():  # a value that was only looked at does not become the user's
+            editor.setModified(False)
+            model.setData(index, editor.text())
+
 
 class ListingView(QTableView):
     """Sorts on a header click, and copies its selection for a spreadsheet."""
 
     #: The key of the row that the user went to.
     picked = Signal(object)
+    edited = Signal(str, str, str)
 
     def __init__(self) -> None:
         super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False)
@@ -159,11 +184,28 @@ class ListingView(QTableView):
         self._model = ListingModel(Listing(pd.DataFrame()))
         self._sorted: tuple[int, bool] | None = None
         self._quiet = False
+        #: A result that came while a cell was being typed in.
+        self._waiting: Listing | None = None
+
+    def finish(self) -> None:
+        """Take in a cell that is still being typed."""
+        if editor := self.indexWidget(self.currentIndex()):
+            self.commitData(editor)
+
+    def closeEditor(self, editor: Any, hint: Any) -> None:
+        super().closeEditor(editor, hint)
+        if self._waiting is not None:
+            self.show_listing(self._waiting)
 
     def show_listing(self, listing: Listing) -> None:
+        self._waiting = listing if self.state() == QTableView.EditingState else None
+        if self._waiting is not None:
+            return
+        column = max(self.currentIndex().column(), 0)
         old, scrolled = self._model, self.verticalScrollBar().value()
         current, old_selection = self.currentIndex().row(), self.selectionModel()
         self._model = ListingModel(listing)
+        self._model.edited.connect(self.edited)
         self.setModel(self._model)
         if old_selection is not None:
             old_selection.deleteLater()
@@ -174,10 +216,10 @@ class ListingView(QTableView):
         if old.names != self._model.names:
             self._sorted = None
         self._apply_order()
-        if listing.keys and 0 <= current < len(listing.keys):
+        if 0 <= current < len(listing.keys or listing.edit_keys):
             self._quiet = True
             self.selectionModel().setCurrentIndex(
-                self._model.index(current, 0), QItemSelectionModel.NoUpdate
+                self._model.index(current, column), QItemSelectionModel.NoUpdate
             )
             self._quiet = False
         self.resizeColumnsToContents()
@@ -192,6 +234,8 @@ class ListingView(QTableView):
             self._model.text(row, column)
             for row in (*range(min(count, 40)), *range(max(count - 5, 0), count))
         }
+        if self._model.names[column] in self._model.listing.editable:
+            texts.add("0000000")  # room to type
         return max(map(QFontMetrics(font).horizontalAdvance, texts), default=0) + 18
 
     def _sort(self, column: int) -> None:
@@ -249,7 +293,10 @@ class ListingView(QTableView):
         )
 
     def sizeHint(self) -> QSize:
-        rows = min(self._model.rowCount(), 8) * self.verticalHeader().defaultSectionSize()
+        rows = (
+            min(self._model.rowCount(), self._model.listing.most_rows)
+            * self.verticalHeader().defaultSectionSize()
+        )
         scrolls = self.horizontalHeader().length() > 700
         return QSize(
             self.horizontalHeader().length() + 22,

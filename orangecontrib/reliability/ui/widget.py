@@ -8,10 +8,11 @@ import os
 import re
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
-from AnyQt.QtCore import QSize, QTimer
+from AnyQt.QtCore import QSize, Qt, QTimer
 from AnyQt.QtWidgets import QFileDialog, QPushButton
 from Orange.widgets import gui
 from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
@@ -19,10 +20,13 @@ from Orange.widgets.widget import Msg, OWWidget
 
 from ..engine import Distributions, ReliabilityError, ReliabilityWarning
 from ..engine.arrays import Progress
+from ..engine.i18n import _
+from ..engine.roles.questions import Question, Topic
 from ..engine.tables.typed import typed_number
 from ..engine.tables.writing import write_workbook
 from ..engine.text import fold
 from ..studies.outcome import Memo, Outcome
+from ..studies.provenance import hand_down, origin_among
 from . import signals  # noqa: F401  (registers the summary of a link of laws)
 from .fields import Lines, Suggested, Text
 from .form import Form
@@ -30,6 +34,7 @@ from .plot import Plot
 from .report import report_outcome
 from .results import Results
 from .settings import KeepingHandler, saved
+from .table import ListingView
 
 Job: TypeAlias = Callable[[Progress], Outcome]
 T = TypeVar("T")
@@ -50,6 +55,12 @@ def _run(job: Job, state: TaskState) -> Outcome:
         state.set_progress_value(100 * share)
 
     return job(progress)
+
+
+def _with_origin(job: Job, inputs: list, memo: Memo, progress: Progress) -> Outcome:
+    outcome = job(progress)
+    hand_down(outcome, origin_among(inputs), memo)
+    return outcome
 
 
 def search_terms(terms: str) -> list[str]:
@@ -91,6 +102,7 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         )
 
     class Warning(OWWidget.Warning):
+        question = Msg("{}")
         doubts = Msg("{}")
         damaged = Msg(
             "The saved value of {} is damaged, or from a newer version. A default is in use, and "
@@ -114,6 +126,8 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         self.results.tab_chosen.connect(lambda title: setattr(self, "tab", title))
         self.results.picked.connect(self.pick)
         self.results.dragged.connect(self.drag)
+        self.results.answered.connect(self.answer)
+        self.results.edited.connect(self.edit)
         self.build()
         gui.rubber(self.controlArea)
         self._build_buttons()
@@ -156,6 +170,20 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
     def pick(self, title: str, key: Any) -> None:
         """The user clicked a row or a bar."""
 
+    def answer(self, question: Question, value: Any) -> None:
+        """The user answered what was asked in the main area."""
+
+    def edit(self, title: str, key: str, column: str, text: str) -> None:
+        """The user typed in a cell of a table."""
+
+    def idle_outcome(self) -> Outcome:
+        """What shows while there is nothing to compute."""
+        return Outcome()
+
+    def upstream(self) -> list:
+        """The tables and the laws whose sources and doubts the result inherits."""
+        return [getattr(self, "table", None), *self.links]
+
     def drag(self, name: str, value: float) -> None:
         self.change(name, f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}", live=True)
 
@@ -184,7 +212,7 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
 
     def stored(self, name: str, read: Callable[[Any], T]) -> T | None:
         """Read a JSON setting. `read` may raise if the content is not as expected."""
-        for _ in range(2):
+        for _attempt in range(2):
             try:
                 return read(json.loads(text)) if (text := getattr(self, name)) else None
             except (ValueError, TypeError, KeyError, AttributeError, IndexError, RecursionError):
@@ -233,7 +261,7 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         form.show_row(self.fields[name], len(names) > 1 or bool(getattr(self, name)))
 
     def _finish_typing(self) -> None:
-        for field in self.findChildren((Text, Suggested, Lines)):
+        for field in self.findChildren((Text, Suggested, Lines, ListingView)):
             field.finish()
 
     def _show_damage(self) -> None:
@@ -260,14 +288,14 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
         except ReliabilityError as reason:
             job, outcome = None, Outcome(error=str(reason))
         else:
-            outcome = Outcome()
+            outcome = self.idle_outcome()
         if job is None:
             self.cancel()
             self.memo = Memo()
             self._finish(outcome)
         else:
             self.update_controls()
-            self.start(_run, job)
+            self.start(_run, partial(_with_origin, job, self.upstream(), self.memo))
             QTimer.singleShot(400, self._update_button)
 
     def on_done(self, outcome: Outcome) -> None:
@@ -310,7 +338,9 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
 
     def _show(self, outcome: Outcome) -> None:
         self.outcome = outcome
+        asks = outcome.question is not None and outcome.question.topic is not Topic.FILE
         for message, lines in (
+            (self.Warning.question, [outcome.question.text if outcome.question and asks else ""]),
             (self.Error.refused, [outcome.error]),
             (self.Warning.doubts, outcome.warnings),
             (self.Information.notes, outcome.notes),
@@ -322,8 +352,12 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
             message.clear()
             if lines:
                 message(inert("\n".join(lines[:_LINES_SHOWN] + more)))
-        self.results.show_outcome(outcome, outcome.error or self.prompt, self.tab)
+        self.results.show_outcome(outcome, outcome.error or _(self.prompt), self.tab)
         self.update_controls()
+        forms = self.controlArea.findChildren(Form, options=Qt.FindDirectChildrenOnly)
+        outcome.inputs = [
+            entry for form in forms if not form.isHidden() for entry in form.entries()
+        ]
         self._update_button()
 
     @gui.deferred
@@ -369,9 +403,11 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
             self.start(_run, export)
             QTimer.singleShot(400, self._update_button)
 
-    def ask_path(self, title: str, filters: str, suggestion: str = "") -> str:
+    def ask_path(self, title: str, filters: str, suggestion: str = "", beside: str = "") -> str:
         """Ask for a file to open or, given a suggested name, to write. "" if the user declines."""
-        folder = self.workflowEnv().get("basedir") or os.path.expanduser("~")
+        folder = os.path.dirname(beside)
+        if not os.path.isdir(folder):
+            folder = self.workflowEnv().get("basedir") or os.path.expanduser("~")
         if not suggestion:
             return QFileDialog.getOpenFileName(self, title, folder, filters)[0]
         path = QFileDialog.getSaveFileName(self, title, os.path.join(folder, suggestion), filters)[

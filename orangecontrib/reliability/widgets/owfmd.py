@@ -10,11 +10,14 @@ from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
 from ..engine.estimation.families import FAMILIES
-from ..engine.maintenance.history import Calendar
-from ..engine.roles.logs import PARTS, LogOptions
+from ..engine.i18n import N_, _
+from ..engine.roles.log_columns import DOWNTIME_PARTS, ROLES
+from ..engine.roles.log_tables import LogOptions
+from ..engine.roles.questions import Question, Topic
 from ..engine.text import number
-from ..engine.units import UNITS
-from ..studies import fmd
+from ..engine.units import UNITS, measures_time
+from ..studies import fleet_views, fmd
+from ..ui import log_controls
 from ..ui.choices import FIT_METHODS
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
@@ -24,6 +27,8 @@ from ..ui.widget import Job, StudyWidget, search_terms
 _LAWS = {"": "The best"} | {
     key: family.title for key, family in FAMILIES.items() if not family.has_modes
 }
+#: The roles that this widget stores under other names.
+_STORED_AS = {"duration": "ttr", "code": "kind"}
 
 
 class OWFMD(StudyWidget):
@@ -34,7 +39,7 @@ class OWFMD(StudyWidget):
     keywords = search_terms(
         "ram, mtbf, mttr, availability, pareto, fiabilité, maintenabilité, disponibilité, arrêts"
     )
-    prompt = "Connect a maintenance log: the Data output of Lifetime Data, or any table."
+    prompt = N_("Connect Maintenance Log, or any table of stoppages.")
     reports_all = True
 
     class Inputs:
@@ -52,8 +57,11 @@ class OWFMD(StudyWidget):
         availability = Output("Availability", Table)
         pareto = Output("Pareto", Table)
         breakdown = Output("Breakdown", Table)
+        fleet = Output("Fleet", Table)
+        periods = Output("Periods", Table)
 
     columns: str = saved("")
+    codes: str = saved("")
     unit: str = saved("")
     tbf_position: str = saved("")
     since: str = saved("")
@@ -73,6 +81,9 @@ class OWFMD(StudyWidget):
     pareto_by: str = saved("Downtime")
     life_view: str = saved("Paper")
     repair_view: str = saved("F(t)")
+    frequency_of: str = saved("machines")
+    period: str = saved("")
+    measure: str = saved("")
 
     table: Table | None = None
 
@@ -90,8 +101,7 @@ class OWFMD(StudyWidget):
         roles.add(form, "end", "End")
         roles.add(form, "equipment", "Equipment", "Each machine gets its own indicators and laws.")
         roles.add(form, "component", "Component", "The component or cause, for the Pareto chart.")
-        form.text("since", "Watched from", "2024-01-01")
-        form.text("until", "until", "2024-12-31")
+        log_controls.add_window(form)
         form = self.more_form = self.form("More about the log", folded=True)
         form.bound(
             "unit", "Unit", Suggested(UNITS), "Columns that state another unit are converted."
@@ -107,7 +117,9 @@ class OWFMD(StudyWidget):
             "New when watching began",
             "Otherwise the first uptime is only the end of a life, and is left out of the law.",
         )
-        for role, (label, _) in PARTS.items():
+        for role in ("cost", "in_service", "retired", "count"):
+            roles.add(form, role, _(ROLES[role]))
+        for role, label in DOWNTIME_PARTS.items():
             roles.add(
                 form, role, label, "A part of the downtime. MTTR counts only diagnosis and repair."
             )
@@ -116,14 +128,7 @@ class OWFMD(StudyWidget):
             "A TBF comes",
             {"": "Automatic", "after": "After its row", "before": "Before its row"},
         )
-        form.text(
-            "hours_a_day",
-            "Hours a day",
-            "24",
-            "Time outside the operating hours is neither uptime nor downtime.",
-        )
-        form.text("day_starts", "starting at", "", "The hour at which the operating day starts.")
-        form.whole("days_a_week", "Days a week", 1, 7, "Counted from Monday.")
+        log_controls.add_calendar(form)
         form = self.form("Laws")
         form.choice(
             "life_law",
@@ -137,15 +142,20 @@ class OWFMD(StudyWidget):
         form.choice("repair_law", "TTR", _LAWS)
         form.choice("method", "Fit by", FIT_METHODS)
         form.level()
-        form = self.form("Views")
-        for name, label, choices in [
-            ("life_view", "Reliability", fmd.LIFE_VIEWS),
-            ("repair_view", "Maintainability", fmd.REPAIR_VIEWS),
-            ("pareto_by", "Pareto", {"Downtime": "By downtime", "Failures": "By count"}),
+        form = self.views_form = self.form(_("Views"))
+        rankings = {key: _(label) for key, label in fleet_views.RANKINGS.items()}
+        points = {"machines": _("Of machines"), "parts": _("Of parts")}
+        periods = {"": _("Automatic")} | {k: _(label) for k, label in fleet_views.PERIODS.items()}
+        measures = {"": _("Automatic")} | {key: _(key) for key in fleet_views.MEASURES}
+        for name, label, choices, tab in [
+            ("life_view", _("Reliability"), fmd.LIFE_VIEWS, "Reliability"),
+            ("repair_view", _("Maintainability"), fmd.REPAIR_VIEWS, "Maintainability"),
+            ("pareto_by", _("Pareto"), rankings, fleet_views.PARETO),
+            ("frequency_of", _("Frequency"), points, fleet_views.FREQUENCY),
+            ("measure", _("Over time"), measures, fleet_views.OVER_TIME),
+            ("period", _("Period"), periods, fleet_views.OVER_TIME),
         ]:
-            form.choice(name, label, choices).changed.connect(
-                lambda _, tab=label: self.results.open_tab(tab)
-            )
+            form.choice(name, label, choices).changed.connect(partial(self._open_view, tab))
         form.text(
             "mission", "Mission", tip="The time over which availability is plotted and averaged."
         )
@@ -154,49 +164,85 @@ class OWFMD(StudyWidget):
     def set_table(self, table: Table | None) -> None:
         self.table = table
 
+    def _open_view(self, tab: str, _choice: object) -> None:
+        ranks_machines = self.results.current_tab() == fleet_views.WORST_MACHINES
+        if not (tab == fleet_views.PARETO and ranks_machines):
+            self.results.open_tab(tab)
+
     def pick(self, title: str, key: Any) -> None:
-        if title == "Pareto":
+        if title == fleet_views.PARETO:
             self.change("picked", "" if key in (None, self.picked) else key)
-        elif title == "Equipment" and key is not None:
+        elif title in (fmd.EQUIPMENT, fleet_views.WORST_MACHINES) and key is not None:
             self.change("focus", key)
 
-    def _calendar(self) -> Calendar:
-        hours, starts = (
-            self.number("hours_a_day", "hours a day", "h"),
-            self.number("day_starts", "hour at which the day starts", "h"),
-        )
-        hours = 24.0 if hours is None else hours
-        usual = 0 if hours > 18 else 6 if hours > 12 else 8
-        self.fields["day_starts"].setPlaceholderText(str(usual))
-        return Calendar(hours, usual if starts is None else starts, self.days_a_week)
+    def answer(self, question: Question, value: Any) -> None:
+        if question.topic is Topic.CODES:
+            log_controls.mark_codes(self, value)
+        elif question.topic is Topic.COLUMN:
+            self.roles.choose(_STORED_AS.get(question.role, question.role), value)
+        else:
+            self.change("since" if question.topic is Topic.SINCE else "until", value)
+
+    def _chosen_roles(self) -> dict[str, str]:
+        roles = {stored: role for role, stored in _STORED_AS.items()}
+        chosen = {roles.get(key, key): name for key, name in self.roles.chosen().items()}
+        if "component" in chosen:  # the one control stands for the part and for the cause
+            chosen["cause"] = ""
+        return chosen
 
     def job(self) -> Job | None:
         if self.table is None:
             return None
-        options = LogOptions(self.unit, self.tbf_position, self.since, self.until, self._calendar())
         request = fmd.Request(
-            self.roles.chosen(),
-            options,
-            self.renews,
-            self.starts_new,
-            self.life_law,
-            self.repair_law,
-            self.method,
-            self.level,
-            self.number("mission", "mission"),
-            self.focus,
-            self.picked,
-            self.pareto_by,
-            self.life_view,
-            self.repair_view,
+            roles=self._chosen_roles(),
+            options=LogOptions(
+                codes=log_controls.stored_codes(self),
+                since=self.since,
+                until=self.until,
+                unit=self.unit,
+                duration_unit=self.unit if measures_time(self.unit) else "",
+                tbf_position=self.tbf_position,
+            ),
+            calendar=log_controls.typed_calendar(self),
+            renews=self.renews,
+            starts_new=self.starts_new,
+            life_law=self.life_law,
+            repair_law=self.repair_law,
+            method=self.method,
+            level=self.level,
+            mission=self.number("mission", _("mission")),
+            equipment=self.focus,
+            component=self.picked,
+            pareto_by=self.pareto_by,
+            life_view=self.life_view,
+            repair_view=self.repair_view,
+            frequency_of=self.frequency_of,
+            period=self.period,
+            measure=self.measure,
         )
         return partial(fmd.study, self.table, request, self.memo)
 
     def update_controls(self) -> None:
-        state = self.outcome.state or fmd.State({}, timed=True)
-        self.roles.show(self.table, state.guessed)
-        for row in (self.fields["since"], self.fields["until"], self.roles.fields["end"]):
-            self.log_form.show_row(row, state.timed)
-        for name in ("hours_a_day", "day_starts", "days_a_week", "starts_new", "tbf_position"):
-            self.more_form.show_row(self.fields[name], state.timed != (name == "tbf_position"))
+        state = self.outcome.state or fmd.State()
+        guessed = {_STORED_AS.get(role, role): name for role, name in state.roles.items()}
+        guessed.setdefault("component", guessed.get("cause", ""))
+        self.roles.show(self.table, guessed)
+        for role, field in self.roles.fields.items():
+            form = self.log_form if self.log_form.isAncestorOf(field) else self.more_form
+            needs_dates = role in ("end", "in_service", "retired")
+            form.show_row(field, not state.is_marked and (state.is_dated or not needs_dates))
+        for name in ("since", "until"):
+            self.log_form.show_row(self.fields[name], state.is_dated)
+        self.log_form.setVisible(state.is_dated or not state.is_marked)
+        for name in (*log_controls.CALENDAR, "starts_new"):
+            self.more_form.show_row(self.fields[name], state.is_dated)
+        self.more_form.show_row(self.fields["tbf_position"], not state.is_dated)
+        log_controls.show_calendar(self, state.calendar)
+        for name, text in zip(("since", "until"), state.window, strict=True):
+            self.fields[name].setPlaceholderText(text)
+        for name in ("life_view", "repair_view", "mission"):
+            self.views_form.show_row(self.fields[name], not state.shows_fleet)
+        self.views_form.show_row(self.fields["frequency_of"], state.shows_fleet)
+        for name in ("measure", "period"):
+            self.views_form.show_row(self.fields[name], state.is_dated and self.table is not None)
         self.fields["mission"].setPlaceholderText(number(state.mission) if state.mission else "")

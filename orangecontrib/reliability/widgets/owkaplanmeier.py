@@ -8,7 +8,7 @@ from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
 from ..studies import kaplan_meier
-from ..ui.results import plain_label
+from ..ui.fields import plain_label
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget, search_terms

@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
+from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Output
+from Orange.widgets.widget import Input, Output
 
+from ..engine import ReliabilityError
+from ..engine.i18n import _
+from ..engine.roles.costs import Costs
 from ..engine.text import number
-from ..studies import planner
-from ..ui.settings import saved
+from ..studies import planner, plans
+from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget, search_terms
+
+
+def _cells(content: Any) -> dict[str, dict[str, str]]:
+    if not all(isinstance(text, str) for cells in content.values() for text in cells.values()):
+        raise TypeError
+    return dict(content)
 
 
 class OWMaintenancePlanner(StudyWidget):
@@ -24,27 +35,70 @@ class OWMaintenancePlanner(StudyWidget):
     )
     prompt = "Connect a Distribution, from Fit Distribution or FMD for example."
     reports_all = True
+    settings_version = 2
 
     class Inputs:
         distributions = laws_input("Distribution")
+        in_service = Input("Units in Service", Table, default=True)
+        costs = Input("Costs", Table)
 
     class Outputs:
         plan = Output("Plan", Table, default=True)
         curve = Output("Cost Curve", Table)
+        plans = Output("Plans", Table)
+        due = Output("Due", Table)
 
     law: str = saved("")
     reliability: str = saved("90")
     aim: str = saved("cost")
-    planned: str = saved("1")
-    failure: str = saved("5")
+    planned: str = saved("")
+    failure: str = saved("")
+    #: By law and column, what was typed in the table of plans.
+    by_law: str = saved("")
     level: float = saved(0.95)
-    fleet: int = saved(10)
+    #: 0 stands for the units in service, or else for an example.
+    fleet: int = saved(0)
+    use_a_year: str = saved("")
     period: str = saved("")
     service: str = saved("95")
     from_new: bool = saved(True)
     needed: int = saved(0)
 
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
+
+    in_service: Table | None = None
+    costs: Table | None = None
+
+    @classmethod
+    def migrate_settings(cls, settings: dict[str, Any], version: int) -> None:
+        """Version 1 stored its examples as if the user had typed them."""
+        if version == 1:
+            amounts = settings.get("planned", "1"), settings.get("failure", "5")
+            settings["planned"], settings["failure"] = (
+                ("", "") if amounts == ("1", "5") else amounts
+            )
+            if settings.get("fleet") == plans.EXAMPLE_FLEET:
+                settings["fleet"] = 0
+
+    @Inputs.in_service
+    def set_in_service(self, table: Table | None) -> None:
+        self.in_service = table
+
+    @Inputs.costs
+    def set_costs(self, table: Table | None) -> None:
+        self.costs = table
+
+    def upstream(self) -> list:
+        return [*self.links, self.in_service, self.costs]
+
+    def pick(self, title: str, key: Any) -> None:
+        if title == planner.PLANS and key is not None:
+            self.change("law", key)
+
+    def edit(self, title: str, key: str, column: str, text: str) -> None:
+        typed = self.stored("by_law", _cells) or {}
+        cells = {name: cell for name, cell in (typed.get(key, {}) | {column: text}).items() if cell}
+        self.change("by_law", to_json({law: c for law, c in (typed | {key: cells}).items() if c}))
 
     def build(self) -> None:
         form = self.plan_form = self.form("Replacement")
@@ -61,7 +115,14 @@ class OWMaintenancePlanner(StudyWidget):
         )
         form.level()
         form = self.form("Fleet")
-        form.whole("fleet", "Units", 1, 1_000_000)
+        form.whole("fleet", _("Units"), 0, 1_000_000, _("Of each law."), _("example"))
+        form.text(
+            "use_a_year",
+            _("Use a year"),
+            tip=_(
+                "How much a unit ages in a year, in the law's unit. The saving a year rests on it."
+            ),
+        )
         form.text(
             "period",
             "Period",
@@ -81,20 +142,31 @@ class OWMaintenancePlanner(StudyWidget):
         )
 
     def job(self) -> Job | None:
+        planned = self.number("planned", _("amount for a planned replacement"))
+        failure = self.number("failure", _("amount for a failure"))
+        use_a_year = self.number("use_a_year", _("use a year"))
+        if use_a_year is not None and use_a_year <= 0:
+            raise ReliabilityError(_("The use a year must be above 0. Correct it."))
         request = planner.Request(
-            self.law,
-            self.share("reliability", "reliability", usually_high=True),
-            self.aim == "availability",
-            self.number("planned", "amount for a planned replacement") or 0,
-            self.number("failure", "amount for a failure") or 0,
-            self.level,
-            self.fleet,
-            self.number("period", "period"),
-            self.share("service", "service level", usually_high=True),
-            self.from_new,
-            self.needed,
+            law=self.law,
+            reliability=self.share("reliability", _("reliability"), usually_high=True),
+            for_availability=self.aim == "availability",
+            costs=Costs(
+                planned=math.nan if planned is None else planned,
+                failure=math.nan if failure is None else failure,
+                units=self.fleet or math.nan,
+            ),
+            by_law=self.stored("by_law", _cells) or {},
+            level=self.level,
+            period=self.number("period", _("period")),
+            service=self.share("service", _("service level"), usually_high=True),
+            from_new=self.from_new,
+            needed=self.needed,
+            use_a_year=use_a_year,
         )
-        return partial(planner.study, self.laws, request, self.memo) if self.laws else None
+        if not self.laws:
+            return None
+        return partial(planner.study, self.laws, self.costs, self.in_service, request, self.memo)
 
     def update_controls(self) -> None:
         self.offer_laws(self.plan_form, "law")
@@ -104,6 +176,20 @@ class OWMaintenancePlanner(StudyWidget):
                 True,
                 f"{name.capitalize()} {'cost' if self.aim == 'cost' else 'downtime'}",
             )
-        self.fields["period"].setPlaceholderText(
-            number(self.outcome.state) if self.outcome.state else ""
+        state = self.outcome.state
+        examples = {"planned": 1.0, "failure": plans.EXAMPLE_RATIO}
+        for name, example in examples.items():
+            text = _("e.g. {value}").format(
+                value=number(getattr(state.terms, name) if state else example)
+            )
+            if state and state.terms.costs_from != plans.EXAMPLE:
+                text = _("by part")
+            self.fields[name].setPlaceholderText(text)
+        self.fields["fleet"].setSpecialValueText(
+            _("e.g. {value}").format(value=plans.EXAMPLE_FLEET)
+            if not state or state.terms.units_from in (plans.EXAMPLE, plans.TYPED)
+            else _("by part")
         )
+        self.fields["period"].setPlaceholderText(number(state.period) if state else "")
+        known = state and not math.isnan(state.use_a_year)
+        self.fields["use_a_year"].setPlaceholderText(number(state.use_a_year) if known else "")

@@ -8,7 +8,7 @@ from Orange.widgets.widget import Input, Output
 from ..engine.text import number
 from ..studies import residual_life
 from ..tables import variables_of
-from ..ui.results import plain_label
+from ..ui.fields import plain_label
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
 from ..ui.widget import Job, StudyWidget, search_terms

@@ -8,10 +8,13 @@ from typing import Any
 from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
+from ..engine.i18n import N_, _
 from ..engine.maintenance.processes import PROCESSES
+from ..engine.roles.questions import Question, Topic
 from ..engine.text import number
 from ..engine.units import UNITS
-from ..studies import repairable
+from ..studies import records, repairable
+from ..ui import log_controls
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
 from ..ui.settings import saved
@@ -28,9 +31,7 @@ class OWRepairableSystems(StudyWidget):
     keywords = search_terms(
         "mcf, nhpp, crow-amsaa, duane, laplace, growth, systèmes réparables, tendance, croissance"
     )
-    prompt = (
-        "Connect a table with one row a failure: the Data output of Lifetime Data, for example."
-    )
+    prompt = N_("Connect Maintenance Log, or a table with one row per failure.")
 
     class Inputs:
         table = Input("Data", Table)
@@ -42,6 +43,7 @@ class OWRepairableSystems(StudyWidget):
         tests = Output("Trend Tests", Table)
 
     columns: str = saved("")
+    codes: str = saved("")
     values: str = saved("")
     since: str = saved("")
     until: str = saved("")
@@ -54,7 +56,7 @@ class OWRepairableSystems(StudyWidget):
 
     def build(self) -> None:
         roles = self.roles = ColumnChoices(self)
-        form = self.form("Records")
+        form = self.records_form = self.form("Records")
         roles.add(form, "equipment", "Equipment", "Leave it out for a single unit.")
         roles.add(form, "age", "Age or date")
         form.choice(
@@ -67,7 +69,15 @@ class OWRepairableSystems(StudyWidget):
             "1 or “failure” for a failure; 0 or “suspension” for the row that ends a record.",
         )
         roles.add(form, "kind", "Kind", "Preventive stops are not counted as failures.")
-        roles.add(form, "entry", "Entry age", "The age at which each unit came under observation.")
+        roles.add(
+            form,
+            "entry",
+            "Entry age",
+            _(
+                "The age at which each unit came under observation, or the date on which it was "
+                "new."
+            ),
+        )
         form.text("since", "Watched from", "age or date")
         form.text("until", "until", "age or date", "The end of the records that no row ends.")
         form.bound("unit", "Unit", Suggested(UNITS))
@@ -88,20 +98,37 @@ class OWRepairableSystems(StudyWidget):
         if key is not None:
             self.change("model", key)
 
+    def answer(self, question: Question, value: Any) -> None:
+        if question.topic is Topic.CODES:
+            log_controls.mark_codes(self, value)
+        elif question.topic is Topic.COLUMN:
+            self.roles.choose(
+                {"code": "kind", "start": "age"}.get(question.role, question.role), value
+            )
+        else:
+            self.change("since" if question.topic is Topic.SINCE else "until", value)
+
     def job(self) -> Job | None:
-        request = repairable.Request(
-            self.roles.chosen(),
-            self.values,
-            self.since,
-            self.until,
-            self.unit,
-            self.model,
-            self.number("period", "period"),
-            self.level,
+        chosen = self.roles.chosen()
+        request = records.Request(
+            columns={role: name for role, name in chosen.items() if role in self.roles.fields},
+            log_roles={
+                role: name for role, name in chosen.items() if role not in self.roles.fields
+            },
+            codes=log_controls.stored_codes(self),
+            values=self.values,
+            since=self.since,
+            until=self.until,
+            unit=self.unit,
+            model=self.model,
+            period=self.number("period", _("period")),
+            level=self.level,
         )
         return None if self.table is None else partial(repairable.study, self.table, request)
 
     def update_controls(self) -> None:
-        state = self.outcome.state or repairable.State({})
+        state = self.outcome.state or records.State({})
         self.roles.show(self.table, state.guessed)
+        for field in (*self.roles.fields.values(), self.fields["values"]):
+            self.records_form.show_row(field, not state.is_marked)
         self.fields["period"].setPlaceholderText(number(state.period) if state.period else "")

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 from Orange.data import Table
 from Orange.widgets.widget import Output
 
 from ..engine import Distributions, ReliabilityError
+from ..engine.i18n import _
 from ..engine.models import edits
 from ..engine.models.diagrams import NetDrawing, TreeDrawing
 from ..engine.models.model import Model
-from ..engine.models.templates import DIAGRAMS, diagram_template, drawn_diagram
-from ..engine.specs import INPUT
+from ..engine.models.templates import DIAGRAMS, diagram_of_laws, diagram_template
+from ..engine.roles.questions import Question
 from ..studies import rbd
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
@@ -58,7 +60,10 @@ class OWSystemRBD(TreeWidget):
         self.template_commands(
             self.model_menu.addMenu("New"),
             {name: partial(diagram_template, name) for name in DIAGRAMS}
-            | {"The input laws in series": self._from_inputs},
+            | {
+                _("The input laws in series"): lambda: diagram_of_laws(self.laws),
+                _("The input laws in parallel"): lambda: diagram_of_laws(self.laws, needed=1),
+            },
         )
         for text, in_series, key in (("In series", True, "S"), ("In parallel", False, "P")):
             editor.menu.addAction(
@@ -86,24 +91,17 @@ class OWSystemRBD(TreeWidget):
             )
         self.editor.edit(grown, [key])
 
-    def _from_inputs(self) -> Model:
-        names = [item.name for item in self.laws]
-        if not (lives := [name for name in names if name.removesuffix(" repair") == name]):
-            raise ReliabilityError("No law is connected. Connect Fit Distribution or FMD first.")
-        specs = {
-            name: {"type": "block", "life": {"law": INPUT, "name": name}}
-            | (
-                {"repair": {"law": INPUT, "name": f"{name} repair"}}
-                if f"{name} repair" in names
-                else {}
-            )
-            for name in lives
-        }
-        return drawn_diagram(zip(["in", *lives], [*lives, "out"], strict=True), **specs)
+    def answer(self, question: Question, value: Any) -> None:
+        """`value` is the number of blocks that must work, None for all, or "example"."""
+        if value == "example":
+            self.change("model", self.own.to_json())
+            return
+        needed = value[1] if isinstance(value, tuple) else value
+        self.replace_model(diagram_of_laws(self.laws, needed))
 
     def build(self) -> None:
         super().build()
-        _, more = self.build_forms()
+        more = self.build_forms()[1]
         more.level()
         more.whole(
             "crews",
@@ -122,5 +120,6 @@ class OWSystemRBD(TreeWidget):
             self.level,
             self.crews,
             self.views(),
+            shows_example=not self.model and "model" not in self.damaged_settings,
         )
         return partial(rbd.study, self.shown_model, self.model_laws, request, self.memo)

@@ -17,7 +17,13 @@ _MONDAY = 4 * _DAY  # hours from 1 January 1970 to the Monday after
 
 @dataclass(frozen=True)
 class Calendar:
-    """When the equipment is meant to run. Time outside it is neither uptime nor downtime."""
+    """When the equipment is meant to run. Time outside it is neither uptime nor downtime.
+
+    Examples
+    --------
+    >>> Calendar(hours_a_day=8, day_starts=8, days_a_week=5).hours_a_week
+    40
+    """
 
     hours_a_day: float = 24.0
     day_starts: float = 0.0
@@ -32,6 +38,10 @@ class Calendar:
                 "Give up to 24 operating hours a day, starting at an hour from 0 to 23, on 1 to "
                 "7 days a week."
             )
+
+    @property
+    def hours_a_week(self) -> float:
+        return self.hours_a_day * self.days_a_week
 
     def clock(self, hours: Array) -> Array:
         """Operating hours elapsed at moments that are given in hours since 1970."""
@@ -57,12 +67,16 @@ class History:
     corrective: Array
     #: False for a stoppage of which only a part was seen.
     finished: Array
-    #: The row of the log that each stoppage, or the first of those merged into it, came from.
+    #: The row of the log that each stoppage, or one of those merged into it, came from.
     rows: Array
     #: Whether the last uptime ended in a failure that the log has no row for.
     ends_in_failure: bool = False
     #: Whether the durations cover a window from end to end, with none unknown.
     continuous: bool = False
+    #: False for a log that does not say how long anything lasted.
+    has_durations: bool = True
+    #: Whether the window's start is known by itself, and is not just the first event.
+    start_is_known: bool = False
 
     def study(self, preventive_renews: bool = False, starts_new: bool = False) -> FMD:
         """A preventive stop pauses the time between failures or, if it renews, suspends it."""
@@ -84,10 +98,26 @@ class History:
         lives = _lifetimes(spans[usable], fails[cuts][usable], rows[usable])
         repaired = self.corrective & ~np.isnan(self.repair)
         ttr = _lifetimes(self.repair[repaired], self.finished[repaired], self.rows[repaired])
-        ups = len(self.rows) if self.continuous else int((known & stops).sum())
+        ups = int((known & stops).sum())
+        downs = int((~np.isnan(self.downtime)).sum())
+        simultaneous = 0
+        if self.continuous:
+            # Planned work that takes no time stops nothing.
+            ups = downs = int((self.corrective | (self.downtime > 0)).sum())
+            # Failures with no uptime between them, as on one day, all count in the MTBF.
+            watched = self.start_is_known | (np.cumsum(spans) > 0)
+            simultaneous = int((fails[cuts] & ~kept & watched).sum())
         up = Tally(float(self.uptime[known].sum()), ups, not (self.continuous and self.uptime[-1]))
-        down = Tally(float(np.nansum(self.downtime)), int((~np.isnan(self.downtime)).sum()))
-        return FMD(tbf, lives, ttr, int(self.corrective.sum()), up, down)
+        return FMD(
+            tbf=tbf,
+            lives=lives,
+            ttr=ttr,
+            failures=int(self.corrective.sum()),
+            up=up,
+            down=Tally(float(np.nansum(self.downtime)), downs if self.has_durations else 0),
+            simultaneous=simultaneous,
+            has_durations=self.has_durations,
+        )
 
     def spans(self) -> tuple[Array, Array, float]:
         """When each stoppage starts and ends, and when the record ends."""
@@ -117,18 +147,22 @@ def from_timestamps(
     corrective: Array,
     rows: Array,
     window: tuple[float, float],
+    apart: Array | None = None,
 ) -> tuple[History, Array]:
     """Merge the stoppages that overlap or touch. Return too the rows merged into an earlier one.
 
-    An end of NaN is a repair still open.
+    An end of NaN is a repair still open, and a repair of NaN one of unknown length. A stoppage
+    that is `apart` has no time of day, so that touching another means nothing.
     """
     order = np.argsort(start, kind="stable")
     start, end, repair, corrective, rows = (
         a[order] for a in (start, end, repair, corrective, rows)
     )
     whole = (start >= window[0]) & (end <= window[1])
-    start, end = np.maximum(start, window[0]), np.fmin(end, window[1])
-    leads = start > np.r_[-np.inf, np.maximum.accumulate(end)[:-1]] + 1e-7
+    start = np.clip(start, *window)
+    end = np.maximum(np.fmin(end, window[1]), start)
+    margin = 1e-7 if apart is None else np.where(apart[order], -1e-7, 1e-7)
+    leads = start > np.r_[-np.inf, np.maximum.accumulate(end)[:-1]][: len(start)] + margin
     first = np.flatnonzero(leads)
     if not len(first):
         return History(
@@ -146,14 +180,19 @@ def from_timestamps(
     added = np.where(
         corrective, np.maximum(end - np.maximum(start, np.r_[-np.inf, covered[:-1]]), 0), 0
     )
-    worked = np.add.reduceat(np.where(corrective, repair, 0), first)
+    measured = corrective & ~np.isnan(repair)
+    worked = np.add.reduceat(np.where(measured, repair, 0), first)
+    worked = np.where(np.logical_or.reduceat(measured, first), worked, np.nan)
+    # A merged stoppage goes by its first corrective row, if it has one.
+    places = np.arange(len(rows))
+    named = np.minimum.reduceat(np.where(corrective, places, places + len(rows)), first) % len(rows)
     history = History(
-        np.round(np.r_[starts, window[1]] - np.r_[window[0], ends], 8),
+        np.maximum(np.round(np.r_[starts, window[1]] - np.r_[window[0], ends], 8), 0),
         np.round(ends - starts, 8),
         np.round(np.minimum(worked, np.add.reduceat(added, first)), 8),
         np.logical_or.reduceat(corrective, first),
         np.logical_and.reduceat(whole, first),
-        rows[first],
+        rows[named],
         continuous=True,
     )
-    return history, rows[~leads]
+    return history, np.delete(rows, named)

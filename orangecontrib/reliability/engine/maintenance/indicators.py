@@ -56,6 +56,10 @@ class FMD:
     #: All periods up and down, whether a failure or a preventive stop set them apart.
     up: Tally
     down: Tally
+    #: Failures with no operating time before them, which `tbf` has no row for.
+    simultaneous: int = 0
+    #: False for a log that does not say how long anything lasted.
+    has_durations: bool = True
 
     @cached_property
     def _between(self) -> Tally:
@@ -63,7 +67,9 @@ class FMD:
         return (
             Tally(0, 0)
             if data is None
-            else Tally(float(data.times.sum()), data.failures, bool(data.failed[-1]))
+            else Tally(
+                float(data.times.sum()), data.failures + self.simultaneous, bool(data.failed[-1])
+            )
         )
 
     @cached_property
@@ -90,11 +96,11 @@ class FMD:
 
     @property
     def operational_availability(self) -> float:
-        return (
-            1.0
-            if self.up.time and not self.down.time and not self.failures
-            else _share(self.up.mean, self.down.mean)
-        )
+        if not self.has_durations:
+            return math.nan
+        if self.up.time and not self.down.time and not self.failures:
+            return 1.0
+        return _share(self.up.mean, self.down.mean)
 
     def constant_rates(self) -> Availability:
         if not (self.mtbf > 0 and self.mttr > 0):

@@ -9,8 +9,9 @@ from functools import lru_cache
 from ..distribution import Distribution, Distributions
 from ..errors import ReliabilityError
 from ..laws import Law
+from ..maintenance.renewal import Availability
 from ..petri.expressions import MAX_LENGTH, quoted
-from ..specs import INPUT, PROBABILITY, Spec, law_from, probability_in
+from ..specs import INPUT, PROBABILITY, Spec, law_from, observed_cycle, probability_in, repaired_as
 from ..systems.diagram import IN, OUT, BlockDiagram
 from ..systems.logic import Gate, bottom_up
 from ..systems.standby import MAX_SPARES, Standby
@@ -73,7 +74,7 @@ def node_names(model: Model) -> dict[int, str]:
 def diagram_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = "") -> BlockDiagram:
     """A ModelError names elements by `node_names`."""
     names, faults = node_names(model), Faults()
-    blocks, repairs, copies = dict[str, Law | float](), dict[str, Law](), dict[str, str]()
+    blocks, repairs, copies = dict[str, Law | float](), dict[str, Availability](), dict[str, str]()
     for key, element in model.of_type("block").items():
         if (name := element["name"]) in (IN, OUT):
             faults.append(
@@ -87,11 +88,9 @@ def diagram_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = ""
             )
         else:
             blocks[name] = faults.attempt(name, block_of, element, inputs, unit) or 0.0
-            if "repair" in element and isinstance(blocks[name], Law):
-                if repair := faults.attempt(
-                    name, law_from, element["repair"], inputs, unit, "Repair"
-                ):
-                    repairs[name] = repair
+            if isinstance(life := blocks[name], Law):
+                if cycle := faults.attempt(name, repaired_as, element, life, inputs, unit):
+                    repairs[name] = cycle
     needs = {
         names[key]: e.get("needs", 1)
         for key, e in model.elements.items()
@@ -113,9 +112,14 @@ def _portable(
     specs, laws = {}, list(inputs)
     for element in model.of_type("block").values():
         name = element["name"]
-        specs[name] = {"life": element["life"]} | (
-            {"repair": element["repair"]} if name in diagram.repairs else {}
-        )
+        specs[name] = {"life": element["life"]}
+        if name in diagram.repairs and "repair" in element:
+            specs[name]["repair"] = element["repair"]
+            cycle = observed_cycle(element["life"], element["repair"], inputs)
+            if cycle and not element.get("spares"):
+                laws += cycle
+                specs[name]["uptime"] = {"law": INPUT, "name": cycle[0].name}
+                specs[name]["repair"] = {"law": INPUT, "name": cycle[1].name}
         if element.get("spares") and isinstance(law := diagram.blocks[name], Law):
             laws.append(Distribution(f"{name} with spares", law, unit))
             specs[name]["life"] = {"law": INPUT, "name": laws[-1].name}
@@ -147,7 +151,8 @@ def as_net(
 ) -> NetDrawing:
     """Blocks fail whether or not the system works. With `crews` 0, each has its own repairer."""
     (specs, laws), net = _portable(model, diagram, inputs, unit), NetDrawer()
-    if crews and diagram.repairs:
+    repaired = any("repair" in spec for spec in specs.values())
+    if crews and repaired:
         net.place("crews", 880, 80 * (len(specs) - 1), crews)
     for row, (name, spec) in enumerate(specs.items()):
         y, block = 160 * row, diagram.blocks[name]
@@ -156,7 +161,14 @@ def as_net(
             _draw_on_demand(net, name, y, block)
             continue
         net.transition(
-            f"{name} fails", 140, y, [up], [down], delay=spec["life"], memory="age", failure=True
+            f"{name} fails",
+            140,
+            y,
+            [up],
+            [down],
+            delay=spec.get("uptime", spec["life"]),
+            memory="age",
+            failure=True,
         )
         if "repair" in spec and crews:
             busy = net.place(f"{name} in repair", 560, y)
@@ -168,7 +180,7 @@ def as_net(
             net.transition(f"{name} repaired", 140, y + 80, [down], [up], delay=spec["repair"])
     works = _condition(diagram)
     texts = {"observers": f"System works: {works}"} | (
-        {} if diagram.repairs else {"stop": f"not ({works})"}
+        {} if repaired else {"stop": f"not ({works})"}
     )
     return NetDrawing(net.model(**texts), laws, unit)
 

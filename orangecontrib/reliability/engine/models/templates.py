@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
-from ..specs import PROBABILITY
+from ..distribution import Distribution
+from ..errors import ReliabilityError
+from ..i18n import _
+from ..specs import INPUT, PROBABILITY
+from ..tables.columns import unique_name
+from ..text import natural_order
 from .layout import laid_out
 from .model import Element, Model
 from .nets import NetDrawer
@@ -41,17 +46,22 @@ def with_new(
     )
 
 
-def drawn_diagram(links: Iterable[tuple[str, str]], **properties: Element) -> Model:
-    """From links between names. "Vote" is a junction; `properties` are by name."""
+def drawn_diagram(
+    links: Iterable[tuple[str, str]],
+    named: Mapping[str, Element] | None = None,
+    /,
+    **properties: Element,
+) -> Model:
+    """From links between names. "Vote" is a junction; `named` and `properties` are by name."""
+    properties |= named or {}
     pairs, keys, elements = list(links), dict[str, int](), dict[int, Element]()
     for name in dict.fromkeys(name for pair in pairs for name in pair):
-        own = (
-            {"type": name}
-            if name in ("in", "out")
-            else {"type": "junction", "needs": 2}
-            if name == "Vote"
-            else {"type": "block", "life": LIFE}
-        )
+        type_ = properties.get(name, {}).get("type", "junction" if name == "Vote" else "block")
+        own: Element = {"type": "block", "life": LIFE}
+        if name in ("in", "out"):
+            own = {"type": name}
+        elif type_ == "junction":
+            own = {"type": "junction", "needs": 2}
         keys[name] = len(keys) + 1
         elements[keys[name]] = {"name": name, "x": 0, "y": 0} | own | properties.get(name, {})
     return laid_out(Model("diagram", elements, {(keys[a], keys[b], ""): 1 for a, b in pairs}))
@@ -62,9 +72,32 @@ def diagram_template(name: str) -> Model:
     return drawn_diagram(links, **({"A": {"spares": 1}} if name == "Cold standby" else {}))
 
 
+def diagram_of_laws(laws: Sequence[Distribution], needed: int | None = None) -> Model:
+    """A block for each law of life: in series, or side by side with `needed` of them working."""
+    repairs = {item.name for item in laws if item.is_repair or item.name.endswith(" repair")}
+    blocks: dict[str, Element] = {}
+    for item in (item for item in laws if item.name not in repairs):
+        block: Element = {"type": "block", "life": {"law": INPUT, "name": item.name}}
+        if item.phases:
+            block["repair"] = {"law": INPUT, "name": item.phases[1].name}
+        elif f"{item.name} repair" in repairs:
+            block["repair"] = {"law": INPUT, "name": f"{item.name} repair"}
+        blocks[unique_name(item.name, ["in", "out", *blocks])] = block
+    names = sorted(blocks, key=natural_order)
+    if not names:
+        raise ReliabilityError(_("No law is connected. Connect Fit Distribution or FMD first."))
+    if needed is None:
+        return drawn_diagram(zip(["in", *names], [*names, "out"], strict=True), blocks)
+    if needed == 1:
+        return drawn_diagram([*(("in", n) for n in names), *((n, "out") for n in names)], blocks)
+    vote = unique_name("Vote", names)
+    links = [*(("in", name) for name in names), *((name, vote) for name in names), (vote, "out")]
+    return drawn_diagram(links, blocks | {vote: {"type": "junction", "needs": needed}})
+
+
 def net_blocks() -> dict[str, Model]:
     """Ready pieces of net, by title."""
-    modes, repairable, branches, switch, junction = (NetDrawer() for _ in range(5))
+    modes, repairable, branches, switch, junction = (NetDrawer() for _piece in range(5))
     modes.place("working", 0, 50, 1)
     for y, name, law in ((0, "worn", _WEAR), (100, "broken", LIFE)):
         modes.transition(

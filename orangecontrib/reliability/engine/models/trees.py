@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 
 from ..distribution import Distribution
 from ..errors import ModelError, ReliabilityError
-from ..maintenance.renewal import Availability
-from ..specs import PROBABILITY, law_from, probability_in
+from ..specs import PROBABILITY, law_from, probability_in, repaired_as
 from ..systems.logic import Gate, gate_faults
 from ..systems.tree import Event, FaultTree
 from .layout import laid_out
@@ -43,11 +42,8 @@ def event_of(element: Element, inputs: Sequence[Distribution], unit: str) -> Eve
     if life.get("law") == PROBABILITY:
         return probability_in(life, "value", "probability")
     law = law_from(life, inputs, unit)
-    return (
-        Availability(law, law_from(element["repair"], inputs, unit, "Repair"), 2**12)
-        if "repair" in element
-        else law
-    )
+    repaired = repaired_as(element, law, inputs, unit) if "repair" in element else None
+    return repaired or law
 
 
 def tree_of(

@@ -1,4 +1,7 @@
-"""A first guess at the roles of a table's columns, and the doubts that it leaves."""
+"""The roles of a life table's columns, as far as their headers and content give evidence.
+
+A role that lacks evidence is left empty, and `life_questions` then asks about it.
+"""
 
 from __future__ import annotations
 
@@ -8,264 +11,254 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
 from ..tables import words
 from ..tables.sheet import Sheet
-from ..text import fold
-from .roles import EMPTY, TABLE_ONLY, Roles, labels_of, status_meanings
+from .evidence import IDENTIFIER, Column, Strength, columns_of, machine_columns
+from .roles import TABLE_ONLY, Roles
+from .statuses import status_column
+from .table_kind import TableKind, kind_of_table
 
 
 def guess_roles(sheet: Sheet, shape: str | None = None) -> Roles:
-    """Guess from English and French headers, and from what the columns hold."""
+    """Guess from English and French headers, and from what the columns hold.
+
+    >>> from ..tables.reading import read_text
+    >>> guess_roles(read_text("Pump no;Cost;Hours\\n11;900;410\\n14;750;820")).times
+    ('Hours',)
+    >>> guess_roles(read_text("Pump no;Cost\\n11;900\\n14;750")).times
+    ()
+    """
     guess = _Guess(sheet)
-    roles = guess.roles(shape)
-    if shape is None and _is_log(sheet, roles):
+    kind = kind_of_table(sheet, guess.status) if shape is None else TableKind.LIVES
+    if kind is TableKind.LOG:
         return Roles(TABLE_ONLY)
+    if kind is TableKind.UNSURE:
+        return Roles(status=guess.status)
+    return with_stated_unit(sheet, guess.roles(shape))
+
+
+def with_stated_unit(sheet: Sheet, roles: Roles) -> Roles:
+    """The roles, with the unit that their columns state."""
+    if roles.shape == "dates":
+        return replace(roles, unit="days")
     measured = roles.times or (roles.end, roles.start)
-    unit = next((sheet.units[name] for name in measured if name in sheet.units), "")
-    return replace(roles, unit="days" if roles.shape == "dates" else unit)
-
-
-def _is_log(sheet: Sheet, roles: Roles) -> bool:
-    """Whether the rows are dated stoppages, whose durations are repairs and not lives."""
-    dates = [sheet.frame[name] for name in sheet.names if sheet.kind(name) == "date"]
-    if (
-        not dates
-        or len(sheet.frame) < 3
-        or any(re.search("tbf|vie|life|age", fold(name)) for name in roles.times)
-    ):
-        return False
-    if len(dates) > 1:
-        return bool((dates[1] - dates[0]).abs().median() < 0.04 * (dates[0].max() - dates[0].min()))
-    return any("repair" in words.roles_of(name) or "arret" in fold(name) for name in roles.times)
+    return replace(roles, unit=next((sheet.units[n] for n in measured if n in sheet.units), ""))
 
 
 class _Guess:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        self.hints = {name: words.roles_of(name) for name in sheet.names}
-        self.free = [
-            name
-            for name in sheet.names
-            if name not in sheet.marks.values() and sheet.frame[name].notna().any()
-        ]
+        self.columns = {column.name: column for column in columns_of(sheet)}
+        self.hints = {name: words.roles_of(name) for name in self.columns}
+        self.status = status_column(list(self.columns.values()))
+        self.free = [name for name in self.columns if name != self.status]
 
     def take(self, hint: str, kind: str | None = "number", without: Iterable[str] = ()) -> str:
+        """A column whose header has the hint. A number's header must say nothing else."""
         for name in self.free:
-            if hint in self.hints[name] and self.hints[name].isdisjoint(without):
-                if kind in (None, self.sheet.kind(name)):
-                    self.free.remove(name)
-                    return name
+            column = self.columns[name]
+            if hint not in self.hints[name] or not self.hints[name].isdisjoint(without):
+                continue
+            if kind is None or (kind == column.kind and self._suits(hint, column)):
+                self.free.remove(name)
+                return name
         return ""
 
+    def _suits(self, hint: str, column: Column) -> bool:
+        if column.kind != "number":
+            return True
+        if hint in ("start", "end", "time", "entry"):
+            return column.is_plain and (not column.no_age or column.is_numbering)
+        if hint == "count":
+            return column.is_plain and column.is_whole
+        return not column.is_money and not column.says("id|code|rate|taux|mode|type")
+
     def of_kind(self, kind: str) -> list[str]:
-        return [name for name in self.free if self.sheet.kind(name) == kind]
+        return [name for name in self.free if self.columns[name].kind == kind]
 
     def roles(self, shape: str | None) -> Roles:
         entry = self.take("entry")
         if running := self._running_total(shape):
             return running
-        status = self._status()
-        inspected = self.take("inspected")
-        measured = [n for n in self.of_kind("number") if n in self.sheet.units]
-        if shape in (None, "times") and (pair := self._failures_beside_suspensions()):
-            return Roles(times=pair, group=self.take("group", None))
-        counts = {"count", "failed", "suspended"}
-        for name in measured:  # "hours to failure" and "number of cycles" are ages
-            self.hints[name] = self.hints[name] - counts | {"time"}
+        if shape in (None, "times") and (paired := self._failures_beside_suspensions()):
+            return paired
+        inspected = self.take("inspected", without=["time"])
+        for name in self.of_kind("number"):
+            if name in self.sheet.units:  # "hours to failure" and "number of cycles" are ages
+                self.hints[name] = self.hints[name] - {"count", "failed", "suspended"} | {"time"}
         suspended = self.take("suspended", without=["time"])
         count = self.take("failed", without=["time", "label"]) or self.take(
             "count", without=["time"]
         )
-        group = self.take("group", None)
-        common = Roles("times", (), "", "", status, {}, count, suspended, inspected, entry, group)
-        dates = self.of_kind("date")
-        named = any("time" in self.hints[name] for name in self.of_kind("number"))
-        if shape == "dates" or (shape is None and len(dates) > 1 and not named):
-            start, end = self.take("start", "date"), self.take("end", "date")
-            rest = iter(self.of_kind("date"))
-            return replace(
-                common, shape="dates", start=start or next(rest, ""), end=end or next(rest, "")
-            )
-        if shape in (None, "intervals", "readings"):
-            free = list(self.free)
-            start, end = self.take("start", without=["end"]), self.take("end")
-            end = end or (self.take("time") if start and status else "")
-            if shape or (start and end):
-                rest = iter(self._candidates())
-                start, end = start or next(rest, ""), end or next(rest, "")
-                if shape == "readings" or (
-                    not shape and all("fitted" in self.hints[n] for n in (start, end))
-                ):
-                    return replace(common, shape="readings", start=start, end=end)
-                count = count or (
-                    "" if status else next((n for n in rest if self._is_whole(n)), "")
-                )
-                return replace(common, shape="intervals", start=start, end=end, count=count)
-            self.free = free
-        return replace(
-            common,
-            shape=shape or ("inspections" if inspected and count else "times"),
-            times=self._times(),
+        common = Roles(
+            status=self.status,
+            count=count,
+            suspended=suspended,
+            inspected=inspected,
+            entry=entry,
+            group=self.take("group", None),
         )
+        aged = any(self.columns[name].age_strength for name in self.of_kind("number"))
+        if shape == "dates" or (shape is None and len(self.of_kind("date")) > 1 and not aged):
+            return self._dates(common)
+        if shape in (None, "intervals", "readings") and (pair := self._pair(common, shape)):
+            return pair
+        times = self._times(counted=bool(count))
+        if not times and count and not (suspended or inspected or self._candidates()):
+            if "count" not in self.hints[count]:  # under "Failures" alone stand their ages
+                return replace(common, times=(count,), count="")
+        if shape is None and not self._are_lives(times, common):
+            times = ()
+        if shape is None:
+            shape = "inspections" if inspected and count else "times"
+        return replace(common, shape=shape, times=times)
+
+    def _dates(self, common: Roles) -> Roles:
+        """Of two dates, the earlier starts the life. Of more, the headers must tell."""
+        names = self.of_kind("date")
+        if len(names) > 2:
+            starts = [name for name in names if "start" in self.hints[name]]
+            ends = [n for n in names if self.hints[n] & {"end", "failed"} and n not in starts]
+            names = starts + ends if len(starts) == len(ends) == 1 else []
+        if len(names) != 2:
+            return replace(common, shape="dates")
+        first, second = (self.sheet.frame[name] for name in names)
+        if (first > second).sum() > (second > first).sum():
+            names.reverse()
+        return replace(common, shape="dates", start=names[0], end=names[1])
+
+    def _pair(self, common: Roles, shape: str | None) -> Roles | None:
+        """A start and an end: of an interval of ages, or two readings of a meter."""
+        free = list(self.free)
+        start = self._side("start") or self.take("start", without=["end"])
+        end = self._side("end") or self.take("end")
+        if start and self.status and not end:
+            end = self.take("time")
+        if not shape and not (start and end):
+            self.free = free
+            return None
+        rest = self._candidates()
+        if not (start or end) and len(rest) == 2:
+            start, end = sorted(rest, key=lambda name: np.median(self.columns[name].known))
+        fitted = all("fitted" in self.hints.get(name, ()) for name in (start, end))
+        if shape == "readings" or (not shape and fitted):
+            return replace(common, shape="readings", start=start, end=end)
+        count = common.count
+        beside = [n for n in self.of_kind("number") if n not in (start, end)]
+        if not (count or self.status) and len(beside) == 1 and self._are_classes(start, end):
+            if self.columns[beside[0]].is_whole and not self.columns[beside[0]].is_money:
+                count = beside[0]
+        return replace(common, shape="intervals", start=start, end=end, count=count)
+
+    def _side(self, side: str) -> str:
+        """One of the two columns into which a column of classes was split."""
+        for name in self.of_kind("number"):
+            stem = name.removesuffix(f" {side}")
+            if stem != name and {f"{stem} start", f"{stem} end"} <= set(self.columns):
+                if not self.columns[name].is_money:
+                    self.free.remove(name)
+                    return name
+        return ""
+
+    def _are_classes(self, start: str, end: str) -> bool:
+        """Whether the intervals follow each other, as those of a table of counts do."""
+        if not (start and end):
+            return False
+        starts = np.sort(self.columns[start].known)[1:]
+        return bool(np.isin(starts, self.columns[end].known).sum() >= 0.7 * len(starts))
 
     def _running_total(self, shape: str | None) -> Roles | None:
         """A textbook's table of the survivors, or of the failures so far, at each age."""
+        numbers = self.of_kind("number")
+        plain = any(
+            "failed" in hints and hints.isdisjoint({"cumulated", "time"})
+            for hints in self.hints.values()
+        )
         for hint in ("survivors", "cumulated"):
-            names = [
-                n
-                for n in self.of_kind("number")
-                if hint in self.hints[n] and n not in self.sheet.units
-            ]
-            plain = any(
-                "failed" in h and "cumulated" not in h and "time" not in h
-                for h in self.hints.values()
-            )
-            if shape == hint or (
-                shape is None and names and not plain and len(self.of_kind("number")) == 2
-            ):
-                count = next(iter(names or self.of_kind("number")[1:][-1:]), "")
+            names = [n for n in numbers if hint in self.hints[n] and n not in self.sheet.units]
+            if shape == hint or (shape is None and names and not plain and len(numbers) == 2):
+                unaged = [name for name in numbers if not self.columns[name].age_strength]
+                count = next(iter(names or (unaged if len(unaged) == 1 else [])), "")
                 self.free = [name for name in self.free if name != count]
-                return Roles(hint, self._times()[:1], count=count, group=self.take("group", None))
+                times = self._times(counted=True)[:1]
+                return Roles(hint, times, count=count, group=self.take("group", None))
         return None
 
-    def _failures_beside_suspensions(self) -> tuple[str, ...]:
-        """One column of ages at failure, and another of ages at suspension."""
-        names = self.of_kind("number")
-        kinds = [self.hints[name] & {"failed", "suspended"} for name in names]
-        return (
-            tuple(names)
-            if kinds in ([{"failed"}, {"suspended"}], [{"suspended"}, {"failed"}])
-            else ()
+    def _failures_beside_suspensions(self) -> Roles | None:
+        """A column of ages at failure and one at suspension, each perhaps with its counts."""
+        found: dict[tuple[str, bool], str] = {}
+        for name in self.of_kind("number"):
+            side = self.hints[name] & {"failed", "suspended"}
+            if len(side) != 1:
+                if self.columns[name].age_strength or self.hints[name] & {"start", "end"}:
+                    return None
+                continue
+            counts = "count" in self.hints[name] and name not in self.sheet.units
+            found[side.pop(), counts] = name
+        if not (("failed", False) in found and ("suspended", False) in found) or len(found) == 3:
+            return None
+        if len(found) < len(self.of_kind("number")) and len(found) == 2:
+            if not all(
+                self.columns[n].no_age or n in found.values() for n in self.of_kind("number")
+            ):
+                return None
+        return Roles(
+            times=(found["failed", False], found["suspended", False]),
+            count=found.get(("failed", True), ""),
+            suspended=found.get(("suspended", True), ""),
+            group=self.take("group", None),
         )
 
-    def _status(self) -> str:
-        """The column whose few values read best as statuses."""
-        scores = {}
-        for name in self.free:
-            column, hints = self.sheet.frame[name], self.hints[name]
-            if (
-                self.sheet.kind(name) == "date"
-                or name in self.sheet.units
-                or column.head(5000).nunique() > 12
-            ):
-                continue
-            labels = labels_of(self.sheet, name)
-            meanings = status_meanings(name, labels.categories, {})
-            known = np.append([m is not None for m in meanings.values()], False)[labels.codes]
-            share = known.sum() / max((labels.codes >= 0).sum(), 1)
-            hinted = bool(hints & {"status", "failed", "suspended"})
-            if self.sheet.kind(name) == "number":
-                others = [
-                    h for n, h in self.hints.items() if n != name and self.sheet.kind(n) == "number"
-                ]
-                tally = hints & {"failed", "suspended"} and any(
-                    h & {"failed", "suspended", "inspected"} and "time" not in h for h in others
-                )
-                unmarked = (
-                    hints & {"count", "time", "label", "group", "start", "end"} and not hinted
-                )
-                if (
-                    tally
-                    or unmarked
-                    or "count" in hints
-                    or not others
-                    or (share < 1 and "status" not in hints)
-                ):
-                    continue
-                if not hinted and not name.startswith("Column ") and len(self.sheet.names) > 2:
-                    continue
-            elif (
-                not hinted
-                and len(self.sheet.names) > 2
-                and _is_flag(self.sheet, name)
-                and all(fold(label) in words.YES | words.NO for label in labels.categories)
-            ):
-                continue
-            if share > 0.7 or "status" in hints or (hinted and share):
-                scores[name] = share + hinted
-        best = max(scores, key=scores.__getitem__, default="")
-        self.free = [name for name in self.free if name != best]
-        return best
-
-    def _is_whole(self, name: str) -> bool:
-        return not (self.sheet.frame[name] % 1 > 0).any()
-
     def _candidates(self) -> list[str]:
-        """The numeric columns, the likeliest ages first."""
+        """The numeric columns that nothing rules out as ages."""
+        return [name for name in self.of_kind("number") if not self.columns[name].no_age]
 
-        def score(name: str) -> float:
-            hints, values = self.hints[name], self.sheet.frame[name].dropna().to_numpy()[:1000]
-            numbering = len(values) > 2 and bool((values[1:] == values[:-1] + 1).all())
-            years = len(values) > 0 and _are_years(name, values)
-            labelled = years or (bool(hints & {"label", "equipment"}) and "time" not in hints)
-            return (
-                2 * ("time" in hints)
-                + (name in self.sheet.marks)
-                - ("repair" in hints) / 2
-                - 3 * (numbering or labelled or not len(values))
-            )
-
-        scores = {name: score(name) for name in self.of_kind("number")}
-        ranked = sorted(scores, key=scores.__getitem__, reverse=True)
-        return [name for name in ranked if scores[name] > -2] or ranked
-
-    def _times(self) -> tuple[str, ...]:
-        """The likeliest column, with those that repeat its header."""
-        names = self._candidates()
-        stems = [re.sub(r" \(\d+\)$", "", name) for name in names]
-        if len(names) > 2 and all(name.startswith("Column ") for name in names):
+    def _times(self, counted: bool) -> tuple[str, ...]:
+        """The one column that has the evidence, with those that repeat its header."""
+        names = [name for name in self.sheet.names if name in self._candidates()]
+        if not counted:  # 1, 2, 3… under "Hour" number the rows of a record
+            names = [n for n in names if not self._counts_the_rows(self.columns[n])]
+        best = max((self.columns[name].age_strength for name in names), default=Strength.NONE)
+        if best >= Strength.PLAIN:
+            names = [name for name in names if self.columns[name].age_strength == best]
+            stems = {re.sub(r" \(\d+\)$", "", name) for name in names}
+            return tuple(names) if len(stems) == 1 else ()
+        if len(names) > 2 and all(self.columns[name].is_unnamed for name in names):
             middles = self.sheet.frame[names].median()
-            if middles.max() < 20 * middles.min():
-                return tuple(name for name in self.sheet.names if name in names)
-        return tuple(name for name, stem in zip(names, stems, strict=True) if stem == stems[0])
+            return tuple(names) if middles.max() < 20 * middles.min() else ()
+        if len(names) != 1:
+            return ()
+        if best == Strength.QUALIFIED:
+            return tuple(names) if len(self.of_kind("number")) <= 3 else ()
+        return tuple(names) if self._content_speaks_for(self.columns[names[0]]) else ()
 
+    def _counts_the_rows(self, column: Column) -> bool:
+        return column.is_numbering and column.filled > 9 and column.age_strength < Strength.LIFE
 
-def _are_years(name: str, values: Array) -> bool:
-    return words.unit_of(name) == "years" and bool((values > 1900).all())
+    def _content_speaks_for(self, column: Column) -> bool:
+        """A bare list of positive numbers is a list of lives, and so is one with statuses."""
+        others = [self.columns[name] for name in self.free if name != column.name]
+        bare = all(other.is_numbering for other in others)
+        return bool(np.median(column.known) > 0) and (
+            bare or (bool(self.status) and len(others) < 2)
+        )
 
-
-def _is_flag(sheet: Sheet, name: str) -> bool:
-    """Whether a column could be a status: yes and no, two letters, or causes with blanks."""
-    if sheet.kind(name) == "text" and words.roles_of(name) & {"failed", "status"}:
-        if sheet.frame[name].isna().any() or "status" in words.roles_of(name):
+    def _are_lives(self, times: tuple[str, ...], common: Roles) -> bool:
+        """False for totals by machine, and for readings taken on each unit at regular ages."""
+        columns = list(self.columns.values())
+        units = machine_columns(columns) or [c for c in columns if c.says_only(IDENTIFIER)]
+        units = [unit for unit in units if unit.name not in (*times, common.count)]
+        if len(times) != 1 or not units:
             return True
-    if sheet.kind(name) == "date" or sheet.frame[name].head(5000).nunique() not in (2, 3, 4):
-        return False
-    labels = {fold(label) for label in labels_of(sheet, name).categories} - {EMPTY}
-    return len(labels) == 2 and (
-        labels <= words.YES | words.NO or all(re.fullmatch("[a-z]", w) for w in labels)
-    )
-
-
-def doubts_about(sheet: Sheet, roles: Roles) -> list[str]:
-    """Warnings about a status that the user has not confirmed."""
-    if "status" not in roles.used() or roles.statuses or roles.suspended or sheet.marks:
-        return []
-    if not roles.status:
-        flags = [
-            name for name in sheet.names if name not in roles.columns() and _is_flag(sheet, name)
-        ]
-        return [
-            (
-                f"Every row counts as a failure. If “{name}” tells failures from suspensions, "
-                "choose it as the Status."
+        if common.count:
+            tally = "failed" in self.hints[common.count] and not (
+                common.suspended or common.inspected
             )
-            for name in flags[:1]
-            if roles.shape != "dates"
-        ]
-    if roles.status in sheet.names and not words.roles_of(roles.status) & {
-        "failed",
-        "suspended",
-        "status",
-    }:
-        if yes := [
-            label for label in labels_of(sheet, roles.status).categories if fold(label) in words.YES
-        ]:
-            return [
-                (
-                    f"In “{roles.status}”, {yes[0]} was taken to mean failure. Check the ticks "
-                    "under Status."
-                )
-            ]
-    return []
+            return not (tally and units[0].distinct == units[0].filled)
+        ages = self.sheet.frame[times[0]].sort_values()
+        steps = ages.groupby(units[0].cells, observed=True).diff().dropna()
+        steps = steps[steps > 0]
+        regular = len(steps) >= max(8, len(ages) / 2) and steps.value_counts().max() > 0.8 * len(
+            steps
+        )
+        return not regular

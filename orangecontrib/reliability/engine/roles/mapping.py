@@ -88,6 +88,8 @@ class _Mapper:
                     f"No column is chosen for the {words.get(role, role)}. Choose one."
                 )
         parts = getattr(self, f"_{roles.shape}")()
+        if self.sheet.weights is not None:
+            parts = [part._replace(units=part.units * self.sheet.weights) for part in parts]
         entry = np.nan_to_num(self._ages(roles.entry)) if "entry" in self.used else 0.0 * self.all
         groups = labels_of(self.sheet, roles.group) if roles.group else None
         if groups is not None:
@@ -168,6 +170,11 @@ class _Mapper:
             if pooled and roles_of(name) & {"failed", "suspended"} == {"suspended"}:
                 failed = ~self.all
                 self.notes.append(f"The ages in “{name}” count as suspensions.")
+            if pooled and self.used >= {"count", "suspended"}:  # each column has its own counts
+                counts = self.roles.count if failed.any() else self.roles.suspended
+                units = self.rows.numbers(counts, leave_out=False)
+                parts.append(_Part(ages, np.where(failed, ages, np.inf), units, ~np.isnan(ages)))
+                continue
             parts += self._counted(
                 ages, np.where(failed, ages, np.inf), ~np.isnan(ages) if pooled else self.all
             )

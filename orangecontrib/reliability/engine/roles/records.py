@@ -8,15 +8,18 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ..arrays import Array
 from ..errors import ReliabilityError, name_rows
+from ..i18n import _, ngettext
 from ..maintenance.events import Events
 from ..tables import words
 from ..tables.sheet import Sheet
 from ..tables.typed import typed_moment, typed_number
-from ..text import counted
 from ..units import conversion
-from . import logs
+from .codes import names_kind_of_work
+from .evidence import Column
 from .guessing import guess_roles
+from .log_columns import guess_log_columns
 from .mapping import failure_flags
 from .roles import Roles, labels_of
 from .rows import CheckedRows
@@ -24,26 +27,35 @@ from .rows import CheckedRows
 
 def guess_columns(sheet: Sheet) -> dict[str, str]:
     """The column for each role that has one: equipment, age, status, kind and entry."""
-    roles, log = guess_roles(sheet, "times"), logs.guess_columns(sheet)
-    repairs = {log.get(role) for role in ("ttr", *logs.PARTS)}
-    stated = [
-        n
-        for n in roles.times
-        if n not in repairs and (n in sheet.units or "time" in words.roles_of(n))
-    ]
-    age = log.get("tbf") or next(iter(stated), log.get("start") or next(iter(roles.times), ""))
-    status = roles.status * (roles.status != log.get("kind"))
-    found = {"age": age, "status": status, "kind": log.get("kind", ""), "entry": roles.entry}
-    named = (
-        n
-        for n in sheet.names
-        if "equipment" in words.roles_of(n) and n not in (*found.values(), "Unit")
-    )
-    return {
-        role: name
-        for role, name in (found | {"equipment": next(named, roles.group)}).items()
-        if name
+    roles = guess_roles(sheet, "times")
+    log = guess_log_columns(sheet)
+    kind = log.roles.get("code", "")
+    dates = [log.roles[role] for role in ("start", "end") if role in log.roles]
+    dates += [column.name for column in log.open.get("start", [])]
+    ages = [log.roles[role] for role in ("tbf", "meter") if role in log.roles]
+    # Beside a date, a column of hours is as likely a downtime as an age.
+    ages += [name for name in roles.times if not dates or _names_an_age(name)]
+    found = {
+        "age": next(iter(ages + dates), ""),
+        "status": roles.status,
+        "kind": kind,
+        "entry": roles.entry,
+        "equipment": log.roles.get("equipment", ""),
     }
+    if not ages and dates:
+        found["entry"] = log.roles.get("in_service", roles.entry)
+        if roles.status and sheet.kind(roles.status) == "text":
+            found["status"] = ""  # "Closed" or "ok" ends no record
+    else:
+        found["equipment"] = found["equipment"] or roles.group
+    if kind and kind == roles.status:
+        closes_records = not names_kind_of_work(Column(sheet, kind)) and bool(ages)
+        found["kind" if closes_records else "status"] = ""
+    return {role: name for role, name in found.items() if name}
+
+
+def _names_an_age(header: str) -> bool:
+    return bool({"age", "ages"} & set(words.words_of(header)))
 
 
 def is_gap(header: str) -> bool:
@@ -57,11 +69,18 @@ def is_gap(header: str) -> bool:
 
 
 def read_events(
-    sheet: Sheet, columns: Mapping[str, str], gaps: bool, since: str, until: str, unit: str
+    sheet: Sheet,
+    columns: Mapping[str, str],
+    gaps: bool,
+    since: str,
+    until: str,
+    unit: str,
+    planned: Array | None = None,
 ) -> tuple[Events, str, list[str]]:
     """The events, their unit, and warnings. With `gaps`, each value counts from the one before.
 
     `since` and `until` are typed ages or dates. `until` closes the records that no row closes.
+    `planned` marks the rows that are no failures, and close no record.
     """
     if "age" not in columns:
         raise ReliabilityError("No column is chosen for the ages. Choose one.")
@@ -126,8 +145,18 @@ def read_events(
                 f"{name_rows(sheet.rows[broken])}, so later ages are unknown. Correct it."
             )
         ages = pd.Series(ages).groupby(owners.codes).cumsum().to_numpy()
-    if "kind" in columns:  # a preventive stop is no failure, but its operating time has counted
-        rows.bad |= failed & ~logs.corrective_rows(sheet, columns["kind"], said)
+    if planned is not None:  # a preventive stop is no failure, but its operating time has counted
+        rows.bad |= failed & planned
+    outside = np.zeros(size, bool)
+    if since.strip():
+        outside |= ages < entry
+    if last is not None:
+        outside |= ages > last
+    if (outside := outside & failed & ~rows.bad).any():
+        said.append(
+            _("Outside the observation window: {rows}.").format(rows=name_rows(sheet.rows[outside]))
+        )
+        rows.bad |= outside
     rows.report(np.isnan(ages), "The age is missing", "Fill it in.")
     said += [f"Left out: {fault}" for fault in rows.faults]
     if rows.bad.all():
@@ -152,14 +181,23 @@ def read_events(
             ]
         )
     events = Events.of(table.unit, table.age, table.failed, table.entry, table.row.to_numpy())
-    if unclosed := int(events.open_ended.sum()):
-        who = (
-            "The record ends"
-            if len(events.names) == 1
-            else f"For {counted(unclosed, 'unit')}, the record ends"
+    return events, unit, said + open_records(events)
+
+
+def open_records(events: Events) -> list[str]:
+    """The warning about records that end at their last failure, if there are any."""
+    if not (count := int(events.open_ended.sum())):
+        return []
+    text = ngettext(
+        "For {count} unit, the record ends at its last failure. If observation went on, give its "
+        "end: it can reverse the trend.",
+        "For {count} units, the record ends at its last failure. If observation went on, give its "
+        "end: it can reverse the trend.",
+        count,
+    )
+    if len(events.names) == 1:
+        text = _(
+            "The record ends at its last failure. If observation went on, give its end: it can "
+            "reverse the trend."
         )
-        said.append(
-            f"{who} at its last failure. If observation went on, give its end: it can reverse the "
-            "trend."
-        )
-    return events, unit, said
+    return [text.format(count=count)]

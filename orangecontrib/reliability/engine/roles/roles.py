@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..i18n import N_
 from ..tables import words
 from ..tables.cells import label_of
 from ..tables.sheet import Sheet
@@ -26,6 +27,17 @@ SHAPES = {
 }
 #: The shape of a table that is only to be read, such as a maintenance log.
 TABLE_ONLY = "table"
+ROLE_LABELS = {
+    "times": N_("Time"),
+    "start": N_("Start"),
+    "end": N_("End"),
+    "status": N_("Status"),
+    "count": N_("Count"),
+    "suspended": N_("Suspensions"),
+    "inspected": N_("Inspected"),
+    "entry": N_("Entry age"),
+    "group": N_("Group"),
+}
 MAX_STATUSES = 50
 EMPTY = "(empty)"
 
@@ -84,16 +96,25 @@ def roles_from(stored: Any) -> Roles:
     return roles
 
 
-def labels_of(sheet: Sheet, name: str) -> pd.Categorical:
-    """A column of any kind as labels. Spellings that differ in case, accents or spaces are one."""
+def spellings_of(sheet: Sheet, name: str) -> pd.Categorical:
+    """A column of any kind as text, cell for cell."""
     column = sheet.column(name)
     if name in sheet.strays:
         column = column.astype(object).fillna(sheet.strays[name])
     codes, distinct = pd.factorize(column, sort=column.dtype.kind in "fM")
     texts = [label_of(value).removesuffix(" 00:00:00") for value in distinct]
-    merged, _ = pd.factorize(np.array([fold(text) for text in texts], dtype=object))
+    merged, names = pd.factorize(np.array(texts, dtype=object))
+    return pd.Categorical.from_codes(np.append(merged, -1)[codes], list(names))
+
+
+def labels_of(sheet: Sheet, name: str) -> pd.Categorical:
+    """A column of any kind as labels. Spellings that differ in case, accents or spaces are one."""
+    spellings = spellings_of(sheet, name)
+    texts = list(spellings.categories)
+    merged = pd.factorize(np.array([fold(text) for text in texts], dtype=object))[0]
     firsts = np.unique(merged, return_index=True)[1]
-    return pd.Categorical.from_codes(np.append(merged, -1)[codes], [texts[i] for i in firsts])
+    codes = np.append(merged, -1)[spellings.codes]
+    return pd.Categorical.from_codes(codes, [texts[i] for i in firsts])
 
 
 def status_meanings(
@@ -104,7 +125,14 @@ def status_meanings(
     inverted = "suspended" in words.roles_of(header) and "failed" not in words.roles_of(header)
     true_false = set(folded.values()) - {EMPTY} in ({"t", "f"}, {"v", "f"})
 
+    # One letter is a status only beside its usual partner. Among A to F, it names a cause.
+    letters = {word for word in folded.values() if len(word) == 1 and word.isalpha()}
+    lettered = len(letters) > 2 and not letters <= {"f", "s", "c"}
+    lettered |= not letters <= words.YES | words.NO | words.FAILED | words.RUNNING
+
     def worded(word: str) -> bool | None:
+        if lettered and word in letters:
+            return None
         if {"c", "p"} <= set(folded.values()):  # censuré and panne, or correctif and préventif?
             return None
         if word in words.YES | words.NO or (true_false and word == "f"):

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import ReliabilityError, name_rows
-from ..tables.columns import serial_dates
+from ..i18n import _
+from ..tables.dates import serial_dates
 from ..tables.sheet import Sheet
 
 
@@ -38,11 +39,14 @@ class CheckedRows:
             self.faults.append(Fault(self.sheet.rows[new], cause, remedy))
             self.bad |= new & leave_out
 
-    def numbers(self, name: str, *, leave_out: bool = True) -> Array:
+    def numbers(
+        self, name: str, *, leave_out: bool = True, unknown_is_empty: bool = False
+    ) -> Array:
+        """With `unknown_is_empty`, a cell such as "?" or "#VALUE!" is no fault of its row."""
         if self.sheet.kind(name) != "number":
             held = {"date": "dates", "text": "text"}[self.sheet.kind(name)]
             raise ReliabilityError(f"“{name}” holds {held}, not numbers. Choose another column.")
-        self._strays(name, leave_out)
+        self._strays(name, leave_out, unknown_is_empty)
         return self.sheet.frame[name].to_numpy()
 
     def seconds(self, name: str) -> Array:
@@ -58,8 +62,16 @@ class CheckedRows:
             )
         return (dates - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
-    def _strays(self, name: str, leave_out: bool) -> None:
-        if name in self.sheet.strays:
-            example = str(self.sheet.strays[name].iloc[0])[:40]
-            cause = f"“{name}” is not a {self.sheet.kind(name)} (“{example}”)"
-            self.report(self.sheet.is_stray(name), cause, "Correct the cell.", leave_out=leave_out)
+    def _strays(self, name: str, leave_out: bool, unknown_is_empty: bool = False) -> None:
+        if name not in self.sheet.strays:
+            return
+        rows = self.sheet.is_stray(name) & ~self.bad
+        if unknown_is_empty:
+            rows &= ~self.sheet.is_unknown(name)
+        if rows.any():
+            cause = _("“{column}” is not a number (“{cell}”)")
+            if self.sheet.kind(name) == "date":
+                cause = _("“{column}” is not a date (“{cell}”)")
+            cell = str(self.sheet.strays[name][self.sheet.rows[rows][0]])[:40]
+            cause = cause.format(column=name, cell=cell)
+            self.report(rows, cause, _("Correct the cell."), leave_out=leave_out)

@@ -38,7 +38,8 @@ class BlockDiagram(SystemLaw):
     A block has a law or a fixed reliability. `needs` gives the number of its incoming links that
     must work for a node to pass (one by default); a name there that is no block is a junction.
     `copies` maps further nodes to the block that they stand for. `repairs` gives repair laws,
-    which only `availability` and `long_run` use.
+    which only `availability` and `long_run` use. An `Availability` there replaces the block's life
+    too, for those two.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class BlockDiagram(SystemLaw):
         *,
         needs: Mapping[str, int] | None = None,
         copies: Mapping[str, str] | None = None,
-        repairs: Mapping[str, Law] | None = None,
+        repairs: Mapping[str, Law | Availability] | None = None,
     ) -> None:
         self.blocks, self.repairs, needs = dict(blocks), dict(repairs or {}), dict(needs or {})
         component = {name: name for name in blocks} | dict(copies or {})
@@ -117,7 +118,9 @@ class BlockDiagram(SystemLaw):
                         )
                     ]
                 )
-            events[name] = Availability(life, repair, cells=2**12)
+            if isinstance(repair, Law):
+                repair = Availability(life, repair, cells=2**12)
+            events[name] = repair
         return self.tree.with_events(events)
 
     def availability(self, t: ArrayLike) -> Values:

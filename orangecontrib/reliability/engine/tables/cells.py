@@ -8,8 +8,9 @@ import re
 from typing import Any, NamedTuple
 
 from ..text import fold
-from ..units import known_unit
+from ..units import conversion, known_unit, measures_time
 from . import words
+from .dates import is_span
 
 
 class Number(NamedTuple):
@@ -22,6 +23,8 @@ class Number(NamedTuple):
     running: bool = False
     #: Written like "16:40", and given here in hours.
     clock: bool = False
+    #: Written with a currency.
+    money: bool = False
 
 
 class Class(NamedTuple):
@@ -36,10 +39,15 @@ class Date(NamedTuple):
     mdy: dt.datetime | None
 
 
+class Unknown(str):
+    """A spreadsheet's error, or a mark such as "?": there is a value, and it cannot be read."""
+
+
 #: None is an empty or missing cell, and a str is any other text.
 Cell = Number | Class | Date | str | None
 
 _ZERO, _ENDLESS = Number(0.0, 0.0), Number(math.inf, math.inf)
+_FIRST_DAY = dt.date(1900, 1, 1).toordinal()
 _INVISIBLE = {
     **dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u2007\u3000\n\r\t"), " "),
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"), ""),
@@ -57,6 +65,16 @@ _CLOCK = re.compile(
     r"(?:(\d+) ?(?:j|d|jours?|days?),? )?(\d+) ?(?::|h) ?([0-5]\d)"
     r"(?: ?(?:min|mn|m)|:([0-5]\d(?:[.,]\d+)?))? ?(\+?)"
 )
+_HALF_DAY = re.compile(r"(1[0-2]|0?\d)(?::([0-5]\d))?(?::([0-5]\d))? ?([ap])\.?m\.?")
+_ISO_SPAN = re.compile(
+    r"p(?:([\d.]+)w)?(?:([\d.]+)d)?(?:t(?:([\d.]+)h)?(?:([\d.]+)m)?(?:([\d.]+)s)?)?"
+)
+_SPAN_PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]*)(?:\(s\))?\.?(?:,? (?:et |and )?)?")
+_CURRENCY = (
+    r"(?:(?:us|r|c|ca|a|au)? ?\$|[€£¥]|eur(?:os?)?|usd|gbp|chf|cad|mad|dhs?|da|dzd|tnd|fcfa)"
+)
+_MONEY = re.compile(rf"(-?){_CURRENCY} ?(-?\d.*)|(-?)(\d.*?) ?{_CURRENCY}")
+_NO_DATE = re.compile(r"(0000[-/.]00[-/.]00|00[-/.]0[01][-/.](0000|1900|00))( 0?0:00(:00)?)?")
 _CLASS = re.compile(r"(?:de |from |entre )?(.+?)(?: ?[-–—;] ?| (?:a|to|et) | ?< ?t ?[<≤]=? ?)(.+)")
 _BRACKETED = re.compile(r"[\[\](] ?(.+?) ?[\[\])] ?([a-z]*)")
 _TIME_OF_DAY = re.compile(
@@ -126,9 +144,58 @@ def _parse_text(text: str) -> Cell:
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
     plain = (text.lower() if text.isascii() else fold(text.replace("−", "-"))).lstrip("'")
-    if not plain or plain in words.MISSING:
+    if not plain or plain in words.MISSING or _NO_DATE.fullmatch(plain):
         return None
-    return _number(plain) or _date(plain) or _class(plain) or text
+    if plain in words.UNKNOWN:
+        return Unknown(text)
+    return (
+        _number(plain)
+        or _date(plain)
+        or _class(plain)
+        or _span(plain)
+        or _time_of_day(plain)
+        or _money(plain)
+        or text
+    )
+
+
+def _span(text: str) -> Number | None:
+    """A duration in several units, in hours: "3 heures 15 min", "1d 3h", "PT4H"."""
+    if (found := _ISO_SPAN.fullmatch(text)) and any(found.groups()):
+        units = ("weeks", "days", "h", "min", "s")
+        parts = [(size, unit) for size, unit in zip(found.groups(), units, strict=True) if size]
+    elif text[0].isdigit() and not _SPAN_PART.sub("", text):
+        parts = _SPAN_PART.findall(text)
+        if len(parts) < 2:
+            return None
+    else:
+        return None
+    hours = 0.0
+    larger = math.inf
+    for size, word in parts:
+        unit = "min" if word == "m" or (not word and larger == 1) else known_unit(word)
+        if not unit or not measures_time(unit) or size.count(".") > 1 or size == ".":
+            return None
+        if (factor := conversion(unit, "h")) >= larger:
+            return None
+        hours += factor * float(size.replace(",", "."))
+        larger = factor
+    return Number(hours, hours, "h")
+
+
+def _time_of_day(text: str) -> Number | None:
+    if not (found := _HALF_DAY.fullmatch(text)):
+        return None
+    hours = int(found[1]) % 12 + int(found[2] or 0) / 60 + int(found[3] or 0) / 3600
+    if found[4] == "p":
+        hours += 12
+    return Number(hours, hours, "h", clock=True)
+
+
+def _money(text: str) -> Number | None:
+    found = _MONEY.fullmatch(text)
+    amount = found and _number("".join(part or "" for part in found.groups()))
+    return amount._replace(money=True) if amount and not amount.unit else None
 
 
 def _number(text: str) -> Number | None:
@@ -188,7 +255,9 @@ def _date(text: str) -> Date | None:
             return None
         hours = hours % 12 + 12 * (found[4] == "pm") if found[4] else hours
         time, text = dt.timedelta(0, 3600 * hours + 60 * minutes + seconds), text[: found.start()]
-        if (offset := found[5]) and offset[0] in "+-" and int(offset[1:3]) < 20:
+        if found[5] in ("z", "utc"):
+            zone = dt.UTC
+        elif (offset := found[5]) and offset[0] in "+-" and int(offset[1:3]) < 20:
             shift = dt.timedelta(hours=int(offset[1:3]), minutes=int(offset[-2:]))
             zone = dt.timezone(shift if offset[0] == "+" else -shift)
     if not (found := _DAY.fullmatch(text) or _DAY.fullmatch(_WEEKDAY.sub("", text))):
@@ -220,6 +289,14 @@ def _moment(
 
 def kind_of(cell: Cell) -> str | None:
     """ "number" (classes too), "date", "text", or None for a missing cell."""
-    if cell is None:
+    if cell is None or isinstance(cell, Unknown):
         return None
-    return "text" if isinstance(cell, str) else "date" if isinstance(cell, Date) else "number"
+    if isinstance(cell, str):
+        return "text"
+    if isinstance(cell, Date):
+        moment = cell.dmy or cell.mdy
+        if moment is None or not is_span(moment):
+            return "date"
+        # The first days of 1900 are as often "no date" as a duration.
+        return None if moment.time() == dt.time() and moment.toordinal() <= _FIRST_DAY else "number"
+    return "number"

@@ -15,69 +15,83 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array, Progress, no_progress
-from ..errors import ReliabilityError
-from ..text import fold, number
+from ..errors import ReliabilityError, name_rows
+from ..i18n import _
+from ..text import number
 from ..units import conversion
-from . import words
+from . import dates, words
 from .cells import Cell, Class, Date, Number, kind_of, label_of, parse
-from .sheet import DATE_ORDERS, ReadOptions, Sheet
+from .dates import NO_DATE, Readings, serial_dates
+from .sheet import ReadOptions, Sheet, unsure_dates_remark
+from .times_of_day import joined_times
 
 STATUS_LABELS = ("Suspension", "Failure")
 _SAMPLE = 400
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
-_TIME_OF_DAY = re.compile(r"\b(heure|time|hour|debut|fin|start|end|reprise)\b")
-_SPAN = re.compile(r"dur|ttr|tbf|down|up|repa|temps|marche|fonctionn|wait|run|spent|to fail")
-_DAY_ZERO = np.datetime64("1899-12-30", "ms")
-
-
-def serial_dates(days: Array) -> Array:
-    """Spreadsheet day numbers, or numbers such as 20210131, as dates; NaT for any other number."""
-    known = (days >= 367) & (days < 110_000)
-    seconds = np.round(np.where(known, days, 0) * 86400).astype("timedelta64[s]")
-    dates = np.where(known, _DAY_ZERO + seconds, np.datetime64("NaT"))
-    if (packed := (days > 19e6) & (days < 22e6)).any():
-        text = days[packed].astype(int).astype(str)
-        dates[packed] = pd.to_datetime(text, format="%Y%m%d", errors="coerce").to_numpy()
-    return dates
+_EVENT_DATE = re.compile(
+    r"\b(installed|removed|opened|closed|created|reported|completed|commissioned|retired|bought|"
+    r"mise en service|jour|when)\b"
+)
 
 
 class _Raw:
     """A column of cells of any type. Each distinct cell is parsed once, and only if need be."""
 
-    def __init__(self, values: pd.Series, progress: Progress) -> None:
+    def __init__(self, name: str, values: pd.Series, progress: Progress) -> None:
         self.values, self._progress = values, progress
         self.codes, distinct = pd.factorize(values)
         self.distinct = np.asarray(distinct, dtype=object)
         filled = self.codes[self.codes >= 0]
         sample = Counter(filled[:: max(1, len(filled) // _SAMPLE)].tolist())
+        self._sample = [self.distinct[code] for code in sample]
+        cells = [parse(value) for value in self._sample]
         kinds: Counter[str | None] = Counter()
-        for code, times in sample.items():
-            kinds[kind_of(parse(self.distinct[code]))] += times
+        for cell, times in zip(cells, sample.values(), strict=True):
+            kinds[kind_of(cell)] += times
         self.kind = max(("number", "date", "text"), key=kinds.__getitem__)
         if self.kind == "number" and kinds["date"]:  # dates, some of them shown as day numbers
-            cells = [parse(self.distinct[code]) for code in sample]
             if all(18_000 < c.point < 80_000 for c in cells if isinstance(c, Number)):
                 self.kind = "date"
-        self.iso = self.kind == "date" and all(
-            _ISO.fullmatch(str(self.distinct[c])) for c in sample
-        )
+        if not kinds[self.kind] and any(isinstance(cell, Date) for cell in cells):
+            self.kind = "date"  # nothing but placeholders
+        if self.kind == "number" and words.names_something(name):
+            if any(map(_is_coded, self._sample, cells)):
+                self.kind = "text"
 
-    @cached_property
-    def cells(self) -> list[Cell]:
+    def _parsed(self, values: Array) -> list[Cell]:
         cells: list[Cell] = []
-        for start in range(0, len(self.distinct), 20_000):
+        for start in range(0, len(values), 20_000):
             self._progress(0)
-            cells += map(parse, self.distinct[start : start + 20_000])
+            cells += map(parse, values[start : start + 20_000])
         return cells
 
     @cached_property
-    def iso_dates(self) -> Array | None:
-        """The distinct cells as dates, when all are ISO dates with no time zone."""
-        try:
-            dates = pd.to_datetime(self.distinct, format="ISO8601") if self.iso else None
-        except (ValueError, TypeError):
-            return None
-        return dates.to_numpy("M8[ms]") if dates is not None and dates.dtype.kind == "M" else None
+    def cells(self) -> list[Cell]:
+        """Of a column of numbers. A date in 1900 is how a spreadsheet shows a long duration."""
+        return [_as_duration(cell) for cell in self._parsed(self.distinct)]
+
+    @cached_property
+    def readings(self) -> tuple[Readings, Array]:
+        """Of a column of dates, with the mask of the distinct cells that stand for no date."""
+        size = len(self.distinct)
+        found = dates.in_one_format(self.distinct, self._sample) or Readings(
+            np.full(size, NO_DATE), np.full(size, NO_DATE), np.full(size, np.nan)
+        )
+        found = replace(found, mdy=found.mdy.copy())
+        blank = np.zeros(size, bool)
+        rest = np.flatnonzero(np.isnat(found.dmy) & np.isnat(found.mdy))
+        cells = self._parsed(self.distinct[rest])
+        blank[rest] = [cell is None for cell in cells]
+        days = np.array(
+            [np.fmin(c.point, c.comma) if isinstance(c, Number) else np.nan for c in cells]
+        )
+        for order in ("dmy", "mdy"):
+            moments = [getattr(c, order) if isinstance(c, Date) else None for c in cells]
+            local = np.array([m and m.replace(tzinfo=None) for m in moments], "M8[ms]")
+            getattr(found, order)[rest] = np.where(days > 18_000, serial_dates(days), local)
+            for index, moment in zip(rest, moments, strict=True):
+                if moment and moment.tzinfo:
+                    found.offsets[index] = moment.utcoffset().total_seconds() / 3600
+        return found, blank
 
     @cached_property
     def numbers(self) -> list[Number]:
@@ -96,15 +110,47 @@ class _Raw:
             for n in self.numbers:
                 if n.point != n.comma:
                     votes["," if math.isnan(n.point) else "." if math.isnan(n.comma) else "?."] += 1
-        elif self.kind == "date" and self.iso_dates is None:
-            for cell in self.cells:
-                if isinstance(cell, Date) and cell.dmy != cell.mdy:
-                    votes["mdy" if cell.dmy is None else "dmy" if cell.mdy is None else "?d"] += 1
+        elif self.kind == "date":
+            found = self.readings[0]
+            real = ~dates.placeholders(found.dmy) & ~dates.placeholders(found.mdy)
+            day_first = real & ~np.isnat(found.dmy)
+            month_first = real & ~np.isnat(found.mdy)
+            votes["dmy"] = int((day_first & ~month_first).sum())
+            votes["mdy"] = int((month_first & ~day_first).sum())
+            votes["?d"] = int((day_first & month_first & (found.dmy != found.mdy)).sum())
+            votes = +votes
         return votes
 
     def spread(self, values: Sequence | Array, missing: object) -> Array:
         """One value a distinct cell, to one a row."""
         return np.append(np.asarray(values), np.asarray([missing]))[self.codes]
+
+
+def _is_coded(value: object, cell: Cell) -> bool:
+    """Whether a name would be spoilt by reading it as a number: "10-12", "007", "1.10", "2E3"."""
+    if not isinstance(value, str) or not isinstance(cell, Number | Class):
+        return False
+    if isinstance(cell, Class):
+        return True
+    return bool(re.fullmatch(r"0\d+|\d+\.\d?[1-9]0|\d+[a-zA-Z]\d*", value.strip()))
+
+
+def _is_half_converted(raw: _Raw) -> bool:
+    """Whether a spreadsheet made dates of just those cells that it could read the other way."""
+    if not (raw.votes["dmy"] or raw.votes["mdy"]) or raw.votes["?d"]:
+        return False
+    days = [cell.day for cell in raw.distinct[:5000] if isinstance(cell, dt.date)]
+    return len(days) >= 3 and max(days) <= 12
+
+
+def _as_duration(cell: Cell) -> Cell:
+    if not isinstance(cell, Date):
+        return cell
+    spans = {moment for moment in cell if moment and dates.is_span(moment)}
+    if len(spans) != 1:
+        return cell
+    hours = dates.span_in_hours(spans.pop())
+    return Number(hours, hours, "h")
 
 
 def typed_sheet(
@@ -115,7 +161,7 @@ def typed_sheet(
     progress: Progress = no_progress,
 ) -> Sheet:
     """Type each column. `options` is what the user imposed, `found` what is known so far."""
-    raws = {n: _Raw(c, progress) for n, c in body.items() if c.dtype.kind not in "fiuMm"}
+    raws = {n: _Raw(n, c, progress) for n, c in body.items() if c.dtype.kind not in "fiuMm"}
     builder = _Builder(body.index, options, found, sum((r.votes for r in raws.values()), Counter()))
     for name, column in body.items():
         unit = units.get(name) or words.unit_of(name)
@@ -125,7 +171,11 @@ def typed_sheet(
                 name, raw, unit
             )
         elif column.dtype.kind == "M":
-            builder.add(name, column.dt.tz_localize(None).to_numpy("M8[ms]"))
+            local = column.dt.tz_localize(None).to_numpy("M8[ms]")
+            offsets = None
+            if column.dt.tz is not None:
+                offsets = (local - column.dt.tz_convert(None).to_numpy("M8[ms]")) / dates.HOUR
+            builder.add_dates(name, local, offsets)
         elif column.dtype.kind == "m":
             builder.clocks.append(
                 builder.add(name, column.dt.total_seconds().to_numpy() / 3600, "h")
@@ -133,6 +183,16 @@ def typed_sheet(
         else:
             builder.add_numbers(name, column.to_numpy(float, na_value=np.nan), unit)
     return builder.finished()
+
+
+def keep_one_clock(sheet: Sheet, offsets: Mapping[str, Array]) -> None:
+    """Move local dates, of known hours ahead of UTC, to one clock, so that every span is right."""
+    sheet.utc_offset = dates.common_offset(list(offsets.values()))
+    for name, ahead in offsets.items():
+        shifts = np.nan_to_num(ahead - (sheet.utc_offset or 0))
+        if shifts.any():
+            sheet.frame[name] = sheet.frame[name].to_numpy() - dates.hours_as_spans(shifts)
+            sheet.clock_shifts[name] = shifts
 
 
 class _Builder:
@@ -144,48 +204,48 @@ class _Builder:
         self.sheet = Sheet(pd.DataFrame(), found)
         #: The columns whose values were written like 08:30.
         self.clocks: list[str] = []
+        #: By column of dates, each row's hours ahead of UTC.
+        self.offsets: dict[str, Array] = {}
 
     def _join_times_of_day(self) -> None:
-        """Turn a time of day into a moment, on the date in the nearest column to its left."""
-        day, previous, spent = "", None, set()
-        for name, values in list(self.columns.items()):
-            if (
-                values.dtype.kind == "M"
-                and not (values - values.astype("M8[D]") > np.timedelta64(0)).any()
-            ):
-                day, previous = name, None
-            elif (
-                day
-                and name in self.clocks
-                and _TIME_OF_DAY.search(fold(name))
-                and not _SPAN.search(fold(name))
-                and not (values > 24).any()
-            ):
-                hours = (
-                    values if previous is None else values + 24 * (values < previous)
-                )  # past midnight
-                self.columns[name] = self.columns[day] + pd.to_timedelta(
-                    np.round(3600 * hours), "s"
-                ).to_numpy("m8[ms]")
-                self.sheet.units.pop(name, None)
-                self.sheet.notes.append(f"“{name}” was joined to the date in “{day}”.")
-                if (
-                    lost := np.isnat(self.columns[name])
-                    & ~(np.isnan(values) & (np.isnat(self.columns[day]) | (previous is not None)))
-                ).any():
-                    halves = pd.Series("a date or a time alone", self.rows[lost], dtype=object)
-                    self.sheet.strays[name] = self.sheet.strays.get(name, halves[:0]).combine_first(
-                        halves
-                    )
-                previous = values
-                spent.add(day)
-        for name in spent:
-            del self.columns[name]
-            self.sheet.strays.pop(name, None)
+        strays = self.sheet.strays
+        joined = joined_times(self.columns, self.clocks)
+        for found in joined:
+            self.columns[found.clock] = found.moments
+            self.sheet.units.pop(found.clock, None)
+            self.sheet.notes.append(
+                _("“{time}” was joined to the date in “{date}”.").format(
+                    time=found.clock, date=found.day
+                )
+            )
+            halves = pd.Series(_("a date or a time alone"), self.rows[found.halves], dtype=object)
+            unread = [strays[name] for name in (found.clock, found.day) if name in strays]
+            if len(cells := pd.concat([*unread, halves])):
+                strays[found.clock] = cells[~cells.index.duplicated()].sort_index()
+        for day in {found.day for found in joined}:
+            del self.columns[day]
+            strays.pop(day, None)
+            self.offsets.pop(day, None)
+
+    def _find_day_numbers(self) -> None:
+        """A start and an end in the range of day numbers are dates, if either has times of day."""
+        sides = [
+            name
+            for name, values in self.columns.items()
+            if values.dtype.kind == "f"
+            and name not in self.sheet.units
+            and (words.side_of(name) or words.names_time_of_day(name))
+            and dates.may_be_day_numbers(values)
+        ]
+        if any(dates.has_times_of_day(self.columns[name]) for name in sides):
+            for name in sides:
+                self.columns[name] = serial_dates(self.columns[name])
 
     def finished(self) -> Sheet:
+        self._find_day_numbers()
         self._join_times_of_day()
         self.sheet.frame = pd.DataFrame(self.columns, index=self.rows, copy=False)
+        keep_one_clock(self.sheet, self.offsets)
         return self.sheet
 
     def add(self, name: str, values: Array | pd.Categorical, unit: str = "") -> str:
@@ -196,33 +256,58 @@ class _Builder:
         return name
 
     def add_numbers(self, name: str, values: Array, unit: str) -> str:
-        if "date" in words.roles_of(name) and not np.isnan(values).all():
-            dates = serial_dates(values)
-            if ((dates > np.datetime64("1950")) | np.isnan(values)).all():
-                return self.add(name, dates)
+        known = values[~np.isnan(values)]
+        if len(known) and "date" in words.roles_of(name):
+            if (serial_dates(known) > np.datetime64("1950")).all():
+                return self.add(name, serial_dates(values))
+        if not unit and _EVENT_DATE.search(words.phrase_of(name)):
+            if dates.may_be_day_numbers(values) and "compteur" not in words.words_of(name):
+                return self.add(name, serial_dates(values))
+        if not unit and words.names_time_of_day(name) and len(known) and known.max() < 1:
+            if dates.has_times_of_day(known):  # a spreadsheet's fractions of a day
+                self.clocks.append(self.add(name, 24 * values, "h"))
+                return self.clocks[-1]
         return self.add(name, values, unit)
 
+    def add_dates(self, name: str, moments: Array, offsets: Array | None = None) -> str:
+        empty = dates.placeholders(moments)
+        name = self.add(name, np.where(empty, NO_DATE, moments))
+        if empty.any():
+            self.sheet.notes.append(
+                _(
+                    "In “{column}”, {date} stands for no date, and was read as empty: {rows}."
+                ).format(
+                    column=name,
+                    date=moments[empty][0].astype("M8[D]"),
+                    rows=name_rows(self.rows[empty]),
+                )
+            )
+        if offsets is not None and not np.isnan(offsets).all():
+            self.offsets[name] = np.where(empty, np.nan, offsets)
+        return name
+
     def labels(self, name: str, raw: _Raw, _unit: str) -> None:
-        texts = [label_of(value) for value in raw.distinct]
+        texts = list(map(label_of, raw.distinct))
         blank = [not text or (len(text) < 9 and text.lower() in _NO_LABEL) for text in texts]
         codes, labels = pd.factorize(pd.Series(texts, dtype=object).mask(blank))
         self.add(name, pd.Categorical.from_codes(raw.spread(codes, -1), labels, validate=False))
 
     def dates(self, name: str, raw: _Raw, _unit: str) -> None:
-        if raw.iso_dates is not None:
-            self.add(name, raw.spread(raw.iso_dates, np.datetime64("NaT")))
-            return
-        order = self._date_order(name, raw)
-        moments = [getattr(c, order) if isinstance(c, Date) else None for c in raw.cells]
-        # Zones are dropped, after shifting to the first one so that spans stay right.
-        zone = next((m.tzinfo for m in moments if m and m.tzinfo), dt.UTC)
-        local = [m.astimezone(zone).replace(tzinfo=None) if m and m.tzinfo else m for m in moments]
-        dates = np.array(local, dtype="M8[ms]")
-        days = np.array(
-            [np.fmin(c.point, c.comma) if isinstance(c, Number) else np.nan for c in raw.cells]
-        )
-        dates = np.where(days > 18_000, serial_dates(days), dates)
-        self._strays(self.add(name, raw.spread(dates, np.datetime64("NaT"))), raw, np.isnat(dates))
+        found, blank = raw.readings
+        moments = getattr(found, self._date_order(name, raw))
+        # 12/31/9999 is no date in a table that puts the day first, too.
+        other = np.where(np.isnat(found.dmy), found.mdy, found.dmy)
+        moments = np.where(dates.placeholders(other), other, moments)
+        name = self.add_dates(name, raw.spread(moments, NO_DATE), raw.spread(found.offsets, np.nan))
+        self._strays(name, raw, np.isnat(moments) & ~blank)
+        if _is_half_converted(raw):
+            self.sheet.doubts.append(
+                _(
+                    "In “{column}”, the dates past the 12th are text, and the others are not: the "
+                    "spreadsheet may have swapped their days and months. Import them again with "
+                    "the right date order."
+                ).format(column=name)
+            )
 
     def numbers(self, name: str, raw: _Raw, unit: str) -> None:
         mark = self._decimal(name, raw)
@@ -251,14 +336,17 @@ class _Builder:
 
         lower, upper = np.array([ends(cell) for cell in raw.cells]).reshape(-1, 2).T
         unread = np.isnan(lower) | np.isnan(upper)
+        stray = unread & np.array([cell is not None for cell in raw.cells], dtype=bool)
         if any(isinstance(cell, Class) for cell in raw.cells):
             for side, values in (("start", lower), ("end", upper)):
                 self._strays(
-                    self.add(f"{name} {side}", raw.spread(values, np.nan), unit), raw, unread
+                    self.add(f"{name} {side}", raw.spread(values, np.nan), unit), raw, stray
                 )
             return
         name = self.add_numbers(name, raw.spread(lower, np.nan), unit)
-        self._strays(name, raw, unread)
+        self._strays(name, raw, stray)
+        if any(n.money for n in raw.numbers):
+            self.sheet.money.add(name)
         self.clocks += [name] * (2 * sum(n.unit == "h" for n in raw.numbers) > len(raw.numbers))
         if (upper > lower).any():
             codes = raw.spread(np.where(unread, -1, upper == lower), -1)
@@ -266,8 +354,7 @@ class _Builder:
                 f"{name} status", pd.Categorical.from_codes(codes, STATUS_LABELS)
             )
 
-    def _strays(self, name: str, raw: _Raw, unread: Array) -> None:
-        stray = unread & np.array([cell is not None for cell in raw.cells], dtype=bool)
+    def _strays(self, name: str, raw: _Raw, stray: Array) -> None:
         if stray.any():
             self.sheet.strays[name] = raw.values[raw.spread(stray, False)].map(label_of)
 
@@ -307,17 +394,17 @@ class _Builder:
     def _date_order(self, name: str, raw: _Raw) -> str:
         order = self.options.date_order or self._evident(raw, "dmy", "mdy")
         if order is None and raw.votes:
-            self.sheet.doubts.append(
-                f"The dates in “{name}” are ambiguous, as day and month could be swapped: they were"
-                f" read {DATE_ORDERS['dmy']}. Set the date order to confirm or change this."
-            )
+            found = raw.readings[0]
+            unsure = ~np.isnat(found.dmy) & ~np.isnat(found.mdy) & (found.dmy != found.mdy)
+            self.sheet.unsure_dates[name] = label_of(raw.distinct[unsure][0])
+            self.sheet.doubts.append(unsure_dates_remark(name))
         if raw.votes:
             self.sheet.decided = replace(self.sheet.decided, date_order=order or "dmy")
         return order or "dmy"
 
 
 # "NC", "none" or "-" can be a real label, so a text column keeps them.
-_NO_LABEL = {word for word in words.MISSING if word[0] == "#"} | {"n/a", "nan", "?", "null"}
+_NO_LABEL = {word for word in words.UNKNOWN if word[0] == "#"} | {"n/a", "nan", "?", "null"}
 
 
 def unique_name(name: str, taken: Container[str]) -> str:

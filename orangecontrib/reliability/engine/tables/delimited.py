@@ -24,12 +24,14 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_WESTERN = set("éèêëàâäçùûüîïôöœñáíóúßÉÈÀÇ°µ€’«»–—…\u00a0")
+_WESTERN = set("éèêëàâäçùûüîïôöœñáíóúßÉÈÀÇ°µ€’«»–—…\u00a0" + "Øø±²×½¼£§ºåÅæãõÄÖÜÊÂÎÔ“”®")
 _BOUND = r"\+?(?:\d[\d.\u00a0\u202f ]*{comma}|∞|inf) ?[a-z]{{0,3}}"
 _CLASSES = [
     re.compile(rf"([\[\](] ?{bound}) ?{mark} ?({bound} ?[\[\])])")
     for mark, bound in ((";", _BOUND.format(comma=r"(?:,\d+)?")), (",", _BOUND.format(comma="")))
 ]
+#: Room for the cells of a row whose text holds the separator.
+_SPARE_CELLS = 6
 _HEAD_CHARACTERS = 200_000
 _SAVE_AS = "Save the table as .xlsx or .csv from a spreadsheet."
 
@@ -82,7 +84,9 @@ def _encoding(raw: bytes) -> str:
         for name in ("cp1252", "cp850", "mac_roman")
     }
     best = max(shares, key=shares.__getitem__)
-    if shares[best] >= 0.7:
+    # Other alphabets make whole words of high bytes, and Western languages do not.
+    in_words = sum(map(len, re.findall(rb"[\xc0-\xff]{4,}", sample))) / len(high)
+    if shares[best] >= 0.7 and in_words < 0.3:
         return best
     guess = (chardet.detect(sample)["encoding"] or "cp1252").lower()
     return "cp1252" if guess.startswith(("utf", "ascii")) else guess
@@ -134,8 +138,10 @@ class Delimited:
         body.index = pd.RangeIndex(layout.first + 1, layout.first + 1 + len(body))
         return body
 
-    def _read(self, layout: Layout, numeric: set[int], decimal: str) -> pd.DataFrame:
-        width = len(layout.names)
+    def _read(
+        self, layout: Layout, numeric: set[int], decimal: str, spare: int = 0
+    ) -> pd.DataFrame:
+        width = len(layout.names) + spare
         try:
             return pd.read_csv(
                 io.BytesIO(self.text.encode()),
@@ -153,6 +159,8 @@ class Delimited:
             )
         except pd.errors.ParserError as error:
             if found := re.search(r"in line (\d+), saw", str(error)):
+                if not spare:
+                    return self._read(layout, numeric, decimal, _SPARE_CELLS)
                 raise self.too_many_cells(int(found[1])) from None
             found = re.search(r"row (\d+)", str(error))
             raise self._open_quote(int(found[1]) + 1 if found else 1) from None

@@ -244,17 +244,17 @@ def _empty_rows(body: pd.DataFrame) -> pd.Index:
     for c in sorted(body.columns, key=lambda c: body[c].dtype == object):
         cells = rest[c]
         if cells.dtype == object:
-            cells = cells.mask(
-                cells.isin(
-                    [
-                        v
-                        for v in cells.unique()
-                        if not label_of(v).strip("-=_ ") and len(label_of(v)) != 1
-                    ]
-                )
-            )
+            cells = cells.mask(cells.isin(list(filter(_is_filler, cells.unique()))))
         rest = rest[cells.isna()]
     return rest.index
+
+
+def _is_filler(cell: Any) -> bool:
+    """Whether a cell is blank, or part of a rule drawn with dashes."""
+    if not isinstance(cell, str) or cell[:1].isalnum():
+        return False
+    text = label_of(cell)
+    return not text.strip("-=_ ") and len(text) != 1
 
 
 def _footer(body: pd.DataFrame, layout: Layout) -> list[tuple[int, str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import ReliabilityError, check_choice, name_rows
+from ..i18n import _
+from . import words
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2_000
@@ -52,6 +55,8 @@ class ReadOptions:
     header_rows: int | None = None
     #: Whether total rows and footnotes are left out.
     drop_totals: bool = True
+    #: Whether the rows that a workbook's filter hides are left out.
+    drop_hidden: bool = False
 
     def __post_init__(self) -> None:
         for what, value, choices in [
@@ -83,6 +88,18 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     #: What could be read in two ways, and which was taken.
     doubts: list[str] = field(default_factory=list)
+    #: The columns whose cells are written with a currency.
+    money: set[str] = field(default_factory=set)
+    #: By column whose days and months could be swapped, one such cell.
+    unsure_dates: dict[str, str] = field(default_factory=dict)
+    #: Hours ahead of UTC of the one clock on which the dates are kept; None if no cell says.
+    utc_offset: float | None = None
+    #: By column of dates, the hours by which each row's local clock is ahead of that one.
+    clock_shifts: dict[str, Array] = field(default_factory=dict)
+    #: How many times each row counts, for a table that has weights.
+    weights: Array | None = None
+    #: Rows of the source that are not in the frame, and could have been data, by reason.
+    left_out: dict[str, Array] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:
@@ -114,8 +131,30 @@ class Sheet:
             f"(“{example}”). Correct the cell."
         )
 
+    def is_unknown(self, name: str) -> Array:
+        """The rows whose cell is a spreadsheet's error, or a mark such as "?"."""
+        cells = self.strays.get(name, pd.Series(dtype=object))
+        marks = [text for text in cells.unique() if words.is_unknown(text)]
+        return np.isin(self.rows, cells.index[cells.isin(marks)])
+
+    def stray_remarks(self, skipped: Container[str] = ()) -> list[str]:
+        """Among numbers, "?" and "#DIV/0!" are plainly missing values, and need no remark."""
+        return [
+            self.stray_remark(name)
+            for name, cells in self.strays.items()
+            if name not in skipped
+            and not (self.kind(name) == "number" and self.is_unknown(name).sum() == len(cells))
+        ]
+
     def remarks(self) -> list[str]:
-        return [*self.doubts, *map(self.stray_remark, self.strays), *self.notes]
+        return [*self.doubts, *self.stray_remarks(), *self.notes]
+
+
+def unsure_dates_remark(column: str) -> str:
+    return _(
+        "The dates in “{column}” are ambiguous, as day and month could be swapped: they were read "
+        "day first. Set the date order to confirm or change this."
+    ).format(column=column)
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -42,6 +42,10 @@ def typed_moment(text: str, what: str, order: str | None, whole_day: bool = Fals
         raise ReliabilityError(
             f"The {what}, “{text}”, is not a date. Write it as 2024-12-31 18:00."
         )
-    return moment.replace(tzinfo=dt.UTC).timestamp() + 86400 * (
-        whole_day and not re.search(r"\d ?[:h]", text.lower())
-    )
+    seconds = moment.replace(tzinfo=dt.UTC).timestamp()
+    return seconds + 86400 if whole_day and is_day_alone(text) else seconds
+
+
+def is_day_alone(text: str) -> bool:
+    """Whether a typed date has no time of day."""
+    return not re.search(r"\d ?[:h]", text.lower())

@@ -10,9 +10,12 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(word.replace("_", " ") for word in words.split())
 
 
-MISSING = _set(
-    "n/a na n.a. n.a nan nat null none nd n.d. n/d nc n.c. n/c ? - -- – — . ... inconnu unknown "
-    "#n/a #div/0! #value! #valeur! #ref! #name? #nom? #num! #nombre! #null! #nul! #n/d"
+#: Marks that stand for an empty cell.
+MISSING = _set("n/a na n.a. n.a nan nat null none - -- – — . ... *")
+#: Marks that stand for a value that exists, and is not known. They never mean "still running".
+UNKNOWN = _set(
+    "nd n.d. n/d nc n.c. n/c ? ?? ??? inconnu inconnue unknown #n/a #div/0! #value! #valeur! "
+    "#ref! #name? #nom? #num! #nombre! #null! #nul! #n/d"
 )
 FAILED = _set(
     "f d p fail fails failed failure failures fault faulty broken dead event down cracked panne "
@@ -44,8 +47,8 @@ _ROLES = {
     "failed": "failed failure failures fail fails defaillance defaillances defaillant defaillants "
     "defaillantes panne pannes cracked fissure fissures fissurees casse casses replaced remplace "
     "avaries ni dead defaillante hs ko broken cassee mort rompu remplacee",
-    "suspended": "suspension suspensions suspended suspendu suspendus censored censoring censure "
-    "censures censuree censurees cens withdrawn retires running "
+    "suspended": "suspension suspensions suspended suspendu suspendus censor censored censoring "
+    "censure censures censuree censurees cens withdrawn retires running "
     "suspendue fonctionne survivant survivante survived alive vivant intact ok",
     "survivors": "survivants survivantes survivors surviving restants remaining",
     "cumulated": "cumul cumule cumules cumulee cumulees cumulative cumulated",
@@ -71,6 +74,29 @@ _WHOLE_HEADERS = {
         "en_service in_service en_marche encore_en_service toujours_en_service working"
     ),
 }
+_START_WORDS = _set(
+    "start started starts begin began debut from de du since depuis opened open ouverture created "
+    "creation reported raised occurred occurrence failure failed fault panne defaillance breakdown "
+    "down inicio beginn"
+)
+_SURE_END_WORDS = _set(
+    "end ended ends fin finish finished until jusqu jusque to a au restart restarted reprise "
+    "redemarrage remise resumed restored resolution resolved closed close cloture completed "
+    "completion repaired fixed cleared up fim ende"
+)
+_SERVICE_DATE = re.compile(
+    r"\b(commission\w*|in service|(mise|entree) en (service|route)|mes|install\w*|acqui\w*|"
+    r"bought|purchas\w*|achat|built|manufactur\w*|fabrication|start ?up)\b"
+)
+_RETIREMENT_DATE = re.compile(
+    r"\b(retire\w*|decommission\w*|scrap\w*|dispos\w*|sold|reform\w*|rebut|cession|"
+    r"(fin|sortie) de (service|vie|parc)|end of (service|life))\b"
+)
+_SPAN = re.compile(
+    r"\b(dur\w*|m?ttr|m?tbf|temps|heures|hours|hrs|downtime|uptime|repair|reparation|marche|"
+    r"fonctionnement|wait\w*|run\w*|spent|labou?r|lost|elapsed|total|to fail\w*)\b"
+)
+_NAMING_WORDS = _set("id no num numero nr code tag ref reference serial name nom")
 _TOTAL = re.compile(
     r"(sous[- ]?|sub[- ]?|grand )?(total|totaux|totals|somme|sum|moyenne|mean|average|mediane?|"
     r"mtbf|mttr|mttf|ecart[- ]type|std dev|minimum|maximum)\b.{0,30}"
@@ -78,8 +104,63 @@ _TOTAL = re.compile(
 
 
 def words_of(header: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    """The words of a header, folded: "PMType_2" has "pm" and "type"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header)
     return re.findall(r"[a-z]+", fold(spaced))
+
+
+def phrase_of(header: str) -> str:
+    """The words of a header, folded, with single spaces between them."""
+    return " ".join(words_of(header))
+
+
+def ends_surely(header: str) -> bool:
+    """Whether a header names an end. "Stop" does not: a stoppage starts with one."""
+    found = words_of(header)
+    ends = set(found) & _SURE_END_WORDS
+    if len(found) > 2:  # there, these are mere prepositions
+        ends -= {"a", "au", "to"}
+    return bool(ends) and not names_service_date(header)
+
+
+def side_of(header: str) -> str:
+    """Return "start" or "end" if a header names one side of a period, and else ""."""
+    if ends_surely(header):
+        return "end"
+    found = words_of(header)
+    starts = set(found) & _START_WORDS
+    if len(found) > 1:
+        starts -= {"de", "du"}
+    return "start" if starts else ""
+
+
+def names_service_date(header: str) -> bool:
+    """Whether a header names the day on which a machine came, or the day on which it went."""
+    phrase = phrase_of(header)
+    return bool(_SERVICE_DATE.search(phrase)) or names_retirement(header)
+
+
+def names_retirement(header: str) -> bool:
+    return bool(_RETIREMENT_DATE.search(phrase_of(header)))
+
+
+def names_time_of_day(header: str) -> bool:
+    """Whether values such as 08:30 under this header are moments, and not durations."""
+    found = set(words_of(header))
+    phrase = phrase_of(header)
+    if found & {"start", "debut", "begin", "end", "fin", "finish", "reprise", "restart"}:
+        return not found & {"duration", "duree"}
+    if _SPAN.search(phrase) or re.search(r"\b(down|up|stop|stoppage|outage) time\b", phrase):
+        return False
+    return bool(found & {"heure", "time", "hour", "hora"}) or phrase in (_set("from to de a until"))
+
+
+def names_something(header: str) -> bool:
+    """Whether the cells under a header are names, however much they look like measures."""
+    roles = roles_of(header)
+    named = roles & {"equipment", "component"} or set(words_of(header)) & _NAMING_WORDS
+    measured = roles & {"time", "repair", "date", "count", "start", "end"} or unit_of(header)
+    return bool(named) and not measured
 
 
 def roles_of(header: str) -> set[str]:
@@ -110,12 +191,9 @@ def unit_of(header: str) -> str:
     return ""
 
 
-def is_measure(header: str) -> bool:
-    """Whether a numeric column may hold times, and not identifiers, counts or money."""
-    other = roles_of(header) & {"label", "count"} or re.search(
-        r"co[us]t|prix|price|montant|[€$]", fold(header)
-    )
-    return bool(unit_of(header)) or not other
+def is_unknown(text: str) -> bool:
+    """Whether a cell holds a spreadsheet's error, or says that its value is not known."""
+    return fold(text) in UNKNOWN
 
 
 def is_total(label: str) -> bool:

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,27 @@ from typing import Any
 import numpy as np
 
 from ..errors import ReliabilityError
+from .hidden_cells import column_number, extras_of
 from .sheet import MAX_BYTES, MAX_CELLS, check_size
 
-Found = tuple[list[list[Any]], str, tuple[str, ...]]
+
+@dataclass
+class Page:
+    """The cells of a sheet or of a variable."""
+
+    cells: list[list[Any]]
+    name: str
+    #: All that the file offers.
+    names: tuple[str, ...]
+    #: The rows that a filter hides, counted from 1.
+    hidden_rows: list[int] = field(default_factory=list)
+    #: The first and last row of each cell that is merged downwards, and its column, from 0.
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+
+    @property
+    def has_data(self) -> bool:
+        """Whether two rows or more hold a number or a date, as a sheet of notes does not."""
+        return sum(any(re.match(r"\W?\d", str(c)) for c in row) for row in self.cells[:200]) > 1
 
 
 @contextmanager
@@ -31,8 +50,8 @@ def _damage_reported(what: str) -> Iterator[None]:
         ) from error
 
 
-def read_workbook(path: Path, sheet: str | None) -> Found:
-    """The cells of a sheet, its name and all the names. By default, the first sheet with data."""
+def read_workbook(path: Path, sheet: str | None) -> Iterator[Page]:
+    """Yield one sheet by name, or else each visible sheet that holds anything."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_reported("a workbook"), path.open("rb") as stream:
@@ -41,18 +60,30 @@ def read_workbook(path: Path, sheet: str | None) -> Found:
         stream.seek(0)
         book = CalamineWorkbook.from_filelike(stream)
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        names = tuple(s.name for s in sheets)
-        shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-        fallback = None
-        for name in shown if sheet is None else [_chosen("sheet", sheet, names)]:
-            page = book.get_sheet_by_name(name)
-            if page.end is not None:
-                check_size(page.end[0] + 1, page.end[1] + 1)
-                grid: list[list[Any]] = page.to_python(skip_empty_area=False)
-                if sum(any(re.match(r"\W?\d", str(c)) for c in row) for row in grid[:200]) > 1:
-                    return grid, name, names
-                fallback = fallback or (grid, name, names)
-        return fallback or ([], sheet or names[0], names)
+    names = tuple(s.name for s in sheets)
+    shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+    for name in shown if sheet is None else [_chosen("sheet", sheet, names)]:
+        with _damage_reported("a workbook"):
+            page = _page(path, book.get_sheet_by_name(name), names)
+        if page.cells:
+            yield page
+
+
+def _page(path: Path, sheet: Any, names: tuple[str, ...]) -> Page:
+    page = Page([], sheet.name, names)
+    if sheet.end is None:
+        return page
+    check_size(sheet.end[0] + 1, sheet.end[1] + 1)
+    page.cells = sheet.to_python(skip_empty_area=False)
+    extras = extras_of(path, sheet.name)
+    for (row, column), text in extras.errors.items():
+        if row < len(page.cells) and column < len(page.cells[row]):
+            page.cells[row][column] = text
+    page.hidden_rows = [row + 1 for row in extras.hidden_rows]
+    for (top, left), (bottom, _) in [*(sheet.merged_cell_ranges or ()), *extras.merged]:
+        if bottom > top:
+            page.merged.append((top, bottom, left))
+    return page
 
 
 def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
@@ -65,7 +96,7 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
         with archive.open(name) as page:
             corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', page.read(4000))
         if corner:
-            columns = sum((letter - 64) * 26**i for i, letter in enumerate(corner[1][::-1]))
+            columns = column_number(corner[1])
             if int(corner[2]) * columns > MAX_CELLS:
                 raise ReliabilityError(
                     f"A sheet reaches cell {(corner[1] + corner[2]).decode()}, past the limit of "
@@ -73,7 +104,7 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
                 )
 
 
-def read_matlab(path: Path, variable: str | None) -> Found:
+def read_matlab(path: Path, variable: str | None) -> Page:
     """The cells of a vector, matrix, cell array or structure, under a header made of its name."""
     from scipy.io import loadmat, whosmat
 
@@ -103,20 +134,29 @@ def read_matlab(path: Path, variable: str | None) -> Found:
             value = {field: [item[field] for item in value] for field in value[0]}
         if isinstance(value, dict):
             columns = [[field, *np.ravel(cells).tolist()] for field, cells in value.items()]
-            return [list(row) for row in zip_longest(*columns)], name, names
+            return Page([list(row) for row in zip_longest(*columns)], name, names)
         array = np.atleast_1d(np.asarray(value, dtype=object if isinstance(value, list) else None))
         if array.ndim > 2 or array.dtype.kind == "c":
             raise ReliabilityError(
                 f"“{name}” is not a real vector or matrix. Choose another variable."
             )
+        if array.ndim == 2 and array.dtype != object and _runs_along_rows(array):
+            array = array.T
         rows = [
             [c if np.isscalar(c) else None for c in row]
             for row in array.reshape(len(array), -1).tolist()
         ]
         if array.ndim == 1:
-            return [[name], *rows], name, names
+            return Page([[name], *rows], name, names)
         header = [[f"{name} {i + 1}" for i in range(array.shape[1])]]
-        return (rows if array.dtype == object else header + rows), name, names
+        return Page(rows if array.dtype == object else header + rows, name, names)
+
+
+def _runs_along_rows(matrix: Any) -> bool:
+    """Whether each of a few rows is a variable, such as times above their flags."""
+    rows, columns = matrix.shape
+    has_flags = any(set(row.tolist()) <= {0, 1} for row in matrix[:4])
+    return rows <= 4 and columns > rows and (has_flags or columns > 2 * rows)
 
 
 def _chosen(what: str, name: str, names: tuple[str, ...]) -> str:

@@ -15,10 +15,9 @@ from ...engine.models.model import Element, Link
 from ...engine.models.trees import GATES
 from ...engine.specs import INPUT, PROBABILITY
 from ...engine.systems.standby import MAX_SPARES
-from ..fields import Choice, Text, Tick, Ticks, Whole
+from ..fields import Choice, Text, Tick, Ticks, Whole, plain_label
 from ..form import Form
 from ..law_editor import LawEditor
-from ..results import plain_label
 from .editor import Editor
 
 
