@@ -53,6 +53,7 @@ def life_data(folder):
         "skip_rows": 1,
         "header_rows": 1,
         "drop_totals": False,
+        "drop_hidden": True,
     }
     data = add(
         flow,
@@ -256,6 +257,71 @@ def maintenance(_folder):
     return flow
 
 
+def logs(folder):
+    flow = Workflow("Logs")
+    events = [
+        ["Export"],
+        ["Qui", "Organe", "Quand", "Arrêt", "Genre", "Compteur (h)"],
+        *(
+            [who, "joint", f"0{month}/02/2024 09:00", "1,5", code, 700 * month]
+            for month, (who, code) in enumerate(zip("AaBAABAB", "xxyxyxxx", strict=True), 1)
+        ),
+    ]
+    others = [["Qui", "Mise en service"], ["A", "2023-01-13"], ["B", "2023-01-13"]]
+    write_xlsx(folder / "orders.xlsx", Parc=others, OT=events)
+    (folder / "assets.csv").write_text("Machine,Retired\nA,2024-12-13\nB,\n")
+    codes = json.dumps({"x": "failure", "y": "replacement"})
+    log = add(
+        flow,
+        "Maintenance Log",
+        relative_path="orders.xlsx",
+        path="/moved/orders.xlsx",
+        sheet="OT",
+        more=json.dumps([["/moved/assets.csv", "assets.csv"]]),
+        joined=json.dumps({"Parc": False}),
+        columns=json.dumps({"": {"equipment": "Qui", "code": "Genre"}}),
+        codes=codes,
+        since="2024-01-01",
+        until="2024-12-31",
+        windows=json.dumps({"B": ["", "2024-07-31"]}),
+        kept_apart=json.dumps({"a": True}),
+        duration_unit="days",
+        zone="Europe/Paris",
+        hours_a_day="16",
+        day_starts="5",
+        days_a_week=6,
+        unit="days",
+        ages_by="calendar",
+        encoding="cp1252",
+        separator=";",
+        decimal=",",
+        date_order="mdy",
+        skip_rows=1,
+        header_rows=1,
+        drop_totals=False,
+        drop_hidden=True,
+    )
+    cells = [
+        ["Date", "Downtime (h)", "Type"],
+        *([f"2024-0{m}-13", "3", "xxy"[m % 3]] for m in range(1, 8)),
+    ]
+    typed = {"source": "typed", "typed": json.dumps(cells)}
+    add(flow, "Maintenance Log", title="Typed", sample="billet_furnace", codes=codes, **typed)
+    table = (add(flow, "Lifetime Data", **typed), "table", "table")
+    add(flow, "FMD", table, codes=codes, frequency_of="parts", period="year", measure="MTBF")
+    add(flow, "Repairable Systems", table, codes=codes)
+    fit = add(flow, "Fit Distribution", lives(log), ticked="weibull")
+    add(
+        flow,
+        "Maintenance Planner",
+        law(fit),
+        (log, "in_service", "in_service"),
+        by_law=json.dumps({"joint": {"Failure": "40"}}),
+        use_a_year="200",
+    )
+    return flow
+
+
 def systems(_folder):
     flow = Workflow("Systems")
     common = {
@@ -340,11 +406,13 @@ def systems(_folder):
     return flow
 
 
+WORKFLOWS = (life_data, maintenance, logs, systems)
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
     folder.mkdir()
     expected = {}
-    for make in (life_data, maintenance, systems):
+    for make in WORKFLOWS:
         make(folder).write(path := folder / f"{make.__name__}.ows")
         with Canvas(path) as canvas:
             expected[path.name] = outputs_of(canvas)

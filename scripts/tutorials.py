@@ -103,7 +103,7 @@ def pump_fleet():
     flow.note(
         (3.3, 0.8),
         "2. The pumps are up 99.76% of the time. A station that needs two of its three is up "
-        "99.998%.",
+        "99.997%.",
         rows=1.2,
     )
     flow.note(

@@ -10,7 +10,7 @@ from orangecontrib.reliability.tables import frame_of
 from tests.canvas import registry
 
 
-def _summary(value):
+def summary_of(value):
     if isinstance(value, Table):
         columns = frame_of(value).items()
         return {
@@ -30,7 +30,7 @@ def outputs_of(canvas):
         assert not list(widget.Error.active), (title, widget.outcome.error)
         assert not widget.damaged_settings, title
     return {
-        f"{title}: {name}": _summary(value)
+        f"{title}: {name}": summary_of(value)
         for title, w in canvas.widgets.items()
         for name, value in w.outcome.outputs.items()
         if value is not None

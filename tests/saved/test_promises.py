@@ -12,9 +12,11 @@ from pathlib import Path
 
 import pytest
 
+from scripts import freeze
 from scripts.workflows import widget_class
 from tests.canvas import Canvas
 from tests.saved.contents import interface, outputs_of
+from tests.saved.corrections import corrections
 from tests.widgets.cases import CASES
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
@@ -33,9 +35,8 @@ def test_a_workflow_opens_and_survives_a_save_and_a_move(path, tmp_path):
     with Canvas(first / path.name) as canvas:
         outputs = outputs_of(canvas)
         canvas.save(first / "saved.ows")
-    for signal, frozen in json.loads((path.parent / "outputs.json").read_text("utf-8"))[
-        path.name
-    ].items():
+    stored = json.loads((path.parent / "outputs.json").read_text("utf-8"))[path.name]
+    for signal, frozen in (stored | corrections(path)).items():
         assert {name: outputs[signal][name] for name in frozen} == pytest.approx(
             frozen, rel=1e-4, abs=1e-7
         ), signal
@@ -43,14 +44,34 @@ def test_a_workflow_opens_and_survives_a_save_and_a_move(path, tmp_path):
     with Canvas(moved) as canvas:
         assert outputs_of(canvas) == outputs
     for (_, before), (_, after) in zip(settings_in(path), settings_in(moved), strict=True):
-        same = before.keys() - {"path", "roles", "pinned"}  # those are completed on reading
+        # Those are completed on reading, or raised by a migration.
+        same = before.keys() - {"path", "more", "roles", "pinned", "__version__"}
         assert {key: after[key] for key in same} == {key: before[key] for key in same}
 
 
+@pytest.fixture(scope="module")
+def next_version(tmp_path_factory):
+    """The workflows that scripts/freeze.py would freeze today."""
+    folder = tmp_path_factory.mktemp("next")
+    for make in freeze.WORKFLOWS:
+        make(folder).write(folder / f"{make.__name__}.ows")
+    return sorted(folder.glob("*.ows"))
+
+
+def test_what_would_be_frozen_today_survives_a_save(next_version):
+    (path,) = (path for path in next_version if path.stem == "logs")
+    with Canvas(path) as canvas:
+        outputs = outputs_of(canvas)
+        canvas.save(saved := path.with_suffix(".saved"))
+    assert outputs["Maintenance Log: machines"]["Failures"] == 5
+    with Canvas(saved) as canvas:
+        assert outputs_of(canvas) == outputs
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_the_frozen_workflows_change_every_setting(name):
+def test_the_frozen_workflows_change_every_setting(name, next_version):
     known = widget_class(name).settingsHandler.known_settings
-    stored = [s for path in WORKFLOWS for widget, s in settings_in(path) if widget == name]
+    stored = [s for path in next_version for widget, s in settings_in(path) if widget == name]
     unchanged = {
         key
         for key, s in known.items()

@@ -156,6 +156,22 @@ class Driver:
         )
         return self.settle()
 
+    def edit_cell(self, title, key, column, text):
+        view = self.show(title)
+        model = view.model()
+        row = [model.index(r, 0).data() for r in range(model.rowCount())].index(key)
+        index = model.index(row, model.names.index(column))
+        view.setCurrentIndex(index)
+        QTest.keyClick(view, Qt.Key_F2)
+        editor = view.indexWidget(view.currentIndex())
+        self.settle()  # picking the row may start a job, whose result must not close the editor
+        editor.selectAll()
+        QTest.keyClick(editor, Qt.Key_Delete)
+        QTest.keyClicks(editor, text)
+        QTest.keyClick(editor, Qt.Key_Return)
+        QTest.qWait(10)
+        return self.settle()
+
     @staticmethod
     def pixel(plot, x, y):
         return plot.mapFromScene(plot.getViewBox().mapViewToScene(QPointF(x, y)))
@@ -182,6 +198,14 @@ class Driver:
     @property
     def headline(self):
         return self.widget.results.headline.text()
+
+    @property
+    def asked(self):
+        return self.widget.results.question.label.text()
+
+    @property
+    def doubts(self):
+        return self.widget.results.doubts.label.text()
 
     @property
     def detail(self):

@@ -27,6 +27,7 @@ FRENCH = {
     "Kernel Density": "noyau",
     "Life Table": "taux d'avarie",
     "MRL": "résiduelle",
+    "Maintenance Log": "gmao",
     "FMD": "disponibilité",
     "Repairable Systems": "réparables",
     "Maintenance Planner": "préventif",
@@ -39,7 +40,7 @@ FRENCH = {
 def test_orange_finds_every_widget_with_its_own_icon_and_its_french_terms():
     found = registry().widgets()
     assert sorted(w.name for w in found) == sorted(CASES) == sorted(FRENCH)
-    assert len({(Path(widgets.__file__).parent / w.icon).read_text() for w in found}) == 14
+    assert len({(Path(widgets.__file__).parent / w.icon).read_text() for w in found}) == len(found)
     assert all(any(k.startswith(FRENCH[w.name]) for k in w.keywords) for w in found)
 
 

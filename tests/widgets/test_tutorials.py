@@ -11,6 +11,15 @@ from scripts import tutorials
 from tests.canvas import Canvas, application
 
 ANSWERS = {
+    "start-from-your-own-log": {},
+    "pump-fleet": {
+        "FMD": "operational availability 99.76%",
+        "System RBD": "availability 0.99997",
+        "Repairable Systems": "faster with age",
+        "Maintenance Planner": (
+            "Bearing at 319.7 days, Seal at 160.9 days. Run “Coupling” to failure"
+        ),
+    },
     "cutting-tools": {
         "Fit Distribution": "GEV fits best",
         "Goodness of Fit": "Rejected: 6 of 7",
@@ -60,7 +69,7 @@ ANSWERS = {
 def test_tutorial(make, path):
     with Canvas(path) as canvas:
         for title, widget in canvas.widgets.items():
-            assert widget.outcome.headline, title
+            assert widget.outcome.headline or "start-from" in path, title
             assert not list(widget.Error.active), title
         for title, answer in ANSWERS[Path(path).stem[3:]].items():
             assert answer in canvas[title].outcome.headline

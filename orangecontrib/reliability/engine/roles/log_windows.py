@@ -74,7 +74,8 @@ def windows_of(
             try:
                 own = np.array(typed_window(typed[0], typed[1], order), dtype=float)
             except ReliabilityError as reason:
-                raise ReliabilityError(f"{name}: {reason}") from None
+                said.doubts.append(Doubt(str(reason), name))  # so that the table stays, to mend it
+                continue
             dates.loc[name, ["since", "until"]] = clock.instant(own)
             dates.loc[name, "whole_day"] = is_day_alone(typed[1])
     since, until = (

@@ -151,8 +151,8 @@ def _parse_text(text: str) -> Cell:
     return (
         _number(plain)
         or _date(plain)
-        or _class(plain)
         or _span(plain)
+        or _class(plain)
         or _time_of_day(plain)
         or _money(plain)
         or text

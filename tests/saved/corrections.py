@@ -1,0 +1,36 @@
+"""Frozen figures that were wrong, each with its right value and the source of that."""
+
+import numpy as np
+import pandas as pd
+
+from orangecontrib.reliability.tables import table_of
+from tests.saved.contents import summary_of
+from tests.widgets.driver import Driver
+
+#: The eight stoppages typed in v1/maintenance.ows, in hours from 1 January, and its window's end.
+_AGES = 24 * (np.array([3, 5, 9, 10, 16, 18, 23, 30]) - 1) + 9
+_END = 31 * 24
+
+
+def _all_eight_failures():
+    """Version 1 took the parts x, y and z for statuses, and left out the two rows of z.
+
+    FMD counts eight failures in the same workflow. The mean cumulative function and the Laplace
+    statistic are worked out here. The models are those of the ages when they are listed by hand,
+    which tests/engine/test_maintenance.py checks against a general optimiser.
+    """
+    rows = {"Machine": list("AB" * 5), "Age (h)": [*_AGES, _END, _END], "Failed": [1] * 8 + [0, 0]}
+    listed = Driver("Repairable Systems", model="log_linear", period="48", level=0.9)
+    listed.send(table=table_of(pd.DataFrame(rows), "ages"))
+    laplace = (_AGES / _END - 0.5).sum() / np.sqrt(8 / 12)
+    military = -2 * np.log(_AGES / _END).sum()
+    right = {name: summary_of(listed.output(name)) for name in ("models", "estimates")}
+    listed.close()
+    right["mcf"] = {"Age": _AGES.sum(), "Watched": 16, "Failures": 8, "MCF": sum(range(9)) / 2}
+    right["tests"] = {"Statistic": laplace + military}
+    return {f"Repairable Systems: {name}": figures for name, figures in right.items()}
+
+
+def corrections(path):
+    """By "widget: output", what stands in place of a frozen workflow's stored figures."""
+    return _all_eight_failures() if path.parts[-2:] == ("v1", "maintenance.ows") else {}
