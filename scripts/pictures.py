@@ -24,11 +24,15 @@ SHOTS = {
     "02": {"Fit Distribution": "Paper", "Kaplan-Meier": "R(t)"},
     "04": {"Table of mechanisms": "Failure rate"},
     "05": {"Distribution": "Density"},
-    "06": {"FMD": "Reliability", "Maintenance Planner": "Replacement"},
     "07": {"Repairable Systems": "MCF"},
     "09": {"System RBD": "R(t)"},
     "10": {"Fault Tree": "Cut sets"},
     "12": {"Availability": "Observers"},
+    "14": {
+        "Maintenance Log": "Timeline",
+        "FMD": "Worst machines",
+        "Maintenance Planner": "Replacement",
+    },
 }
 
 

@@ -5,6 +5,7 @@ Each row repeats its machine's window, so that Select Rows leaves a log that can
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
 import numpy as np
@@ -28,12 +29,14 @@ from .engine.roles.log_columns import DOWNTIME_PARTS
 from .engine.tables.columns import unique_name
 from .tables import LOG_ROLE, UNIT, column_of, table_of, variables_of
 
-#: On the Kind column: the operating hours, and where a TBF stands.
+#: On the Kind column: the operating hours, where a TBF stands, and each machine's failures.
+_FAILURES = "reliability_failures"
 _CALENDAR = "reliability_calendar"
 _TBF_POSITION = "reliability_tbf_position"
 _COLUMNS = {
     "machine": N_("Machine"),
     "part": N_("Part"),
+    "slot": N_("Position"),
     "cause": N_("Cause"),
     "kind": N_("Kind"),
     "code": N_("Code"),
@@ -127,6 +130,7 @@ def _variable(role: str, cells: pd.Series, log: Log) -> tuple[Variable, Array]:
             variable.attributes[_CALENDAR] = (
                 f"{calendar.hours_a_day:.10g}/{calendar.day_starts:.10g}/{calendar.days_a_week}"
             )
+            variable.attributes[_FAILURES] = json.dumps(list(_failure_counts(log).items()))
             variable.attributes[_TBF_POSITION] = log.tbf_position or "either"
         return variable, np.where(codes < 0, np.nan, codes)
     if role in _MOMENTS:
@@ -168,7 +172,7 @@ def log_of(table: Table) -> Log:
         if role not in frame:
             frame[role] = pd.Categorical.from_codes(np.zeros(len(frame), int), [""])
     frame["machine"] = frame["machine"].cat.remove_unused_categories()
-    for role in ("part", "cause"):
+    for role in ("part", "slot", "cause"):
         if role not in frame:
             frame[role] = pd.Categorical.from_codes(np.full(len(frame), -1), pd.Index([], object))
     for role in ("cost", "meter", "start", "in_service"):
@@ -188,6 +192,20 @@ def log_of(table: Table) -> Log:
     events = frame[frame["kind"].notna() & frame["machine"].notna()]
     events = events.drop(columns=[c for c in frame if c in _WINDOW or c.endswith("_shift")])
     return Log(events=events.astype({"row": int}).reset_index(drop=True), **options)
+
+
+def _failure_counts(log: Log) -> dict[str, int]:
+    counts = np.bincount(log.events["machine"].cat.codes[log.failed], minlength=len(log.names))
+    return dict(zip(log.names, counts.tolist(), strict=True))
+
+
+def lacks_failures(table: Table, log: Log) -> bool:
+    """Whether failures of a machine that is still in a marked log were removed on the way."""
+    try:
+        sent = dict(json.loads(_marked(table)["kind"].attributes[_FAILURES]))
+        return any(count < sent.get(name, 0) for name, count in _failure_counts(log).items())
+    except (KeyError, TypeError, ValueError, RecursionError):
+        return False
 
 
 def _values(table: Table, role: str, variable: Variable) -> pd.Series | Array:

@@ -20,7 +20,7 @@ from orangecontrib.reliability.engine.roles.log_columns import guess_log_columns
 from orangecontrib.reliability.engine.roles.mapping import map_lifetimes
 from orangecontrib.reliability.engine.tables.reading import read_file, read_frame, read_text
 from scripts import pump_fleet
-from tests.files import write_ods
+from tests.files import write_ods, write_xlsx
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::orangecontrib.reliability.engine.ReliabilityWarning"
@@ -134,6 +134,8 @@ class TestEvidence:
             "Pump;Time to repair (h)\na;3\nb;5\nc;2",
             "Pump;T (°C)\na;80\nb;95\nc;120",
             "Pump;Score\na;80\nb;95\nc;120",
+            "Component;MTBF (h)\nPump;5000\nValve;20000\nFan;9000",
+            "time;status;age\n306;1;74\n455;1;68\n1010;0;56",
             "Hours;km\n120;4000\n340;9000\n150;5200",
             "Machine;Operating hours;Failures\nA;8000;4\nB;7000;2\nC;6500;9",
             "Start;End\n44940;44941\n44960;44964\n45006;45007",
@@ -166,6 +168,9 @@ class TestEvidence:
                 (3, 5),
             ),
             ("category,time,quantity\nF,12,2\nC,31,5\nF,47,1", (3, 5)),
+            ("X,C,N\n100,F,2\n200,F,1\n300,C,5\n350,F,1", (4, 5)),
+            ("Serial,Hours,Not failed\na,100,0\nb,200,0\nc,300,1", (2, 1)),
+            ("Serial,Hours,Status,Weight\na,100,F,72\nb,200,F,80\nc,300,S,65", (2, 1)),
             ("Data\n12\n31\n47", (3, 0)),
             ("N;x\n1;12\n2;31\n3;47", (3, 0)),
             (
@@ -180,6 +185,16 @@ class TestEvidence:
         assert life_question(sheet, roles) is None
         data = map_lifetimes(sheet, roles).data
         assert (data.failures, data.suspensions) == summary
+
+    @pytest.mark.parametrize(
+        "other", ["Operator age", "Design life (h)", "Days since inspection", "Remaining life (h)"]
+    )
+    def test_an_age_of_another_kind(self, other):
+        assert guess_roles(read_text(f"{other};Hours\n50;100\n32;200\n41;350")).times == ("Hours",)
+
+    def test_two_readings_give_one_life(self):
+        sheet = read_text("Hours at install,Hours at failure\n1000,1500\n2000,2700")
+        assert map_lifetimes(sheet, guess_roles(sheet)).data.times.tolist() == [500, 700]
 
     @pytest.mark.parametrize(
         ("header", "cells", "roles"),
@@ -410,7 +425,129 @@ class TestEvents:
         assert fleet.by_period(log, "month").Downtime[:4].tolist() == [12, 29 * 24, 6, 0]
 
 
+def figures(*texts, **options):
+    """By machine: the failures and the downtime. Lines are parted by "|"."""
+    log = log_of(*(text.replace("|", "\n") for text in texts), **YEAR | options)
+    return {name: [row.Failures, row.Downtime] for name, row in log.machines().iterrows()}
+
+
+class TestUntidyExports:
+    @pytest.mark.parametrize(
+        ("header", "cells"),
+        [
+            ("Air gap (mm)", "0.5 0.4"),
+            ("Cumulative downtime (h)", "2 6"),
+            ("MTTR (h)", "3 3"),
+            ("Units lost", "500 900"),
+            ("Status", "Closed Closed"),
+            ("Equipe", "Jour Nuit"),
+            ("Line id", "1 2"),
+        ],
+    )
+    def test_a_column_that_resembles_a_role(self, header, cells):
+        first, second = cells.split()
+        text = (
+            f"Equipamento,Date,Duration (h),{header}|A,2024-01-15,2,{first}|A,2024-03-15,4,{second}"
+        )
+        assert figures(text) == {"A": [2, 6]}
+
+    @pytest.mark.parametrize(
+        "text",
+        [
+            "Asset,Out of service,In service|A,2024-01-15 08:00,2024-01-15 10:00|A,2024-03-15 "
+            "08:00,2024-03-15 12:00",
+            "Asset,Failure date,Back in service,Days between failures|A,2024-01-15 "
+            "08:00,2024-01-15 10:00,|A,2024-03-15 08:00,2024-03-15 12:00,60",
+            "Asset,Start,End|A,2024-03-31 01:00 CET,2024-03-31 04:00 CEST|A,2024-05-15 08:00 "
+            "CEST,2024-05-15 12:00 CEST",
+            "Asset,Date,Start time,End time|A,2024-01-15,0830,1030|A,2024-03-15,2215,0215",
+            "Asset,Date,Duration (mm:ss)|A,2024-01-15,120:00|A,2024-03-15,240:00",
+            "Asset,Time,Tempo parado (horas)|A,1705305600,2|A,1710489600,4",
+            "Order,Asset,Date,Downtime "
+            "(h),By|1,A,2024-01-15,2,Bob|1,A,2024-01-15,2,Al|2,A,2024-03-15,4,Al",
+            "Asset,Date,Downtime "
+            "(h),Cancelled|A,2024-01-15,2,No|A,2024-02-15,9,Yes|A,2024-03-15,4,No",
+            "Asset,Date,Downtime (h)|A,2024-01-15,2|A,2024-01-16,0|A,2024-01-17,0|A,2024-01-18,4",
+            "Asset,Date,Downtime (h),Type|A,2024-01-15,6,Curatif|A,2024-01-15,0,Curatif",
+            "Asset,Date,Duration "
+            "(h),Type,Status|A,2024-01-15,2,CM,Done|A,2024-03-15,4,CM,Done|"
+            "A,2024-09-15,8,PM,Scheduled",
+            "Asset,Date,Duration "
+            "(h),Event|A,2024-01-15,2,Machine_Failure|A,2024-03-15,4,Fault|A,2024-03-16,1,Fault "
+            "cleared|A,2024-04-15,1,No_Machine_Failure",
+        ],
+    )
+    def test_two_stoppages_of_six_hours_in_all(self, text):
+        assert figures(text) == {"A": [2, 6]}
+
+    @pytest.mark.parametrize(
+        ("header", "names"),
+        [
+            ("Equipment", ["1.1", "1.2"]),
+            ("Tag", ["K-1", "P-1"]),
+            ("Asset", [f"{10**17 + n}" for n in (1, 2)]),
+        ],
+    )
+    def test_machines_stay_apart(self, header, names):
+        text = f"{header},Failure date,Downtime (h)|{names[0]},2024-01-15,2|{names[1]},2024-03-15,4"
+        assert figures(text) == {names[0]: [1, 2], names[1]: [1, 4]}
+
+    def test_one_name_on_two_sites(self):
+        text = "Site,Machine,Failure date,Downtime (h)|" + "|".join(
+            f"{site},P1,2024-0{month}-15,2" for site in ("Lyon", "Paris") for month in (1, 2)
+        )
+        with pytest.warns(rel.ReliabilityWarning, match="several values of “Site”"):
+            figures(text)
+        assert figures(text, roles={"site": "Site"}) == {"Lyon P1": [2, 4], "Paris P1": [2, 4]}
+
+    def test_like_tables_are_machines_or_periods(self):
+        def stops(*months):
+            return "Failure date,Downtime (h)|" + "|".join(f"2024-0{m}-15,2" for m in months)
+
+        assert figures(stops(1, 5), stops(3)) == {"Table 1": [2, 4], "Table 2": [1, 2]}
+        assert figures(stops(1, 2), stops(3)) == {"": [3, 6]}
+
+    def test_an_inspection_is_not_the_failure_of_the_same_day(self):
+        failures = "Machine,Failure date,Downtime (h)|A,2024-02-15,1"
+        rounds = "Machine,Date,Type,Duration (h)|A,2024-02-15,Inspection,8"
+        assets = (
+            "Machine,Commissioned,Last inspection|A,2020-01-13,2024-02-15|B,2020-01-13,2024-03-15"
+        )
+        assert figures(failures, rounds, assets) == {"A": [1, 9], "B": [0, 0]}
+
+    def test_a_weekend_keeps_two_failures_apart(self):
+        text = "Start,End|2024-01-05 14:00,2024-01-05 17:00|2024-01-08 06:00,2024-01-08 10:00"
+        week = rel.Calendar(8, 8, 5)
+        assert figures(text, calendar=week) == {"": [2, 4]}
+        with pytest.raises(rel.ReliabilityError, match="holds no operating hour"):
+            figures(text, calendar=week, since="2024-01-06", until="2024-01-07")
+
+    @pytest.mark.parametrize(
+        ("header", "label"), [("Type", "Failure finding"), ("Reason", "Maintenance")]
+    )
+    def test_a_label_that_may_be_planned_work_is_asked(self, header, label):
+        with pytest.raises(rel.ReliabilityError, match=r"Give (codes|roles)="):
+            figures(f"Date,{header}|2024-01-15,Breakdown|2024-02-15,{label}|2024-03-15,Leak")
+
+    def test_a_formula_that_was_never_computed_is_no_open_repair(self, tmp_path):
+        rows = [
+            ["Start", "End"],
+            *([dt.datetime(2024, m, 5, 8), dt.datetime(2024, m, 5, 10)] for m in (1, 2, 3)),
+        ]
+        rows[3][1] = "=A4+0.5"
+        with pytest.warns(rel.ReliabilityWarning, match="“=A4\\+0.5”\\) in row 4"):
+            log = rel.read_log(write_xlsx(tmp_path / "a.xlsx", A=rows), **YEAR)
+        assert log.machines().Downtime.item() == 4
+
+
 class TestPartLives:
+    def test_left_and_right(self):
+        text = "Part,Position,Date,Type\n" + "\n".join(
+            f"tyre,{side},2024-01-01,PM\ntyre,{side},2024-07-0{day},CM"
+            for side, day in ("L1", "R3")
+        )
+        assert signed(log_of(text, **YEAR).part_lives()["tyre"]) == [-184, -182, 182, 184]
+
     FAILURES = "when,machineID,failure\n2024-02-10,1,c1\n2024-04-10,1,c1\n2024-03-01,2,c1"
     ALL = (
         "when,machineID,comp\n2023-12-02,1,c1\n2024-02-10,1,c1\n2024-04-10,1,c1\n2024-06-09,1,c1\n"

@@ -251,6 +251,21 @@ def test_long_files_are_read_like_short_ones():
         assert sheet.frame.TBF.dropna().tolist() == pytest.approx(np.delete(ages, 5999), rel=1e-15)
 
 
+@pytest.mark.parametrize("odd", ["", "soon", "31/02/2021 08:00", "2021-01-01 08:00:00 or so"])
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d %H:%M:%S", "%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%m/%d/%y %I:%M %p"]
+)
+def test_long_columns_of_dates(form, odd):
+    moments = pd.date_range("2020-01-01 00:07", periods=6000, freq="317min")
+    cells = moments.strftime(form).tolist()
+    cells[5500] = odd
+    sheet = read_text("\n".join(["When;n", *(f"{cell};1" for cell in cells)]))
+    assert sheet.frame.When.dropna().tolist() == moments.delete(5500).tolist()
+    assert {row: text for cells in sheet.strays.values() for row, text in cells.items()} == (
+        {5502: odd} if odd else {}
+    )
+
+
 @given(
     st.lists(
         st.tuples(

@@ -167,9 +167,8 @@ class TestTables:
 
     def test_a_list_of_assets_from_a_file_that_moves_with_the_workflow(self, make, answer, path):
         (assets := path.with_name("assets.csv")).write_text(self.ASSETS)
-        w = make("Maintenance Log", env={"basedir": str(path.parent)}, codes=CODES, **WINDOW)
-        answer(path)
-        w.press("Open…")
+        folder = {"basedir": str(path.parent)}
+        w = make("Maintenance Log", env=folder, relative_path=path.name, codes=CODES, **WINDOW)
         answer(assets)
         settings = w.press("Add a table…").saved()
         moved = path.parent / "moved"
@@ -177,6 +176,7 @@ class TestTables:
         for file in (path, assets):
             shutil.move(file, moved)
         w = make("Maintenance Log", env={"basedir": str(moved)}, **settings)
+        assert not w.error + w.asked
         uptimes = {"Oven": 59 * 24 - 11, "Press": 2184 - 15, "Saw": 31 * 24}
         assert by(w.frame("machines"), "Machine", "Uptime") == uptimes
         fmd = make("FMD").send(table=w.output("log"))
@@ -278,6 +278,9 @@ class TestWindows:
             table.get_column("Machine") == table.domain["Machine"].values.index("Press")
         ]
         assert "3 failures, MTBF 723 h" in make("FMD").send(table=presses).headline
+        later = table[table.get_column("Start") > pd.Timestamp("2024-02-01").timestamp()]
+        assert "Some failures were removed" in make("FMD").send(table=later).warning
+        assert "removed" not in make("FMD", since="2024-02-01").send(table=later).warning
         cut = table.transform(Domain([v for v in table.domain.attributes if v.name != "End"]))
         assert "“End” of the log was removed" in make("FMD").send(table=cut).error
 
@@ -458,6 +461,21 @@ class TestPlans:
             "Belt: The amount for a failure, “x”"
             in w.edit_cell("Plans", "Belt", "Failure", "x").warning
         )
+
+    @pytest.mark.parametrize(
+        ("costs", "expected"),
+        [
+            ({"Planned cost (€)": 100, "Failure cost (k€)": 1}, [100, 1000, "Table"]),
+            ({"PM interval (days)": 30, "Failure cost": 1000}, [200, 1000, "Example"]),
+            ({"Planned cost": 100, "Failure rate": 0.001}, [100, 500, "Example"]),
+        ],
+    )
+    def test_only_costs_are_costs(self, make, costs, expected):
+        table = table_of(pd.DataFrame({"Part": ["Seal"], **costs}), "costs")
+        plans = (
+            make("Maintenance Planner").send(distributions=self.PARTS, costs=table).frame("plans")
+        )
+        assert plans[["Planned", "Failure", "Costs from"]].values[0].tolist() == expected
 
     def test_which_units_are_due_and_when(self, make, log):
         parts = laws("h", seal=rel.Weibull(2.5, 2400), belt=rel.Weibull(2.5, 2400))

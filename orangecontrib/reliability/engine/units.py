@@ -5,10 +5,10 @@ from .text import fold
 
 # Symbol: what it measures, its size, its spellings. A year is 365.25 days, a month a twelfth.
 _UNITS = {
-    "h": ("time", 3600.0, "hr hrs hour hours heure heures"),
-    "min": ("time", 60.0, "mn mins minute minutes"),
+    "h": ("time", 3600.0, "hr hrs hour hours heure heures hora horas stunden"),
+    "min": ("time", 60.0, "mn mins minute minutes minutos minuten"),
     "s": ("time", 1.0, "sec secs second seconds seconde secondes"),
-    "days": ("time", 86400.0, "d j day jour jours"),
+    "days": ("time", 86400.0, "d j day jour jours dias tage"),
     "weeks": ("time", 604800.0, "wk week sem semaine semaines"),
     "months": ("time", 2629800.0, "month mois"),
     "years": ("time", 31557600.0, "yr yrs year an ans annee annees"),

@@ -8,14 +8,15 @@ from dataclasses import dataclass, field, replace
 from Orange.data import Table
 
 from ..engine import Calendar, Log, ReliabilityError
-from ..engine.i18n import N_
+from ..engine.i18n import N_, _
+from ..engine.origin import Doubt, Origin
 from ..engine.roles.log_assembly import assemble
 from ..engine.roles.log_tables import LogOptions, Reading, Source, understand
 from ..engine.roles.log_windows import basis_of_end, typed_window
 from ..engine.roles.questions import OpenQuestion, Question
 from ..engine.tables.sheet import Sheet
 from ..engine.units import conversion
-from ..marked_log import log_of
+from ..marked_log import lacks_failures, log_of
 from .log_views import codes_listing
 from .outcome import CodeSheet, Outcome
 from .provenance import doubt_lines
@@ -67,7 +68,15 @@ def from_marks(table: Table, options: LogOptions, calendar: Calendar | None) -> 
     if options.since.strip() or options.until.strip():
         since, until = typed_window(options.since, options.until, None)
         log = log.narrowed(since, until, basis_of_end(options.until))
-    return LogInput(log)
+    doubts = log.calendar_doubts() if calendar else []
+    if lacks_failures(table, log) and not (options.since.strip() or options.until.strip()):
+        doubts.append(
+            _(
+                "Some failures were removed from the log on the way, and its windows are still "
+                "whole. If you kept one period, give it under “Watched from” and “until”."
+            )
+        )
+    return LogInput(replace(log, origin=Origin(doubts=tuple(map(Doubt, doubts)))))
 
 
 def _in_unit(log: Log, unit: str) -> Log:

@@ -213,7 +213,7 @@ def _add_parts(out: Outcome, log: Log, reading: Reading, request: Request) -> No
     if len(running):
         ages = Lifetimes.from_times(factor * running["Age"], np.zeros(len(running), bool))
         life = LifeData(ages, unit, running["Part"].array.reorder_categories(names))
-        others = running[["Machine", "Fitted", "As of"]].copy()
+        others = running.drop(columns=["Part", "Age"])
         others["Use per day"] = factor * running["Use per day"]
         out.outputs["in_service"] = lifetimes_table(life, "Units in service", others)
     table = _parts_table(log, found, names)

@@ -125,11 +125,13 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
     others = sheet.frame.reset_index(drop=True).reindex(columns=["Use per day", "As of"])
     units["use"] = pd.to_numeric(others["Use per day"], errors="coerce")
     units["as_of"] = others["As of"] if others["As of"].dtype.kind == "M" else pd.NaT
-    units["label"] = (
-        [_("row {row}").format(row=row) for row in sheet.rows[: len(ages)]]
-        if "equipment" not in named
-        else spellings_of(sheet, named["equipment"])
-    )
+    units["label"] = [_("row {row}").format(row=row) for row in sheet.rows[: len(ages)]]
+    if "equipment" in named:
+        units["label"] = np.asarray(spellings_of(sheet, named["equipment"]), dtype=str)
+    if "Position" in sheet.names:
+        units["label"] += " " + np.asarray(spellings_of(sheet, "Position"), dtype=object).astype(
+            str
+        )
     warnings = []
     usable = units["age"].between(0, np.inf, inclusive="left")
     if "time" not in marked_variables(table) and not usable.all():

@@ -46,7 +46,10 @@ _TIPS = {
     "retired": N_("The day on which the machine went."),
     "tbf": N_("Operating time between failures, for a log that lists it. Dates are then unused."),
     "count": N_("The events that a row stands for. They share its duration and its cost."),
-    "state": N_("Orders that it calls cancelled are ignored."),
+    "order": N_("Rows with the same order, machine and start are one event."),
+    "state": N_("Cancelled orders are ignored, and so is planned work that is not done yet."),
+    "site": N_("Tells apart machines that have the same name."),
+    "slot": N_("Tells apart parts of one kind on one machine, such as left and right."),
     **dict.fromkeys(DOWNTIME_PARTS, N_("A part of the downtime. MTTR counts no waiting.")),
 }
 #: The settings that hold for one log, and go when a log with other columns is opened.

@@ -81,24 +81,21 @@ class History:
     def study(self, preventive_renews: bool = False, starts_new: bool = False) -> FMD:
         """A preventive stop pauses the time between failures or, if it renews, suspends it."""
         known = ~np.isnan(self.uptime)
-        stops, fails = (
-            np.r_[np.ones(len(self.rows), bool), self.ends_in_failure],
-            np.r_[self.corrective, self.ends_in_failure],
-        )
-        cuts = np.flatnonzero(np.r_[self.corrective | preventive_renews, True])
-        firsts = np.r_[0, cuts[:-1] + 1]
-        spans = np.add.reduceat(np.nan_to_num(self.uptime), firsts)
+        fails = np.append(self.corrective, self.ends_in_failure)
+        cuts = np.flatnonzero(np.append(self.corrective | preventive_renews, True))
+        firsts = _after(0, cuts + 1)
+        spans = np.add.reduceat(np.where(known, self.uptime, 0), firsts)
         # A span that is known only in part counts as operating time, but is no whole life.
         whole = np.logical_and.reduceat(known, firsts)
         whole[0] &= starts_new or not self.continuous
         kept = (spans > 0) | (fails[cuts] & whole & (not self.continuous))
-        rows = np.r_[self.rows, self.rows[-1:] if len(self.rows) else [0]][cuts]
+        rows = np.append(self.rows, self.rows[-1] if len(self.rows) else 0)[cuts]
         tbf = _lifetimes(spans[kept], fails[cuts][kept], rows[kept])
         usable = kept & (whole | ~fails[cuts])
         lives = _lifetimes(spans[usable], fails[cuts][usable], rows[usable])
         repaired = self.corrective & ~np.isnan(self.repair)
         ttr = _lifetimes(self.repair[repaired], self.finished[repaired], self.rows[repaired])
-        ups = int((known & stops).sum())
+        ups = int(known[:-1].sum() + (known[-1] and self.ends_in_failure))
         downs = int((~np.isnan(self.downtime)).sum())
         simultaneous = 0
         if self.continuous:
@@ -107,6 +104,8 @@ class History:
             # Failures with no uptime between them, as on one day, all count in the MTBF.
             watched = self.start_is_known | (np.cumsum(spans) > 0)
             simultaneous = int((fails[cuts] & ~kept & watched).sum())
+            if not fails[cuts][kept].any():  # its only failures open the log: better they than none
+                simultaneous = int(self.corrective.sum())
         up = Tally(float(self.uptime[known].sum()), ups, not (self.continuous and self.uptime[-1]))
         return FMD(
             tbf=tbf,
@@ -124,6 +123,11 @@ class History:
         up, down = np.nan_to_num(self.uptime), np.nan_to_num(self.downtime)
         ends = np.cumsum(up[:-1] + down)
         return ends - down, ends, float(up.sum() + down.sum())
+
+
+def _after(first: float, values: Array) -> Array:
+    """Each value's predecessor, with `first` before them all."""
+    return np.concatenate(([first], values))[:-1]
 
 
 def _lifetimes(times: Array, failed: Array, rows: Array) -> Lifetimes | None:
@@ -162,7 +166,7 @@ def from_timestamps(
     start = np.clip(start, *window)
     end = np.maximum(np.fmin(end, window[1]), start)
     margin = 1e-7 if apart is None else np.where(apart[order], -1e-7, 1e-7)
-    leads = start > np.r_[-np.inf, np.maximum.accumulate(end)[:-1]][: len(start)] + margin
+    leads = start > _after(-np.inf, np.maximum.accumulate(end)) + margin
     first = np.flatnonzero(leads)
     if not len(first):
         return History(
@@ -178,7 +182,7 @@ def from_timestamps(
     # The repair is the time covered by corrective rows, less the waiting that they record.
     covered = np.maximum.accumulate(np.where(corrective, end, -np.inf))
     added = np.where(
-        corrective, np.maximum(end - np.maximum(start, np.r_[-np.inf, covered[:-1]]), 0), 0
+        corrective, np.maximum(end - np.maximum(start, _after(-np.inf, covered)), 0), 0
     )
     measured = corrective & ~np.isnan(repair)
     worked = np.add.reduceat(np.where(measured, repair, 0), first)
@@ -187,7 +191,7 @@ def from_timestamps(
     places = np.arange(len(rows))
     named = np.minimum.reduceat(np.where(corrective, places, places + len(rows)), first) % len(rows)
     history = History(
-        np.maximum(np.round(np.r_[starts, window[1]] - np.r_[window[0], ends], 8), 0),
+        np.maximum(np.round(np.append(starts, window[1]) - np.append(window[0], ends), 8), 0),
         np.round(ends - starts, 8),
         np.round(np.minimum(worked, np.add.reduceat(added, first)), 8),
         np.logical_or.reduceat(corrective, first),

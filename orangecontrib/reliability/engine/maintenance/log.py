@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..errors import ReliabilityError
+from ..errors import ReliabilityError, name_rows
 from ..i18n import N_, _
 from ..lifetimes import Lifetimes
 from ..origin import Origin
@@ -50,7 +50,7 @@ class Log:
     events : DataFrame
         One row per event: `machine`, `part`, `cause`, `code`, `kind`, `cost`, its `table` and
         `row`, and any parts of its downtime in hours. A dated log adds `start` and `end` in hours
-        since 1970, `timing` and `meter`; any other adds `tbf` and `downtime`.
+        since 1970, `timing`, `meter` and `slot`; any other adds `tbf` and `downtime`.
     windows : DataFrame or None
         By machine, `since`, `until` and `in_service`. None if the log lists times between failures.
     origin : Origin
@@ -186,6 +186,24 @@ class Log:
             ends = np.where(by_day, begins + per_hour * (end - start), ends)
         return begins, ends
 
+    def calendar_doubts(self) -> list[str]:
+        """What speaks against the operating hours. A window that has none at all is refused."""
+        if self.windows is None or self.calendar == Calendar():
+            return []
+        opens, closes = (
+            self.operating(self.windows[side].to_numpy()) for side in ("since", "until")
+        )
+        if not (closes > opens).any():
+            raise ReliabilityError(
+                _("The window holds no operating hour. Widen it, or check the hours and the days.")
+            )
+        begins, ends = self.periods
+        idle = self.inside & (ends == begins) & (self.events["end"] > self.events["start"])
+        if not idle.any():
+            return []
+        text = _("The stoppage lies wholly outside the operating hours in {rows}. Check the hours.")
+        return [text.format(rows=name_rows(np.unique(self.events["row"][idle])))]
+
     def window_of_rows(self, side: str) -> Array:
         """The `since` or `until` of each event's machine."""
         assert self.windows is not None
@@ -248,12 +266,16 @@ class Log:
         )
         machines = self.events["machine"].cat.codes.to_numpy()
         lengths = np.where(timing == OPEN, np.inf, ends - begins)
-        order = np.lexsort((~self.failed, -lengths, begins, machines))
+        starts = self.events["start"].to_numpy()
+        order = np.lexsort((lengths, starts, machines))
         order = order[self.inside[order]]
+        if self.calendar != Calendar():  # a night or a weekend between them keeps two stops apart
+            reach = self.events["end"].iloc[order].fillna(np.inf).groupby(machines[order]).cummax()
+            apart[order] |= starts[order] > reach.groupby(machines[order]).shift().to_numpy()
         cuts = np.searchsorted(machines[order], np.arange(len(self.windows) + 1))
         opens = self.operating(self.windows["since"].to_numpy())
         closes = self.operating(self.windows["until"].to_numpy())
-        watched = (self.windows["since"] < self.windows["until"]).to_numpy()
+        watched = opens < closes
         known_start = self.windows["since_basis"].isin([GIVEN, DATED]).to_numpy()
         histories = {}
         merged = [np.zeros(0, int)]

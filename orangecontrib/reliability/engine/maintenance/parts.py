@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 #: The place in the log of a part that came with its machine, and of a life that no event ends.
 NO_EVENT = -1
+_PLACE = ["machine", "part", "slot"]
 #: Parts that came with their machines are added only up to this many.
 _MOST_ORIGINALS = 2_000_000
 
@@ -92,6 +93,8 @@ def lives_of(log: Log, by: str = "calendar") -> PartLives:
             "Use per day": ruler.use_per_day,
         }
     )
+    if len(slots := log.events["slot"].cat.categories):
+        in_service.insert(2, "Position", pd.Categorical.from_codes(chain["slot"], slots))
     kept = watched & (lives["age"] > lives["entry"]).to_numpy()
     alone = (chain["event"] == NO_EVENT).to_numpy() & ~np.r_[follows[1:], False]
     return PartLives(
@@ -118,8 +121,8 @@ def as_lifetimes(lives: pd.DataFrame) -> Lifetimes:
 
 
 def _same_place(chain: pd.DataFrame) -> Array:
-    """Whether each renewal is of the same part and machine as the one before it."""
-    places = chain[["machine", "part"]].to_numpy()
+    """Whether each renewal is of the same part, position and machine as the one before it."""
+    places = chain[_PLACE].to_numpy()
     return np.r_[False, (places[1:] == places[:-1]).all(axis=1)][: len(chain)]
 
 
@@ -131,6 +134,7 @@ def _chain(log: Log) -> pd.DataFrame:
         {
             "machine": events["machine"].cat.codes.to_numpy(int),
             "part": events["part"].cat.codes.to_numpy(int),
+            "slot": events["slot"].cat.codes.to_numpy(int),
             "start": events["start"].to_numpy(),
             "end": events["end"].fillna(np.inf).to_numpy(),
             "failed": log.failed[at],
@@ -139,11 +143,13 @@ def _chain(log: Log) -> pd.DataFrame:
             "row": events["row"].to_numpy(),
         }
     )
-    chain = pd.concat([chain, *_original_parts(log, np.unique(chain["part"]))], ignore_index=True)
-    chain = chain.iloc[
-        np.lexsort((~chain["failed"], chain["start"], chain["part"], chain["machine"]))
-    ].reset_index(drop=True)
-    reach = chain.groupby(["machine", "part"])["end"].cummax().to_numpy()
+    chain = pd.concat(
+        [chain, *_original_parts(log, chain[["part", "slot"]].drop_duplicates())], ignore_index=True
+    )
+    places = chain.groupby(_PLACE).ngroup().to_numpy()
+    order = np.lexsort((~chain["failed"], chain["start"], places))
+    chain = chain.iloc[order].reset_index(drop=True)
+    reach = chain["end"].groupby(places[order]).cummax().to_numpy()
     leads = ~_same_place(chain) | (chain["start"].to_numpy() > np.roll(reach, 1))
     firsts = np.flatnonzero(leads)
     merged = chain.iloc[firsts].reset_index(drop=True)
@@ -153,7 +159,7 @@ def _chain(log: Log) -> pd.DataFrame:
     return merged
 
 
-def _original_parts(log: Log, parts: Array) -> list[pd.DataFrame]:
+def _original_parts(log: Log, parts: pd.DataFrame) -> list[pd.DataFrame]:
     """A machine that is watched from its first day came with one new part of each kind."""
     assert log.windows is not None
     new = np.flatnonzero(log.windows["in_service"] == log.windows["since"])
@@ -162,7 +168,8 @@ def _original_parts(log: Log, parts: Array) -> list[pd.DataFrame]:
     arrival = np.repeat(log.windows["since"].to_numpy()[new], len(parts))
     originals = {
         "machine": np.repeat(new, len(parts)),
-        "part": np.tile(parts, len(new)),
+        "part": np.tile(parts["part"], len(new)),
+        "slot": np.tile(parts["slot"], len(new)),
         "start": arrival,
         "end": arrival,
         "failed": False,

@@ -51,12 +51,18 @@ def too_silent(silence: float, times: Array, chance: float = _FALSE_ALARM) -> bo
     >>> too_silent(1500, monthly), too_silent(20_000, monthly)
     (False, True)
     """
-    times = np.unique(times)
-    if len(times) < _FEWEST_EVENTS or not silence > (longest := np.diff(times).max()):
+    if len(times) < _FEWEST_EVENTS or not silence > 0:
         return False
-    share = silence / (silence + times[-1] - times[0])
-    unlikely = (len(times) - 1) * math.log1p(-share) < math.log(chance)
-    return bool(unlikely and (share > _LARGE_SHARE or silence > _MANY_GAPS * longest))
+    share = silence / (silence + times.max() - times.min())
+    if share == 1 or len(times) * math.log1p(-share) > math.log(chance):
+        return False
+    times = np.unique(times)
+    longest = np.diff(times).max()
+    unlikely = len(times) >= _FEWEST_EVENTS and (len(times) - 1) * math.log1p(-share) < math.log(
+        chance
+    )
+    matters = share > _LARGE_SHARE or silence > _MANY_GAPS * longest
+    return bool(unlikely and matters and silence > longest)
 
 
 def first_plausible_date(in_service: Array, first: float, last: float, rate: float) -> float:

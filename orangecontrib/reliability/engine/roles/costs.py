@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import NamedTuple
 
 from ..errors import ReliabilityError
@@ -14,6 +15,8 @@ from .roles import spellings_of
 
 _PLANNED = r"planned|preventi\w*|planifi\w*|scheduled|pm|cp|systematique"
 _FAILURE = r"failure|correct\w*|panne|defaillance|unplanned|unscheduled|breakdown|cm|cf|cd|non"
+#: What else may stand in the header of a cost, or of a downtime.
+_AMOUNT = r"replacement|remplacement|maintenance|downtime|arret|h|de|d|of|a|une?"
 _UNITS = r"units?|unites?|fleet|parc|in service|en service|quantity|quantite|qty"
 
 
@@ -34,8 +37,9 @@ def costs_by_name(sheet: Sheet) -> dict[str, Costs]:
     """
     columns = columns_of(sheet)
     numbers = [column for column in columns if column.kind == "number"]
-    failure = _one([c for c in numbers if c.says(_FAILURE)])
-    planned = _one([c for c in numbers if c.says(_PLANNED) and not c.says(_FAILURE)])
+    amounts = [c for c in numbers if c.is_money or c.says_only(f"{_PLANNED}|{_FAILURE}|{_AMOUNT}")]
+    failure = _one([c for c in amounts if c.says(_FAILURE)])
+    planned = _one([c for c in amounts if c.says(_PLANNED) and not c.says(_FAILURE)])
     units = _one([c for c in numbers if c.says_only(_UNITS)])
     texts = [column for column in columns if column.kind == "text"]
     names = _one(
@@ -60,10 +64,20 @@ def costs_by_name(sheet: Sheet) -> dict[str, Costs]:
                 _("“{part}” stands twice in the table of costs. Keep one row.").format(part=name)
             )
         values = (
-            math.nan if c is None else float(c.cells.iloc[place]) for c in (planned, failure, units)
+            math.nan if c is None else _scale(c) * float(c.cells.iloc[place])
+            for c in (planned, failure, units)
         )
         found[name_key(name)] = Costs(*values)
     return found
+
+
+def _scale(column: Column) -> float:
+    """A thousand for a header in k€, a million for one in M€, and else 1."""
+    if re.search(r"\b[kK] ?(€|\$|£|eur|EUR|usd|USD)", column.name) or column.says(
+        "thousands|milliers"
+    ):
+        return 1e3
+    return 1e6 if re.search(r"\bM ?(€|\$|£|EUR|USD)", column.name) else 1.0
 
 
 def _one(columns: list[Column]) -> Column | None:

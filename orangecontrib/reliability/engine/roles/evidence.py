@@ -22,7 +22,8 @@ from ..units import known_unit
 from .roles import labels_of
 
 MACHINE = (
-    r"machines?|equip\w*|eqp\w*|assets?|materiels?|appareils?|devices?|vehic\w*|engins?|"
+    r"machines?|equip|equipe?ments?|equipamentos?|equipos?|eqp\w*|assets?|materiels?|appareils?|"
+    r"devices?|vehic\w*|engins?|"
     r"maquina|maschine|activo|ativo|functional loc\w*|poste technique"
 )
 #: Things that are machines in one log, and parts or places in another.
@@ -31,7 +32,7 @@ MACHINE_KIND = (
     r"pompes?|trucks?|camions?|bus|trains?|aircraft|tail|avions?|chillers?|compress\w+|"
     r"generators?|boilers?|chaudieres?|press|presses?|robots?|conveyors?|convoyeurs?|elevators?|"
     r"ascenseurs?|cranes?|grues?|excavators?|transformers?|inverters?|servers?|ovens?|fours?|"
-    r"lathes?|kilns?|mixers?|dryers?|fans?|cnc|stations?|vin"
+    r"lathes?|kilns?|mixers?|dryers?|fans?|cnc|stations?|vin|nodes?|hosts?"
 )
 PART = (
     r"parts?|components?|comp|composants?|elements?|organes?|pieces?|sub ?systems?|"
@@ -45,14 +46,21 @@ MONEY = (
 GAP = r"m?tbf|tmbf|between|entre|gaps?|uptime|up time|bon fonctionnement"
 DOWNTIME = (
     r"m?ttr|down ?times?|down|arrets?|outages?|stoppages?|immobilis\w*|indispo\w*|breakdown|"
-    r"lost|perdu\w*|parada"
+    r"lost|perdu\w*|parad[ao]|stillstand\w*|ausfall\w*"
 )
+MEAN = r"mtbf|tmbf|mttf|mttr|mean|average|avg|moyen\w*"
 LABOUR = r"labou?r|man|manhours|main|mo|work|worked|travail|technicians?|crew"
 
 _LIFE = (
-    rf"{GAP}|m?ttf|lives|life|lifetimes?|vie|ages?|longevite|survival|survie|"
+    rf"{GAP}|m?ttf|lives|life|lifetimes?|vie|longevite|survival|survie|"
     r"(to|before|until|at|avant|a la|jusqu a) (first |la )?(fail\w*|defaill\w*|panne|rupture|arret)"
     r"|since|depuis"
+)
+#: Ages and lives that are not those at which the units failed.
+_OTHER_AGE = (
+    r"design|expected|remaining|residual|residuelle|restante?|rul|rated|nominale?|target|predicted|"
+    r"warranty|garantie|operator|driver|patient|technician|experience|"
+    r"(since|depuis) (the |la |le |l )?(last |dernier\w* )?(inspection|visite|controle|check|pm)"
 )
 _REPAIR = (
     rf"{DOWNTIME}|{LABOUR}|repair\w*|repar\w*|wait\w*|attente|delay|delai|lead|response|"
@@ -70,7 +78,8 @@ _PLAIN = re.compile(
     r"no|run|running|operat\w*|service|marche|test\w*|essai|use|usage|utilisation|state|event\w*|"
     r"observ\w*|elapsed|exposure|units?|unites?|items?|last|dernier\w*|inspect\w*|class\w*|"
     r"interval\w*|bound|borne|limit\w*|right|left|censor|min|max|mini|maxi|minimum|maximum|data|"
-    r"flight|vol|driven|parcouru\w*|distance|column"
+    r"flight|vol|driven|parcouru\w*|distance|column|"
+    r"between|entre|bon|gaps?|up|since|depuis|before|avant|first|new|neuf|survival|survie"
 )
 _PLAIN_ROLES = {
     *("time", "start", "end", "failed", "suspended", "count"),
@@ -84,9 +93,9 @@ class Strength(IntEnum):
     NONE = 0
     #: A time, but of something: "Tool wear (min)".
     QUALIFIED = 1
-    #: A time and nothing else: "Hours".
+    #: A time and nothing else, "Hours"; or the life of something, "Tool life".
     PLAIN = 2
-    #: "TBF", "Age", "Hours to failure".
+    #: "TBF", "Life", "Hours to failure".
     LIFE = 3
 
 
@@ -121,6 +130,8 @@ class Column:
 
     @cached_property
     def distinct(self) -> int:
+        if self.kind == "text":
+            return len(self.cells.cat.categories)
         return int(self.cells.nunique())
 
     @cached_property
@@ -167,8 +178,13 @@ class Column:
     def age_strength(self) -> Strength:
         if self.kind != "number" or self.no_age:
             return Strength.NONE
-        if self.says(_LIFE) or self.name in self.sheet.marks:
+        if self.says("tbf|ttf") or self.name in self.sheet.marks:
             return Strength.LIFE
+        if self.says(_LIFE):
+            timed = self.unit or "time" in words.roles_of(self.name)
+            if not (self.is_plain or timed):  # an air gap
+                return Strength.NONE
+            return Strength.LIFE if self.is_plain else Strength.PLAIN
         if not (self.unit or "time" in words.roles_of(self.name)):
             return Strength.NONE
         return Strength.PLAIN if self.is_plain else Strength.QUALIFIED
@@ -189,6 +205,8 @@ class Column:
             return _("identifiers") if self.says_only(_NUMBERED) else _("measurements")
         if self.says(_REPAIR) and not self.says(_LIFE):
             return _("repair times")
+        if self.says(_OTHER_AGE):
+            return _("ages of another kind")
         if self._is_calendar_field():
             return _("years or dates")
         if self.says(_NUMBERED) and not timed and not self.says(_LIFE):
@@ -206,6 +224,13 @@ class Column:
             return self.is_whole  # seconds since 1970
         dated = words.side_of(self.name) in ("start", "end") and not self.says(_LIFE)
         return dated and not self.unit and self.filled > 2 and may_be_day_numbers(self.known)
+
+    @property
+    def holds_gaps(self) -> bool:
+        """Whether the header names times between failures."""
+        return self.kind == "number" and (
+            self.says("m?tbf|tmbf") or (self.says(GAP) and self.is_plain)
+        )
 
     def examples(self, count: int = 3) -> str:
         """A few of the values, to show beside the column's name."""
@@ -247,8 +272,12 @@ def columns_of(sheet: Sheet) -> list[Column]:
 
 def machine_rank(column: Column) -> int:
     """How clearly a column names the machine, from 0 for not at all."""
-    if column.kind == "date" or column.unit or (column.kind == "number" and not column.is_whole):
+    if column.kind == "date" or column.unit:
         return 0
+    if column.kind == "number" and not (column.is_whole or column.says(MACHINE)):
+        return 0
+    if column.says_only("tag|repere|no|number|id") and column.says("tag|repere"):
+        return 2
     naming = rf"{IDENTIFIER}|de|du|d|l|la|of|concerne\w*"
     described = r"names?|nom|designation|description|desc|libelle|label"
     for rank, noun in ((6, MACHINE), (3, MACHINE_KIND)):

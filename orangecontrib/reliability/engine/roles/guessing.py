@@ -13,7 +13,7 @@ import numpy as np
 
 from ..tables import words
 from ..tables.sheet import Sheet
-from .evidence import IDENTIFIER, Column, Strength, columns_of, machine_columns
+from .evidence import IDENTIFIER, MEAN, Column, Strength, columns_of, machine_columns
 from .roles import TABLE_ONLY, Roles
 from .statuses import status_column
 from .table_kind import TableKind, kind_of_table
@@ -70,7 +70,8 @@ class _Guess:
         if hint in ("start", "end", "time", "entry"):
             return column.is_plain and (not column.no_age or column.is_numbering)
         if hint == "count":
-            return column.is_plain and column.is_whole
+            weighs = column.says("weight") and column.known.min() > 2
+            return column.is_plain and column.is_whole and not weighs
         return not column.is_money and not column.says("id|code|rate|taux|mode|type")
 
     def of_kind(self, kind: str) -> list[str]:
@@ -90,6 +91,7 @@ class _Guess:
         count = self.take("failed", without=["time", "label"]) or self.take(
             "count", without=["time"]
         )
+        count = count or self._bare_count()
         common = Roles(
             status=self.status,
             count=count,
@@ -113,6 +115,20 @@ class _Guess:
             shape = "inspections" if inspected and count else "times"
         return replace(common, shape=shape, times=times)
 
+    def _bare_count(self) -> str:
+        """Under "N" stand counts, unless the values number the rows or the units."""
+        for name in self.of_kind("number"):
+            column = self.columns[name]
+            if name.strip().lower() == "n" and column.is_whole and len(self.of_kind("number")) > 1:
+                low, high = column.known.min(), column.known.max()
+                numbers = column.distinct == column.filled and (
+                    high <= 1.5 * column.filled or low > 20
+                )
+                if not numbers:
+                    self.free.remove(name)
+                    return name
+        return ""
+
     def _dates(self, common: Roles) -> Roles:
         """Of two dates, the earlier starts the life. Of more, the headers must tell."""
         names = self.of_kind("date")
@@ -134,14 +150,18 @@ class _Guess:
         end = self._side("end") or self.take("end")
         if start and self.status and not end:
             end = self.take("time")
+        is_fitting = "fitted" in self.hints.get(start, ())
+        aged = [name for name in self._candidates() if self.columns[name].age_strength]
+        if is_fitting and not end and len(aged) == 1:  # "Hours at install", "Hours at failure"
+            if (self.sheet.frame[aged[0]] < self.sheet.frame[start]).mean() < 0.1:
+                end = aged[0]
         if not shape and not (start and end):
             self.free = free
             return None
         rest = self._candidates()
         if not (start or end) and len(rest) == 2:
             start, end = sorted(rest, key=lambda name: np.median(self.columns[name].known))
-        fitted = all("fitted" in self.hints.get(name, ()) for name in (start, end))
-        if shape == "readings" or (not shape and fitted):
+        if shape == "readings" or (not shape and is_fitting):
             return replace(common, shape="readings", start=start, end=end)
         count = common.count
         beside = [n for n in self.of_kind("number") if n not in (start, end)]
@@ -244,8 +264,13 @@ class _Guess:
         )
 
     def _are_lives(self, times: tuple[str, ...], common: Roles) -> bool:
-        """False for totals by machine, and for readings taken on each unit at regular ages."""
+        """False for totals or means by machine, and for each unit's readings at regular ages."""
         columns = list(self.columns.values())
+        if len(times) == 1 and self.columns[times[0]].says(MEAN):
+            if any(c.kind == "text" and c.distinct == c.filled for c in columns) or machine_columns(
+                columns
+            ):
+                return False
         units = machine_columns(columns) or [c for c in columns if c.says_only(IDENTIFIER)]
         units = [unit for unit in units if unit.name not in (*times, common.count)]
         if len(times) != 1 or not units:

@@ -34,7 +34,7 @@ def life_question(sheet: Sheet, roles: Roles) -> Question | None:
 def _about_ages(sheet: Sheet, roles: Roles) -> Question:
     columns = columns_of(sheet)
     numbers = [c for c in columns if c.kind == "number" and c.name != roles.status]
-    numbers.sort(key=lambda column: (bool(column.no_age), -column.age_strength))
+    numbers.sort(key=lambda column: (bool(column.no_age), not column.unit, -column.age_strength))
     options = [_as_ages(column, roles) for column in numbers[:_MOST_OPTIONS]]
     dates = [column for column in columns if column.kind == "date"][:4]
     for start, end in permutations(dates, 2):

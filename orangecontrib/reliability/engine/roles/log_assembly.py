@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import ReliabilityError, name_rows, name_some
 from ..i18n import _
 from ..maintenance.clock import Clock
-from ..maintenance.kinds import BY_THE_DAY, FAILURE, OPEN, UNTIMED
+from ..maintenance.kinds import BY_THE_DAY, FAILURE, OPEN, PLANNED, UNTIMED
 from ..maintenance.log import LEFT_OUT, MERGED, USED, Log, Rows
 from ..origin import Doubt, Origin
 from ..tables.sheet import unsure_dates_remark
@@ -31,7 +31,7 @@ MAX_MACHINES = 20_000
 _LONGEST_OPEN = 30 * 24.0
 _KEPT = [
     *("machine", "part", "cause", "code", "kind", "start", "end", "timing", "tbf", "downtime"),
-    *("cost", "meter", *DOWNTIME_PARTS, "table", "row", "position"),
+    *("slot", "cost", "meter", *DOWNTIME_PARTS, "table", "row", "position"),
 ]
 
 
@@ -90,7 +90,9 @@ class _Assembly:
             ),
             tbf_position=self.options.tbf_position,
         )
-        if not self.dated:
+        if self.dated:
+            self.said.doubts += map(Doubt, log.calendar_doubts())
+        else:
             self._check_listed(log)
         return replace(
             log,
@@ -119,7 +121,14 @@ class _Assembly:
         if self.dated:
             given = self.options.duration_unit or shown_unit(table) or "h"
             conversion(given, "h")
-        found = table_events(table.source.name, table.sheet, table.roles, table.kinds, given)
+        found = table_events(
+            table.source.name,
+            table.sheet,
+            table.roles,
+            kinds=table.kinds,
+            unit=given,
+            machine=table.machine,
+        )
         used = set(table.roles.values())
         unused = {unsure_dates_remark(name) for name in table.sheet.unsure_dates.keys() - used}
         doubts = [text for text in table.sheet.doubts if text not in unused] + found.doubts
@@ -134,7 +143,26 @@ class _Assembly:
         self.said.doubts += [Doubt(self._in_table(table, text)) for text in doubts]
         self.said.notes += [self._in_table(table, text) for text in found.notes]
         self.dropped += found.dropped
-        return found.events
+        return self._one_row_per_order(table, found.events)
+
+    def _one_row_per_order(self, table: LogTable, events: pd.DataFrame) -> pd.DataFrame:
+        """An order may have a row per technician. Its costs add up, and its downtime does not."""
+        if "order" not in events or not self.dated:
+            return events
+        keys = ["order", "machine", "part", "slot", "start"]
+        ranked = events.assign(length=events["end"].fillna(np.inf))
+        ranked = ranked.sort_values(["kind", "length"], ascending=[True, False], kind="stable")
+        ranked = ranked[(ranked["order"] >= 0) & ~ranked["row"].duplicated(keep=False)]
+        repeated = ranked.index[ranked.duplicated(keys)]
+        if len(repeated):
+            costs = ranked.groupby(keys, observed=True, dropna=False)["cost"]
+            events.loc[ranked.index, "cost"] = costs.transform("sum").where(
+                costs.transform("count") > 0
+            )
+            rows = np.sort(events.loc[repeated, "row"])
+            reason = _("Another row has the same order, machine and start")
+            self.dropped.append(Rows(table.source.name, rows, MERGED, reason))
+        return events.drop(index=repeated, columns="order").reset_index(drop=True)
 
     def _assets(self, table: LogTable) -> pd.DataFrame:
         rows = CheckedRows(table.sheet)
@@ -182,7 +210,12 @@ class _Assembly:
         )
 
     def _use_usual_names(self, frames: list[pd.DataFrame], assets: list[pd.DataFrame]) -> None:
-        for column, holders in (("machine", frames + assets), ("part", frames), ("cause", frames)):
+        for column, holders in (
+            ("machine", frames + assets),
+            ("part", frames),
+            ("cause", frames),
+            ("slot", frames),
+        ):
             labels = [frame[column].array.remove_unused_categories() for frame in holders]
             usual, several = usual_names(labels, self.options.kept_apart)
             names = list(dict.fromkeys(usual[name] for part in labels for name in part.categories))
@@ -194,7 +227,7 @@ class _Assembly:
                 )
             for frame, part in zip(holders, labels, strict=True):
                 frame[column] = renamed(part, usual, names)
-            if column != "cause":
+            if column in ("machine", "part"):
                 self.spellings += several
         for found in [spellings for spellings in self.spellings if spellings.merged][:5]:
             text = _("{names} were taken as one name.").format(names=name_some(found.forms))
@@ -209,6 +242,11 @@ class _Assembly:
             keys["when"] //= 24
         if all("component" in table.roles for table in self.tables):
             keys["part"] = events["part"].cat.codes
+        # An inspection is not the failure of the same day, and nor is a stop of another length.
+        keys["other"] = (events["kind"] == PLANNED) & (events["code"] != "")
+        timed = events["timing"] != UNTIMED
+        if timed.groupby(events["table"], observed=True).any().all():
+            keys["length"] = (events["end"] - events["start"]).round(1).fillna(-1)
         # Of several such rows in each table, the first meets the first, and so on.
         order = np.lexsort(
             (events["part"].isna(), events["end"].fillna(np.inf) * -1, events["kind"].cat.codes)
@@ -222,7 +260,6 @@ class _Assembly:
         filled = events.iloc[order].groupby(same)
         for column in ("cost", "meter", "part", "cause"):
             events[column] = events[column].fillna(filled[column].transform("first"))
-        timed = events["timing"] != UNTIMED
         lender = events.index.to_series().where(timed).iloc[order].groupby(same).transform("first")
         lender = lender.sort_index().where(~timed).dropna().astype(int)
         for column in ("start", "end", "timing", "by_end"):
@@ -266,7 +303,12 @@ class _Assembly:
             events.loc[closed, "timing"] = UNTIMED
             events.loc[closed, "end"] = start[closed]
             if (still_open := unclosed & ~closed).any():
-                self._say_open(events[still_open], is_last=start[still_open].min() == start.max())
+                text = _(
+                    "With no end or duration, the repair is still open in {rows}, and the machine "
+                    "is down until observation ends. Fill in the end if the repair is over."
+                )
+                rows = name_rows(_rows(events[still_open]))
+                self.said.doubts.append(Doubt(text.format(rows=rows)))
         failures = events[events["kind"] == FAILURE]
         untimed = failures["timing"] == UNTIMED
         if untimed.any() and not untimed.all():
@@ -275,18 +317,6 @@ class _Assembly:
                 "in the MTTR, and availability is overstated. Fill in the end or the duration."
             )
             self.said.doubts.append(Doubt(text.format(rows=name_rows(_rows(failures[untimed])))))
-
-    def _say_open(self, events: pd.DataFrame, is_last: bool) -> None:
-        rows = name_rows(_rows(events))
-        self.said.notes.append(
-            _("Still open, and so a suspended repair: {rows}.").format(rows=rows)
-        )
-        if not is_last:
-            text = _(
-                "With no end or duration, the machine counts as down until observation ends in "
-                "{rows}. Fill in the end if the repair is over."
-            )
-            self.said.doubts.append(Doubt(text.format(rows=rows)))
 
     def _check_listed(self, log: Log) -> None:
         holes = log.events["tbf"].isna().to_numpy()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -11,13 +12,15 @@ from ..i18n import N_, _
 from ..tables import words
 from ..tables.dates import HOUR, is_midnight, may_be_day_numbers
 from ..tables.sheet import Sheet
-from ..units import conversion, measures_time
-from . import codes
+from ..units import conversion, known_unit, measures_time
+from . import code_words, codes
 from .evidence import (
     DOWNTIME,
     GAP,
     IDENTIFIER,
     LABOUR,
+    MACHINE,
+    MEAN,
     MONEY,
     PART,
     Column,
@@ -49,7 +52,10 @@ ROLES = {
     "retired": N_("Retired"),
     "tbf": N_("TBF"),
     "count": N_("Count"),
+    "order": N_("Order number"),
     "state": N_("Order status"),
+    "site": N_("Site"),
+    "slot": N_("Part position"),
     **DOWNTIME_PARTS,
 }
 
@@ -71,7 +77,10 @@ _CLERICAL = r"modif\w*|updat\w*|chang\w*|export\w*|print\w*|invoic\w*|factur\w*|
 _PAPERWORK = (
     r"creat\w*|open\w*|ouverture|report\w*|raised|request\w*|demande|clos\w*|cloture|notif\w*"
 )
-_EVENT = rf"fail\w*|fault|pannes?|defaillance|malfunction|occur\w*|incident|{DOWNTIME}"
+_EVENT = (
+    r"out of service|hors service|fail\w*|fault|pannes?|defaillance|malfunction|occur\w*|incident|"
+    rf"{DOWNTIME}"
+)
 _BARE_DATE = r"dates?|time|datetime|timestamp|horodatage|heure|jour|day|when|event|et|de|data|fecha"
 _SWITCH = r"on|off|in|out|stop\w*|start\w*|arret|marche"
 _CAUSE = (
@@ -127,7 +136,8 @@ class _Guess:
         self.result = LogColumns({})
 
     def found(self) -> LogColumns:
-        self._offer("equipment", machine_columns(self.free))
+        named = machine_columns([c for c in self.free if not _numbers_the_rows(c)])
+        self._offer("equipment", named)
         self._cost()
         self._service_dates()
         self._durations()
@@ -135,9 +145,11 @@ class _Guess:
         self._operating_time()
         self._bare_duration()
         self._part()
+        self._orders()
         self._code()
         self._other_labels()
         self._unnamed_machine()
+        self._shared_names()
         self._distrust_itemised_times()
         self.result.roles = {role: column.name for role, column in self.taken.items()}
         return self.result
@@ -191,6 +203,7 @@ class _Guess:
         dates = self._of_kind("date")
         retired = [c for c in dates if words.names_retirement(c.name)]
         came = [c for c in dates if words.names_service_date(c.name) and c not in retired]
+        came = [c for c in came if not any(is_short_period(other, c) for other in dates)]
         came = self._best(came, lambda c: 2 if c.says(r"commission\w*|service|mes|route") else 1)
         machine = self.taken.get("equipment")
         for role, found in (("in_service", came), ("retired", retired)):
@@ -204,15 +217,29 @@ class _Guess:
             found = [c for c in times if c in self.free and c.says(_PART_HEADERS[role])]
             self._offer(role, found[:1])
         times = [c for c in times if c in self.free and not c.says(rf"{LABOUR}|since|depuis")]
-        down = [c for c in times if c.says(DOWNTIME)]
-        down = self._best(down, lambda c: 1 if c.says("mttr") else 2)
-        self._offer("duration", self._one_if_alike(down))
-        repairs = [c for c in times if c not in down and c.says(_PART_HEADERS["repair"])]
+        times = [c for c in times if not c.says(r"cumul\w*|ytd|sum|somme|running")]
+        machine = self.taken.get("equipment")
+        means = [c for c in times if c.says(MEAN)]
+        times = [
+            c
+            for c in times
+            if c not in means or not (c.is_constant_within(machine) if machine else c.distinct == 1)
+        ]
+        repairs = [c for c in times if c.says(_PART_HEADERS["repair"]) and not c.says(DOWNTIME)]
+        spans = self._best([c for c in times if c not in repairs], _duration_rank)
+        if spans and spans[0].says(DOWNTIME):
+            self._offer("duration", self._one_if_alike(spans))
         itemised = self.taken.keys() & {*DOWNTIME_PARTS, "duration"}
-        self._offer("repair" if itemised else "duration", repairs[:1] if itemised else repairs)
-        spans = [c for c in times if c in self.free and c.says(r"dur\w*|dauer|elapsed")]
-        spans = [c for c in spans if not c.says(rf"vie|life|{_RUNNING}")]
+        if itemised or (spans and "duration" not in self.settled):
+            self._offer("repair", repairs[:1])
+        else:
+            self._offer("duration", repairs)
         self._offer("duration", self._one_if_alike(spans))
+        duration = self.taken.get("duration")
+        if duration is not None and duration.says(r"un ?plan\w*|un ?sched\w*|non"):
+            text = _("“{column}” is not counted, so availability leaves planned stops out.")
+            planned = [c for c in self._of_kind("number") if c.says(DOWNTIME) and c.says(_FORESEEN)]
+            self.result.doubts += [text.format(column=column.name) for column in planned[:1]]
 
     def _one_if_alike(self, columns: list[Column]) -> list[Column]:
         """One duration in several units is no split evidence."""
@@ -225,13 +252,22 @@ class _Guess:
     def _dates(self) -> None:
         numbered = [c for c in self._of_kind("number") if _is_day_number(c)]
         dates = self._of_kind("date") + numbered
-        real = [c for c in dates if not words.names_service_date(c.name)]
+        real = [
+            c
+            for c in dates
+            if not words.names_service_date(c.name)
+            or (c.kind == "date" and any(is_short_period(o, c) for o in self._of_kind("date")))
+        ]
+        if "in_service" in self.taken:  # as in a list of assets, with its last inspections
+            real = [c for c in real if not c.says(f"{_FORESEEN}|{_CLERICAL}")]
         if not real and self.taken.keys() & {"start", "end", "in_service"}:
             return
         dates = real or dates
         dates = [c for c in dates if not c.says(f"{_FORESEEN}|{_CLERICAL}")] or dates
         dates = [c for c in dates if c.distinct > 1 or c.filled < len(c.cells)] or dates
         ends = [c for c in dates if words.ends_surely(c.name)]
+        if len(dates) == 1 and dates[0].says_only("a|au") and "start" not in self.settled:
+            ends = []  # "at", and not "to"
         starts = [c for c in dates if c not in ends]
         if not ends and self.settled.isdisjoint({"start", "end"}) and self._pair(starts):
             return
@@ -277,25 +313,34 @@ class _Guess:
         date = self.taken.get("start") or self.taken.get("end")
         machine = self.taken.get("equipment")
         for column in self._measures():
-            rises = date is not None and column.rises_with(date, machine)
-            if column.says("mtbf") and machine and column.is_constant_within(machine):
+            if column.says(MEAN) and self._is_a_summary(column):
                 continue
-            if (column.says(GAP) and not (rises and column.says("uptime"))) or (
-                date is None and column.says("ttf|fonctionnement|marche")
-            ):
-                self._offer("tbf", [column])
-            elif (column.says(_METER) and (column.unit or rises or column.says_only(_METER))) or (
-                rises and (column.unit or column.says(_RUNNING))
-            ):
+            rises = date is not None and column.rises_with(date, machine)
+            metered = column.says(_METER) and (column.unit or rises or column.says_only(_METER))
+            if column.holds_gaps and not (rises and column.says("uptime")):
+                # Beside a start and an end, it is only a helper column that gives no downtime.
+                if "duration" in self.taken or not self.taken.keys() >= {"start", "end"}:
+                    self._offer("tbf", [column])
+            elif metered or (rises and (column.unit or column.says(_RUNNING))):
                 self._offer("meter", [column])
-            elif column.says("ttf|fonctionnement|marche") and "duration" in self.taken:
+            elif column.says("ttf|fonctionnement|marche") and (
+                not date or "duration" in self.taken
+            ):
                 self._offer("tbf", [column])
+
+    def _is_a_summary(self, means: Column) -> bool:
+        """Whether a column has one value per machine, or per named row of a table with no dates."""
+        if machine := self.taken.get("equipment"):
+            return means.is_constant_within(machine)
+        labels = [c for c in self._of_kind("text") if c.says(PART) and c.distinct == c.filled]
+        return bool(labels) and not self.taken.keys() & {"start", "end"}
 
     def _bare_duration(self) -> None:
         """A column of hours that says no more may be the downtime, or anything else."""
         if self.taken.keys() & {"tbf", *DOWNTIME_PARTS} or self.taken.keys() >= {"start", "end"}:
             return
-        bare = [c for c in self._measures() if c.is_plain and not c.says(rf"{_RUNNING}|ages?")]
+        bare = [c for c in self._measures() if c.is_plain or c.unit in ("h", "min")]
+        bare = [c for c in bare if not c.says(rf"{_RUNNING}|ages?|life|vie|start|debut|end|fin")]
         timed = [c for c in bare if measures_time(c.unit) or c.says("time|temps")]
         self._offer("duration", [c for c in timed if not c.no_age], sure=False)
 
@@ -315,6 +360,39 @@ class _Guess:
         found = self._best(self.free, rank)
         alike = all(found[0].matches(other) for other in found[1:])
         self._offer("component", found[:1] if alike else found)
+
+    def _orders(self) -> None:
+        """The number of an order that takes several rows, and its status."""
+        order = r"orders?|ordre|wo|ot|wonum|ticket|avis|notification"
+        for column in self.free:
+            if column.says(order) and column.says_only(rf"{order}|{IDENTIFIER}|work|de|d|travail"):
+                if column.kind != "date" and column.filled / 10 < column.distinct < column.filled:
+                    self._offer("order", [column])
+                    break
+        for column in [c for c in self.free if c.kind != "date" and c.distinct <= 50]:
+            labels = column.labels.categories
+            if column.says("status|statut|etat|state"):
+                if any(code_words.is_cancelled(one) or code_words.is_done(one) for one in labels):
+                    self._offer("state", [column])
+            elif code_words.is_cancelled(column.phrase.removeprefix("is ")) and _is_yes_or_no(
+                column
+            ):
+                self._offer("state", [column])
+
+    def _shared_names(self) -> None:
+        """One name on two sites may be two machines, or one that moves."""
+        machine = self.taken.get("equipment")
+        sites = (
+            r"sites?|plants?|usines?|factory|ateliers?|lines?|lignes?|farm|parc|building|batiment"
+        )
+        for column in self.free if machine and "site" not in self.settled else ():
+            if column.says(sites) and column.says_only(rf"{sites}|{IDENTIFIER}|name|nom"):
+                if column.repeats and machine and not column.is_constant_within(machine):
+                    text = _(
+                        "The same machine appears under several values of “{column}”. If those "
+                        "are different machines, choose that column as the Site."
+                    )
+                    self.result.doubts.append(text.format(column=column.name))
 
     def _code(self) -> None:
         machine = self.taken.get("equipment")
@@ -343,10 +421,12 @@ class _Guess:
         self._offer("code", found, sure=best > 1)
 
     def _other_labels(self) -> None:
-        for column in self._of_kind("text"):
-            if column.says("status|statut|etat|state") and column.distinct <= 50:
-                if any(map(codes.is_cancelled, column.labels.categories)):
-                    self._offer("state", [column])
+        if "component" in self.taken:
+            places = r"positions?|pos|side|cote|emplacement|slot|axle|essieu"
+            found = [
+                c for c in self.free if c.says(places) and c.says_only(rf"{places}|{PART}|wheel|de")
+            ]
+            self._offer("slot", [c for c in found if c.kind != "date" and c.distinct <= 50][:1])
         causes = [c for c in self._of_kind("text") if c.says(_CAUSE)]
         causes = self._best(
             causes, lambda c: 1 + (not c.says(r"descr\w*|text\w*")) + c.says("causes?")
@@ -370,7 +450,7 @@ class _Guess:
             c
             for c in self.free
             if c.kind == "text" or (c.is_whole and not c.unit and c.says(IDENTIFIER))
-            if c not in asked and c.distinct > 1 and c.repeats
+            if c not in asked and 1 < c.distinct < c.filled
             if not c.says(rf"{_ASIDE}|{_CAUSE}|{PART}") and not _is_yes_or_no(c)
         ]
         self._offer("equipment", found, sure=False)
@@ -385,6 +465,27 @@ class _Guess:
         if not self._spans_the_duration(start, end):
             for role in DOWNTIME_PARTS.keys() - self.chosen:
                 self.taken.pop(role, None)
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    """A "Line" or a "Unit" that counts the rows names no machine, as an "Asset" in a list may."""
+    return column.is_numbering and column.filled > 8 and column.says("lines?|lignes?|units?")
+
+
+def _duration_rank(column: Column) -> int:
+    span = r"dur\w*|dauer|elapsed"
+    if column.says(rf"vie|life|{_RUNNING}") and not column.says(DOWNTIME):
+        return 0
+    filler = rf"{span}|time|temps|tempo|tiempo|total\w*|actual|reel\w*|de|d|l|of|en|in|hh|mm|ss"
+    other = [w for w in column.words if not known_unit(w) and not re.fullmatch(filler, w)]
+    rest = re.sub(rf"\b(?:{DOWNTIME}|{MACHINE}|{_EVENT}|unplanned)\b", "", " ".join(other)).strip()
+    if column.says(DOWNTIME) and not column.says(MEAN):
+        if not rest and not column.says_only("lost|perdu\\w*"):
+            return 5
+        return 3 if column.unit or column.says(rf"{span}|time|temps") else 0
+    if column.says(span):
+        return 2 if rest else 4
+    return int(column.says("mttr"))
 
 
 def _is_day_number(column: Column) -> bool:
@@ -404,8 +505,10 @@ def _start_rank(column: Column) -> int:
 
 def _same_failures(one: Column, other: Column) -> bool:
     def failures(column: Column) -> np.ndarray:
-        kinds = codes.kinds_by_wording(column.name, column.labels.categories).values()
-        return np.array([*(kind == codes.FAILURE for kind in kinds), False])[column.labels.codes]
+        kinds = code_words.kinds_by_wording(column.name, column.labels.categories).values()
+        return np.array([*(kind == code_words.FAILURE for kind in kinds), False])[
+            column.labels.codes
+        ]
 
     return bool((failures(one) == failures(other)).all())
 

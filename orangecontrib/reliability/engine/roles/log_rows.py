@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..i18n import _
 from ..maintenance.kinds import (
     BY_THE_CLOCK,
     BY_THE_DAY,
+    FAILURE,
     IGNORE,
     KINDS,
     OPEN,
@@ -22,15 +23,19 @@ from ..maintenance.kinds import (
     UNTIMED,
 )
 from ..maintenance.log import IGNORED, LEFT_OUT, Rows
+from ..tables import words
 from ..tables.sheet import MAX_ROWS, Sheet
+from ..text import fold
 from ..units import conversion
-from .codes import is_cancelled
+from .code_words import is_cancelled, is_done, is_not_begun
 from .log_columns import DOWNTIME_PARTS
 from .roles import EMPTY, labels_of, spellings_of
 from .rows import CheckedRows
 
 #: The hours by which a duration may differ from its end less its start, as rounding does.
 _ROUNDING = 0.06
+#: As a share of the rows.
+_MANY = 0.2
 
 
 @dataclass
@@ -60,25 +65,42 @@ def codes_of(sheet: Sheet, roles: Mapping[str, str]) -> tuple[pd.Categorical, Ar
     return labels, slid
 
 
-def cancelled_rows(sheet: Sheet, roles: Mapping[str, str]) -> Array:
+def rows_in_state(sheet: Sheet, roles: Mapping[str, str], is_so: Callable[[str], bool]) -> Array:
+    """The rows whose order has some status. Under the header "Cancelled", yes is that status."""
     if "state" not in roles:
         return np.zeros(len(sheet.frame), bool)
     labels = labels_of(sheet, roles["state"])
-    return np.array([*map(is_cancelled, labels.categories), False])[labels.codes]
+    by_header = is_so(words.phrase_of(roles["state"]).removeprefix("is "))
+    found = [fold(one) in words.YES if by_header else is_so(one) for one in labels.categories]
+    return np.array([*found, False])[labels.codes]
+
+
+def cancelled_rows(sheet: Sheet, roles: Mapping[str, str]) -> Array:
+    return rows_in_state(sheet, roles, is_cancelled)
 
 
 def table_events(
-    name: str, sheet: Sheet, roles: Mapping[str, str], kinds: Mapping[str, str], unit: str
+    name: str,
+    sheet: Sheet,
+    roles: Mapping[str, str],
+    *,
+    kinds: Mapping[str, str],
+    unit: str,
+    machine: str = "",
 ) -> TableEvents:
     """Read one table. `kinds` is by code, or under "" for a table with no codes.
 
-    `unit` is that of the columns of times that state none.
+    `unit` is that of the columns of times that state none, and `machine` the one machine of a
+    table that names none.
     """
-    return _Reader(name, sheet, roles, unit).read(kinds)
+    return _Reader(name, sheet, roles, unit, machine).read(kinds)
 
 
 class _Reader:
-    def __init__(self, name: str, sheet: Sheet, roles: Mapping[str, str], unit: str) -> None:
+    def __init__(
+        self, name: str, sheet: Sheet, roles: Mapping[str, str], unit: str, machine: str
+    ) -> None:
+        self.machine = machine
         self.name = name
         self.sheet = sheet
         self.roles = roles
@@ -90,10 +112,13 @@ class _Reader:
     def read(self, kinds: Mapping[str, str]) -> TableEvents:
         columns: dict[str, Any] = {"row": self.sheet.rows, "position": np.arange(self.size)}
         columns |= self._kinds(kinds)
-        columns["machine"] = self._names("equipment", default="")
+        columns["machine"] = self._machines()
         self.rows.report(columns["machine"].isna(), _("The machine is missing"), _("Fill it in."))
         columns["part"] = self._names("component")
         columns["cause"] = self._names("cause")
+        columns["slot"] = self._names("slot")
+        if "order" in self.roles:
+            columns["order"] = pd.factorize(self.sheet.frame[self.roles["order"]])[0]
         parts = {role: self._durations(role) for role in DOWNTIME_PARTS if role in self.roles}
         columns |= parts
         columns |= self._listed(parts) if "tbf" in self.roles else self._dated(parts)
@@ -149,7 +174,19 @@ class _Reader:
         places = np.array([keys.index(kinds.get(code, IGNORE)) for code in codes.categories])
         kind = pd.Categorical.from_codes(places[codes.codes], keys)
         self._ignore(kind == IGNORE, _("Marked as not a stoppage"))
+        not_begun = rows_in_state(self.sheet, self.roles, is_not_begun)
+        self._ignore(not_begun & (kind != FAILURE), _("The work is not done yet"))
         return {"code": codes, "kind": kind}
+
+    def _machines(self) -> pd.Categorical:
+        machines = self._names("equipment", default=self.machine)
+        if "site" not in self.roles:
+            return machines
+        sites = self._names("site")
+        codes, pairs = pd.factorize(pd.MultiIndex.from_arrays([sites, machines]))
+        names = [" ".join(part for part in pair if isinstance(part, str)) for pair in pairs]
+        joined = np.array(names, dtype=object)[codes]
+        return pd.Categorical(np.where(machines.isna(), None, joined))
 
     def _names(self, role: str, default: str | None = None) -> pd.Categorical:
         if role in self.roles:
@@ -220,6 +257,7 @@ class _Reader:
 
     def _dated(self, parts: Mapping[str, Array]) -> dict[str, Array | pd.Categorical]:
         down = self._downtimes(parts)
+        self._ignore_days_with_no_stop(down)
         start = self._hours("start")
         end = self._hours("end")
         self.rows.report(end < start, _("The end is before the start"), _("Correct one of them."))
@@ -242,6 +280,7 @@ class _Reader:
         untimed = by_end & np.isnan(down)
         if "duration" in self.roles:
             untimed |= np.isnan(end) & self.sheet.is_unknown(self.roles["duration"])
+        untimed |= np.isnan(end) & rows_in_state(self.sheet, self.roles, is_done)
         timing[untimed] = TIMINGS.index(UNTIMED)
         end = np.where(timing == TIMINGS.index(UNTIMED), start, end)
         if by_dates and (same_day := ~self.rows.bad & (end == start) & (timing == 0)).any():
@@ -255,6 +294,14 @@ class _Reader:
             "start_shift": self._shifts("start"),
             "end_shift": self._shifts("end"),
         }
+
+    def _ignore_days_with_no_stop(self, down: Array) -> None:
+        """A record by day or by shift has a row whether the machine stopped or not."""
+        idle = down == 0
+        if "code" not in self.roles and idle.sum() > max(1, _MANY * self.size):
+            self._ignore(idle, _("The downtime is 0"))
+            text = _("A downtime of 0 was taken to mean no stoppage: {rows}.")
+            self.result.doubts.append(text.format(rows=name_rows(self.sheet.rows[idle])))
 
     def _checked_ends(self, start: Array, end: Array, down: Array) -> Array:
         """Times of day cannot show a stoppage of several days, and a duration can."""

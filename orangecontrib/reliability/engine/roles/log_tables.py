@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from ..maintenance.history import Calendar
 from ..maintenance.kinds import FAILURE, KINDS, PLANNED, REPLACEMENT
 from ..tables.sheet import Sheet
 from ..text import fold
-from . import codes
+from . import code_words, codes
 from .codes import MAX_CODES, Code
 from .evidence import Column, columns_of
 from .guessing import guess_roles
@@ -22,7 +23,7 @@ from .log_columns import DOWNTIME_PARTS, ROLES, LogColumns, guess_log_columns
 from .log_rows import cancelled_rows, codes_of
 from .names import name_key
 from .questions import Option, Question, Topic
-from .roles import spellings_of
+from .roles import TABLE_ONLY, spellings_of
 
 _SAYS_FAILURE = r"fail\w*|pannes?|defaill\w*|breakdowns?|faults?|avaries?|m?tbf|m?ttr"
 #: The most names that are compared to find the same machines or parts in another table.
@@ -74,6 +75,8 @@ class LogTable:
     columns: LogColumns
     #: One row per machine, and no events.
     lists_assets: bool = False
+    #: The machine of all its rows, if no column names one.
+    machine: str = ""
     #: By code, or under "" for a table with no codes.
     kinds: dict[str, str] = field(default_factory=dict)
 
@@ -120,13 +123,18 @@ def understand(sources: Sequence[Source], options: LogOptions) -> Reading:
     for index, table in enumerate(tables):
         if shared := _roles_by_shared_names(table, tables, chosen[index]):
             tables[index] = described(table.source, chosen[index] | shared)
+    if options.since.strip() or options.until.strip() or len(tables) > 1:
+        # A window, or a second table, can only be met by the dates.
+        for index, table in enumerate(tables):
+            if table.roles.keys() >= {"tbf", "start"} and "tbf" not in chosen[index]:
+                tables[index] = described(table.source, chosen[index] | {"tbf": ""})
     if all(table.lists_assets for table in tables):
         tables[0].lists_assets = False
     reading = Reading(tables)
     for table in reading.event_tables:
         reading.questions += table.columns.questions(table.source.key)
         reading.doubts += table.columns.doubts
-    reading.doubts += _strangers(tables)
+    reading.doubts += _strangers(tables) + _name_tables_as_machines(reading.event_tables)
     reading.refusal = _refusal(reading, options)
     if not (reading.questions or reading.refusal):
         _give_kinds(reading, options)
@@ -188,6 +196,25 @@ def _strangers(tables: list[LogTable]) -> list[str]:
     ]
 
 
+def _name_tables_as_machines(tables: list[LogTable]) -> list[str]:
+    """Like tables that name no machine are its periods if they follow each other, else machines."""
+    dates = [table.roles.get("start", "") for table in tables]
+    alike = all(set(table.sheet.names) == set(tables[0].sheet.names) for table in tables)
+    if len(tables) < 2 or not (alike and all(dates)) or any("equipment" in t.roles for t in tables):
+        return []
+    if any(_evident_kind(table) != _evident_kind(tables[0]) for table in tables):
+        return []
+    columns = [table.sheet.frame[date] for table, date in zip(tables, dates, strict=True)]
+    spans = sorted((column.min(), column.max()) for column in columns)
+    if all(earlier[1] <= later[0] for earlier, later in pairwise(spans)):
+        return [_("The tables follow each other in time, and were taken as one machine's.")]
+    for table in tables:
+        table.machine = table.source.name
+    return [
+        _("The tables name no machine and cover the same time, so each was taken as one machine.")
+    ]
+
+
 def _refusal(reading: Reading, options: LogOptions) -> str:
     tables = reading.event_tables
     for table in tables:
@@ -222,9 +249,13 @@ def _holds_lives(table: LogTable) -> bool:
     if "tbf" in table.roles or table.lists_assets:
         return False
     roles = guess_roles(table.sheet)
-    return bool(roles.shape != "table" and (roles.times or roles.start)) and not (
-        table.roles.keys() >= {"equipment", "start", "duration"} and not roles.status
-    )
+    if roles.shape == TABLE_ONLY or not (roles.times or roles.start):
+        return False
+    if table.roles.keys() & {"start", "end"} and any(
+        Column(table.sheet, name).holds_gaps for name in roles.times
+    ):
+        return False
+    return bool(roles.status) or not table.roles.keys() >= {"equipment", "start", "duration"}
 
 
 def codes_reading(sheet: Sheet, column: str, options: LogOptions) -> Reading:
@@ -264,7 +295,7 @@ def _give_kinds(reading: Reading, options: LogOptions) -> None:
         code.key
         for code in reading.codes
         if code.kind == REPLACEMENT and not (code.chosen or code.is_table)
-        if not codes.says_replacement(code.key)
+        if not code_words.says_replacement(code.key)
     ]
     if guessed:
         reading.part_doubts.append(
@@ -291,7 +322,7 @@ def _codes_in(table: LogTable, chosen: Mapping[str, str]) -> list[Code]:
     counts = labels[counted].value_counts()
     present = [label for label in labels.categories if counts[label]]
     written = [label for label in present if label in Column(table.sheet, header).labels.categories]
-    worded = codes.kinds_by_wording(header, written, "component" in table.roles)
+    worded = code_words.kinds_by_wording(header, written, "component" in table.roles)
     examples = _examples(table, labels)
     return [
         Code(
@@ -319,13 +350,13 @@ def _examples(table: LogTable, labels: pd.Categorical) -> dict[str, str]:
 
 def _evident_kind(table: LogTable) -> str | None:
     """What a table with no codes says of its rows, by its name or by its headers."""
-    if kind := codes.kind_by_name(table.source.name, "component" in table.roles):
+    if kind := code_words.kind_by_name(table.source.name, "component" in table.roles):
         return kind
     telling = ("start", "end", "cause", "component", "tbf", "duration", "count")
     headers = [Column(table.sheet, table.roles[role]) for role in telling if role in table.roles]
     if any(column.says(_SAYS_FAILURE) for column in headers):
         return FAILURE
-    return REPLACEMENT if any(codes.says_replacement(c.name) for c in headers) else None
+    return REPLACEMENT if any(code_words.says_replacement(c.name) for c in headers) else None
 
 
 def _kind_by_company(table: LogTable, reading: Reading) -> str | None:
@@ -441,7 +472,7 @@ def event_score(sheet: Sheet, name: str) -> tuple[int, int]:
     failures = kind == FAILURE
     if "code" in table.roles:
         column = Column(sheet, table.roles["code"])
-        kinds = codes.kinds_by_wording(column.name, column.labels.categories).values()
+        kinds = code_words.kinds_by_wording(column.name, column.labels.categories).values()
         failures = FAILURE in kinds or (failures and None in kinds)
         kind = kind if None in kinds else PLANNED
     score = 5 + len(roles & {"equipment", "code"}) + 2 * bool(roles & {"duration", "end", "tbf"})
@@ -461,7 +492,7 @@ def is_companion(main: Source, other: Source) -> bool | None:
     if "tbf" in first.roles or "tbf" in table.roles:
         return False
     if set(other.sheet.names) == set(main.sheet.names):
-        return True if "equipment" in first.roles else None
+        return True
     machines = first.names("equipment")
     own = table.names("equipment")
     if not own or len(own & machines) <= 0.5 * min(len(own), len(machines)):

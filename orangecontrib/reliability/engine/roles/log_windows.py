@@ -69,6 +69,9 @@ def windows_of(
 ) -> pd.DataFrame:
     """One row per machine, as `machine_windows` gives it. What was decided goes to `said`."""
     dates = _machine_dates(events, assets, clock)
+    if unknown := [name for name in options.windows if name not in dates.index]:
+        text = _("A window is given for {machines}, which the log does not name. It is not used.")
+        said.doubts.append(Doubt(text.format(machines=name_some(unknown))))
     for name, typed in options.windows.items():
         if name in dates.index:
             try:

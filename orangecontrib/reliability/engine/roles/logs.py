@@ -100,7 +100,8 @@ def read_log(
         read, with the other sheets that surely belong to it.
     roles : dict, optional
         Columns by role: "equipment", "component", "start", "end", "duration", "code", "cost",
-        "cause", "meter", "in_service", "retired", "tbf", "count". Each applies to the tables that
+        "cause", "meter", "in_service", "retired", "tbf", "count", "order", "state", "site",
+        "slot". Each applies to the tables that
         have that column; "" means none. The other roles are guessed. A duration that is named
         here, and states no unit, is in hours.
     codes : dict, optional
@@ -177,7 +178,7 @@ def read_log(
     remarks = [doubt.text for doubt in log.origin.doubts] + reading_of.part_doubts
     if passed_over:
         remarks.append(
-            _("These sheets name the same machines, and were not read: {sheets}.").format(
+            _("These sheets may belong to the log, and were not read: {sheets}.").format(
                 sheets=name_some(passed_over)
             )
         )

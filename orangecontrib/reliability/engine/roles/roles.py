@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..i18n import N_
+from ..maintenance.kinds import FAILURE, PLANNED
 from ..tables import words
 from ..tables.cells import label_of
 from ..tables.sheet import Sheet
 from ..text import fold
+from .code_words import kind_by_wording
 
 SHAPES = {
     "times": "Times",
@@ -137,6 +139,12 @@ def status_meanings(
             return None
         if word in words.YES | words.NO or (true_false and word == "f"):
             return (word in words.YES) != inverted
-        return True if word in words.FAILED else False if word in words.RUNNING else None
+        if word in words.FAILED | words.RUNNING:
+            return word in words.FAILED
+        # "Bearing failure" is one, and "Scheduled overhaul" ends a life with none.
+        kind = kind_by_wording(word, names_parts=False) if " " in word else None
+        if kind_by_wording(word, names_parts=False) == PLANNED:
+            return False
+        return True if kind == FAILURE else None
 
     return {label: chosen.get(word, worded(word)) for label, word in folded.items()}

@@ -42,6 +42,8 @@ def _score(column: Column, columns: list[Column]) -> float:
             return 0
     # Under "Failure", values that all mean failure or nothing are causes.
     says_running = False in meanings.values() or "suspended" in hints or column.filled < len(labels)
+    if False in meanings.values() and column.says(r"reasons?|motifs?|causes?|removal|depose|type"):
+        return share + 0.5
     if share > 0.7 or "status" in hints or (hinted and share and says_running):
         return share + hinted
     return 0

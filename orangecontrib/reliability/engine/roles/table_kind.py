@@ -8,8 +8,9 @@ import numpy as np
 
 from ..tables import words
 from ..tables.sheet import Sheet
+from .code_words import is_done
 from .codes import names_kind_of_work
-from .evidence import DOWNTIME, GAP, Column, Strength, columns_of, machine_columns
+from .evidence import DOWNTIME, Column, Strength, columns_of, machine_columns
 from .roles import status_meanings
 
 _FITTED = r"install\w*|fitted|pose|montage|in service|mise en service|commission\w*|built|sold|sale"
@@ -32,9 +33,9 @@ def kind_of_table(sheet: Sheet, status: str = "") -> TableKind:
     if not dates:
         return _kind_without_dates(ages, machine, flags)
     recurs = machine is not None and machine.distinct < machine.filled
-    if flags is not None and names_kind_of_work(flags):
+    if flags is not None and (names_kind_of_work(flags) or not _is_understood(flags)):
         flags = None
-    if any(age.says(GAP) for age in ages):
+    if any(age.holds_gaps for age in ages):
         return TableKind.LIVES
     meters = [age for age in ages if recurs and any(age.rises_with(d, machine) for d in dates)]
     ages = [age for age in ages if age not in meters]
@@ -45,19 +46,32 @@ def kind_of_table(sheet: Sheet, status: str = "") -> TableKind:
     if _has_short_periods(dates) or any(c.kind == "number" and c.says(DOWNTIME) for c in columns):
         return TableKind.LOG
     if flags is not None and (ages or len(dates) > 1) and not meters:
-        return TableKind.LIVES
+        return (
+            TableKind.UNSURE if recurs and ages and not _is_running_time(ages) else TableKind.LIVES
+        )
+    if _is_running_time(ages):
+        return TableKind.UNSURE
     if any(names_kind_of_work(column) for column in columns):
         return TableKind.LOG
     if ages:
-        return TableKind.LOG if recurs and not _is_running_time(ages) else TableKind.UNSURE
+        return TableKind.LOG if recurs else TableKind.UNSURE
     events = [date for date in dates if not words.names_service_date(date.name)]
     if len(events) == 1 or (events and recurs):
         return TableKind.LOG
     return TableKind.UNSURE
 
 
+def _is_understood(flags: Column) -> bool:
+    """Whether a status speaks of failures, and not of orders that are open or closed."""
+    meanings = status_meanings(flags.name, flags.labels.categories, {})
+    closed = any(is_done(label) for label in meanings)
+    return not closed and any(meaning is not None for meaning in meanings.values())
+
+
 def _is_running_time(ages: list[Column]) -> bool:
-    return any(a.says(r"run\w*|operat\w*|marche|fonctionnement|km|miles|cycles") for a in ages)
+    return any(
+        a.says(r"run\w*|operat\w*|marche|fonctionnement|km|miles|cycles|life|vie") for a in ages
+    )
 
 
 def _kind_without_dates(
@@ -81,6 +95,8 @@ def _has_lives_by_dates(dates: list[Column], machine: Column | None) -> bool:
     if len(dates) < 2:
         return False
     fitted = [date for date in dates if date.says(_FITTED)]
+    # A unit that is "in service" just after the other date is back from a stoppage.
+    fitted = [one for one in fitted if not any(is_short_period(other, one) for other in dates)]
     if any(date.says(_REMOVED) for date in dates) and len(dates) == 2:
         return True
     if not fitted or _has_short_periods([date for date in dates if date not in fitted]):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ..text import fold
 from ..units import conversion, known_unit, measures_time
 from . import words
-from .dates import is_span
+from .dates import full_year, is_span
 
 
 class Number(NamedTuple):
@@ -77,9 +77,13 @@ _MONEY = re.compile(rf"(-?){_CURRENCY} ?(-?\d.*)|(-?)(\d.*?) ?{_CURRENCY}")
 _NO_DATE = re.compile(r"(0000[-/.]00[-/.]00|00[-/.]0[01][-/.](0000|1900|00))( 0?0:00(:00)?)?")
 _CLASS = re.compile(r"(?:de |from |entre )?(.+?)(?: ?[-–—;] ?| (?:a|to|et) | ?< ?t ?[<≤]=? ?)(.+)")
 _BRACKETED = re.compile(r"[\[\](] ?(.+?) ?[\[\])] ?([a-z]*)")
+#: Hours ahead of UTC.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
+_ZONES |= {"eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
+_ZONES |= {"pst": -8, "pdt": -7}
 _TIME_OF_DAY = re.compile(
     r"(?:,? (?:a |at )?|t)(\d{1,2}) ?[:h] ?(\d\d)?(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?"
-    r" ?(z|utc|[-+]\d\d:?\d\d)?$"
+    rf" ?({'|'.join(_ZONES)}|[-+]\d\d:?\d\d)?$"
 )
 _WEEKDAY = re.compile(
     r"^(?:(?:lun|mar|mer|jeu|ven|sam|dim)(?:di|credi|dredi|edi|anche)?\.?"
@@ -193,7 +197,7 @@ def _time_of_day(text: str) -> Number | None:
 
 
 def _money(text: str) -> Number | None:
-    found = _MONEY.fullmatch(text)
+    found = _MONEY.fullmatch(re.sub(r"(?<=\d)[.,][-–]$", " chf", text))
     amount = found and _number("".join(part or "" for part in found.groups()))
     return amount._replace(money=True) if amount and not amount.unit else None
 
@@ -255,8 +259,8 @@ def _date(text: str) -> Date | None:
             return None
         hours = hours % 12 + 12 * (found[4] == "pm") if found[4] else hours
         time, text = dt.timedelta(0, 3600 * hours + 60 * minutes + seconds), text[: found.start()]
-        if found[5] in ("z", "utc"):
-            zone = dt.UTC
+        if found[5] in _ZONES:
+            zone = dt.timezone(dt.timedelta(hours=_ZONES[found[5]]))
         elif (offset := found[5]) and offset[0] in "+-" and int(offset[1:3]) < 20:
             shift = dt.timedelta(hours=int(offset[1:3]), minutes=int(offset[-2:]))
             zone = dt.timezone(shift if offset[0] == "+" else -shift)
@@ -278,10 +282,10 @@ def _date(text: str) -> Date | None:
 def _moment(
     year: str, month: str, day: str, time: dt.timedelta, zone: dt.tzinfo | None
 ) -> dt.datetime | None:
-    full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 69 else 1900)
     try:
         return (
-            dt.datetime(full_year, _MONTHS.get(month) or int(month), int(day), tzinfo=zone) + time
+            dt.datetime(full_year(year), _MONTHS.get(month) or int(month), int(day), tzinfo=zone)
+            + time
         )
     except (ValueError, OverflowError):
         return None

@@ -132,7 +132,16 @@ def _is_coded(value: object, cell: Cell) -> bool:
         return False
     if isinstance(cell, Class):
         return True
-    return bool(re.fullmatch(r"0\d+|\d+\.\d?[1-9]0|\d+[a-zA-Z]\d*", value.strip()))
+    return bool(re.fullmatch(r"0\d+|\d{16,}|\d+\.\d?[1-9]0|\d+[a-zA-Z]\d*", value.strip()))
+
+
+def _are_tidy(cells: Array) -> bool:
+    """Whether all the cells are text that needs no trimming, and none stands for a missing one."""
+    if pd.api.types.infer_dtype(cells, skipna=False) != "string":
+        return False
+    joined = "|".join(["", *cells, ""]).lower()
+    untidy = ("||", "| ", " |", "|#", *(f"|{word}|" for word in _NO_LABEL if word[0] != "#"))
+    return joined.isascii() and joined.isprintable() and not any(sign in joined for sign in untidy)
 
 
 def _is_half_converted(raw: _Raw) -> bool:
@@ -161,6 +170,9 @@ def typed_sheet(
     progress: Progress = no_progress,
 ) -> Sheet:
     """Type each column. `options` is what the user imposed, `found` what is known so far."""
+    for name, column in body.items():  # identifiers too long for a float
+        if column.dtype.kind in "iu" and words.names_something(name) and column.max() > 1e15:
+            body[name] = column.astype(str)
     raws = {n: _Raw(n, c, progress) for n, c in body.items() if c.dtype.kind not in "fiuMm"}
     builder = _Builder(body.index, options, found, sum((r.votes for r in raws.values()), Counter()))
     for name, column in body.items():
@@ -202,6 +214,8 @@ class _Builder:
         self.rows, self.options, self.votes = rows, options, votes
         self.columns: dict[str, Any] = {}
         self.sheet = Sheet(pd.DataFrame(), found)
+        #: By the columns that came already parsed.
+        self.proven_order = found.date_order
         #: The columns whose values were written like 08:30.
         self.clocks: list[str] = []
         #: By column of dates, each row's hours ahead of UTC.
@@ -241,7 +255,27 @@ class _Builder:
             for name in sides:
                 self.columns[name] = serial_dates(self.columns[name])
 
+    def _find_packed_times(self) -> None:
+        """Beside a date, 830 and 1415 under a start and an end are times of day."""
+        names = [
+            name
+            for name, values in self.columns.items()
+            if values.dtype.kind == "f" and name not in self.clocks
+            if self.sheet.units.get(name, "h") == "h" and words.side_of(name)
+            if words.names_time_of_day(name) and {"time", "heure"} & set(words.words_of(name))
+        ]
+        if len(names) != 2 or all(values.dtype.kind != "M" for values in self.columns.values()):
+            return
+        both = np.nan_to_num([self.columns[name] for name in names])
+        hours, minutes = np.divmod(both, 100)
+        valid = (both >= 0) & (both <= 2400) & (minutes < 60) & (minutes % 1 == 0)
+        if valid.all() and hours.max() >= 6 and (minutes % 50).any():
+            for name in names:
+                self.columns[name] = self.columns[name] // 100 + self.columns[name] % 100 / 60
+                self.clocks.append(name)
+
     def finished(self) -> Sheet:
+        self._find_packed_times()
         self._find_day_numbers()
         self._join_times_of_day()
         self.sheet.frame = pd.DataFrame(self.columns, index=self.rows, copy=False)
@@ -259,6 +293,13 @@ class _Builder:
         known = values[~np.isnan(values)]
         if len(known) and "date" in words.roles_of(name):
             if (serial_dates(known) > np.datetime64("1950")).all():
+                return self.add(name, serial_dates(values))
+        if (
+            not unit
+            and len(known)
+            and words.phrase_of(name) in ("time", "epoch", "ts", "unix time")
+        ):
+            if 6e8 < known.min() <= known.max() < min(4e9, 1.5 * known.min()):
                 return self.add(name, serial_dates(values))
         if not unit and _EVENT_DATE.search(words.phrase_of(name)):
             if dates.may_be_day_numbers(values) and "compteur" not in words.words_of(name):
@@ -282,11 +323,16 @@ class _Builder:
                     rows=name_rows(self.rows[empty]),
                 )
             )
+        if {"utc", "gmt"} & set(words.words_of(name)):
+            offsets = np.zeros(len(moments)) if offsets is None else np.nan_to_num(offsets)
         if offsets is not None and not np.isnan(offsets).all():
             self.offsets[name] = np.where(empty, np.nan, offsets)
         return name
 
     def labels(self, name: str, raw: _Raw, _unit: str) -> None:
+        if _are_tidy(raw.distinct):  # as a million order numbers are
+            self.add(name, pd.Categorical.from_codes(raw.codes, raw.distinct, validate=False))
+            return
         texts = list(map(label_of, raw.distinct))
         blank = [not text or (len(text) < 9 and text.lower() in _NO_LABEL) for text in texts]
         codes, labels = pd.factorize(pd.Series(texts, dtype=object).mask(blank))
@@ -393,6 +439,7 @@ class _Builder:
 
     def _date_order(self, name: str, raw: _Raw) -> str:
         order = self.options.date_order or self._evident(raw, "dmy", "mdy")
+        order = order or self.proven_order
         if order is None and raw.votes:
             found = raw.readings[0]
             unsure = ~np.isnat(found.dmy) & ~np.isnat(found.mdy) & (found.dmy != found.mdy)

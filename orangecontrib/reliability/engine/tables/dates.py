@@ -21,7 +21,7 @@ _USUAL_DAYS = (32_874, 51_136)
 #: A spreadsheet shows a long duration as a date before this year.
 _FIRST_REAL_YEAR = 1910
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
-_NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?: (\d\d?):(\d\d)(?::(\d\d))?)?")
+_NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?: [\d:]+(?: [AP]M)?)?")
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def _parsed(cells: Array, shape: re.Pattern[str], form: str) -> Array:
 
 
 def _numeric(cells: Array) -> tuple[Array, Array]:
-    """Dates such as 31/01/2024 08:00, with the day first and with the month first."""
+    """Dates such as 31/01/2024 8:00, with the day first and with the month first."""
     days, times = [], []
     for cell in cells:
         day, _, time = cell.partition(" ") if type(cell) is str else ("", "", "")
@@ -129,9 +129,12 @@ def _numeric(cells: Array) -> tuple[Array, Array]:
 def _time_of_day(text: str) -> dt.timedelta | None:
     if not text:
         return dt.timedelta()
-    if not (found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", text)):
+    if not (found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?( [AP]M)?", text)):
         return None
-    return dt.timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3] or 0))
+    hours = int(found[1])
+    if found[4]:
+        hours = hours % 12 + (12 if found[4] == " PM" else 0)
+    return dt.timedelta(hours=hours, minutes=int(found[2]), seconds=int(found[3] or 0))
 
 
 def _both_orders(text: str) -> list[dt.datetime | None]:
@@ -140,10 +143,17 @@ def _both_orders(text: str) -> list[dt.datetime | None]:
     readings: list[dt.datetime | None] = []
     for day, month in ((found[1], found[3]), (found[3], found[1])):
         try:
-            readings.append(dt.datetime(int(found[4]), int(month), int(day)))
+            readings.append(dt.datetime(full_year(found[4]), int(month), int(day)))
         except ValueError:
             readings.append(None)
     return readings
+
+
+def full_year(digits: str) -> int:
+    """Two digits stand for a year from 1969 to 2068."""
+    if len(digits) == 4:
+        return int(digits)
+    return int(digits) + (2000 if int(digits) < 69 else 1900)
 
 
 def hours_as_spans(hours: Array) -> Array:

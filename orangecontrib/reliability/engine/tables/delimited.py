@@ -15,6 +15,7 @@ import pandas as pd
 from ..errors import ReliabilityError
 from ..units import known_unit
 from .cells import Class, Date, Number, parse
+from .fixed_dates import fixed_dates, template_of
 from .layout import HEAD_ROWS, Layout
 from .sheet import SEPARATORS
 
@@ -123,25 +124,48 @@ class Delimited:
             raise self._open_quote(len(rows))
         return rows
 
-    def body(self, head: list[list[str]], layout: Layout, decimal: str | None) -> pd.DataFrame:
-        """The rows under the header, with plain numbers already parsed where `decimal` is sure."""
-        plain = re.compile(rf"(-?\d+([{decimal or '.'}]\d*)?([eE][-+]?\d+)?)?")
+    def body(
+        self, head: list[list[str]], layout: Layout, decimal: str | None, date_order: str | None
+    ) -> tuple[pd.DataFrame, str | None]:
+        """The rows under the header, and the order of dates that they prove.
+
+        Plain numbers are already parsed where `decimal` is sure, and so are dates of one width.
+        """
+        plain = re.compile(rf"(-?(?!0\d)\d{{1,15}}([{decimal or '.'}]\d*)?([eE][-+]?\d+)?)?")
         numeric = {
             c
             for c in layout.value_columns
             if all(plain.fullmatch(row[c]) for row in head[layout.first :] if c < len(row))
         }
-        body = self._read(layout, numeric, decimal or ".")
+        templates = {
+            c: template
+            for c in layout.value_columns
+            if (template := template_of(row[c] for row in head[layout.first :] if c < len(row)))
+        }
+        body = self._read(layout, numeric, templates, decimal or ".")
+        dates = {c: fixed_dates(body[c].to_numpy(), t, date_order) for c, t in templates.items()}
+        read = {c: found for c, found in dates.items() if found is not None}
+        whole = numeric
         if decimal is None:
             whole = {c for c in numeric if body[c].dtype.kind != "f" or not (body[c] % 1 > 0).any()}
-            body = body if whole == numeric else self._read(layout, whole, ".")
+        if whole != numeric or len(read) < len(templates):
+            body = self._read(layout, whole, {c: templates[c] for c in read}, decimal or ".")
+        for c, (moments, _order) in read.items():
+            body[c] = moments
         body.index = pd.RangeIndex(layout.first + 1, layout.first + 1 + len(body))
-        return body
+        return body, next((order for _moments, order in read.values() if order), None)
 
     def _read(
-        self, layout: Layout, numeric: set[int], decimal: str, spare: int = 0
+        self,
+        layout: Layout,
+        numeric: set[int],
+        templates: dict[int, str],
+        decimal: str,
+        spare: int = 0,
     ) -> pd.DataFrame:
         width = len(layout.names) + spare
+        types: dict[int, object] = {c: object for c in range(width) if c not in numeric}
+        types |= {c: f"S{len(template) + 1}" for c, template in templates.items()}
         try:
             return pd.read_csv(
                 io.BytesIO(self.text.encode()),
@@ -149,7 +173,7 @@ class Delimited:
                 header=None,
                 names=range(width),
                 skiprows=layout.first,
-                dtype={c: object for c in range(width) if c not in numeric},
+                dtype=types,
                 decimal=decimal,
                 skip_blank_lines=False,
                 skipinitialspace=True,
@@ -160,7 +184,7 @@ class Delimited:
         except pd.errors.ParserError as error:
             if found := re.search(r"in line (\d+), saw", str(error)):
                 if not spare:
-                    return self._read(layout, numeric, decimal, _SPARE_CELLS)
+                    return self._read(layout, numeric, templates, decimal, _SPARE_CELLS)
                 raise self.too_many_cells(int(found[1])) from None
             found = re.search(r"row (\d+)", str(error))
             raise self._open_quote(int(found[1]) + 1 if found else 1) from None

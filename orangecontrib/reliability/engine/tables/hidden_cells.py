@@ -13,6 +13,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
+#: A formula that no spreadsheet has computed yet. One that gives an empty text has a type.
+_UNCOMPUTED = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+)
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row ([^>]*\bhidden="(?:1|true)"[^>]*)>')
 #: The repeats of one row or cell that are followed in an OpenDocument sheet.
 _MOST_REPEATS = 1000
@@ -69,6 +73,9 @@ def _of_xlsx(archive: zipfile.ZipFile, sheet: str) -> Extras:
             if place:
                 corner = int(place[2]) - 1, column_number(place[1]) - 1
                 extras.errors[corner] = value[1].decode() if value else _ANY_ERROR
+        for letters, row, formula in _UNCOMPUTED.findall(content) if b"<f>" in content else ():
+            corner = int(row) - 1, column_number(letters) - 1
+            extras.errors[corner] = "=" + html.unescape(formula.decode("utf-8", "replace"))[:60]
         for tag in _HIDDEN_ROW.findall(content) if b'hidden="' in content else ():
             if place := re.search(rb'\br="(\d+)"', tag):
                 extras.hidden_rows.append(int(place[1]) - 1)

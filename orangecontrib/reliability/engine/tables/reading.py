@@ -199,7 +199,8 @@ def read_text(
         body = _body(rows, layout)
     else:
         found = replace(found, decimal=options.decimal or evident_decimal(rows, source.separator))
-        body = source.body(rows, layout, found.decimal)
+        body, order = source.body(rows, layout, found.decimal, options.date_order)
+        found = replace(found, date_order=order)
     overlong = _overlong_rows(body, rows, layout, source)
     if len(overlong):
         body = body.drop(index=overlong)

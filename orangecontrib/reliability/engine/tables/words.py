@@ -37,7 +37,8 @@ _ROLES = {
     "time": "time times temps duree durees duration life lives lifetime lifetimes vie age ages "
     "tbf ttf mtbf tmbf t uptime fonctionnement longevite odometer",
     "repair": "ttr mttr repair reparation downtime indisponibilite immobilisation",
-    "start": "start debut from lower left inf inferieure begin started installed installation "
+    "start": "start debut from lower left inf inferieure begin started install installed "
+    "installation montage "
     "pose mise commissioned",
     "end": "end fin to upper right sup superieure stop ended until depose removed removal reprise",
     "status": (
@@ -52,7 +53,9 @@ _ROLES = {
     "suspendue fonctionne survivant survivante survived alive vivant intact ok",
     "survivors": "survivants survivantes survivors surviving restants remaining",
     "cumulated": "cumul cumule cumules cumulee cumulees cumulative cumulated",
-    "fitted": "pose depose montage demontage installation installed removed removal compteur",
+    "fitted": (
+        "pose depose montage demontage install installation installed removed removal compteur"
+    ),
     "count": "count counts number nombre nb nbre effectif effectifs quantity quantite qty qte "
     "frequency frequence freq weight",
     "inspected": "inspected inspectes inspectees controles controlees examined tested testes",
@@ -82,7 +85,7 @@ _START_WORDS = _set(
 _SURE_END_WORDS = _set(
     "end ended ends fin finish finished until jusqu jusque to a au restart restarted reprise "
     "redemarrage remise resumed restored resolution resolved closed close cloture completed "
-    "completion repaired fixed cleared up fim ende"
+    "completion repaired fixed cleared up back returned retour fim ende"
 )
 _SERVICE_DATE = re.compile(
     r"\b(commission\w*|in service|(mise|entree) en (service|route)|mes|install\w*|acqui\w*|"
@@ -137,7 +140,8 @@ def side_of(header: str) -> str:
 def names_service_date(header: str) -> bool:
     """Whether a header names the day on which a machine came, or the day on which it went."""
     phrase = phrase_of(header)
-    return bool(_SERVICE_DATE.search(phrase)) or names_retirement(header)
+    returns = re.search(r"\b(back|return\w*|remise|retour|restored)\b", phrase)
+    return (bool(_SERVICE_DATE.search(phrase)) and not returns) or names_retirement(header)
 
 
 def names_retirement(header: str) -> bool:
@@ -171,6 +175,8 @@ def roles_of(header: str) -> set[str]:
         roles = roles - {"count"} | {"label"}  # a serial number counts nothing
     if words & {"last", "derniere", "dernier"} and words & {"inspected", "inspection", "controle"}:
         roles = roles - {"inspected"} | {"start"}
+    if "failed" in roles and ordered[0] in ("not", "non", "sans", "pas", "without"):
+        roles = roles - {"failed"} | {"suspended"}
     stem = " ".join(words_of(re.sub(r"[(\[].*", "", header)))
     roles |= {role for role, stems in _WHOLE_HEADERS.items() if stem in stems}
     if "time" in roles:  # "time to failure" is no interval's end
@@ -180,6 +186,8 @@ def roles_of(header: str) -> set[str]:
 
 def unit_of(header: str) -> str:
     """The unit that a header states: "T (min)", "hours", "durée_h", "durée en jours"."""
+    if re.search(r"(?<![h:])m+:ss", header.lower()):
+        return "min"
     for inside in re.findall(r"[(\[]\s*(?:en |in )?([^)\]]*?)\s*[)\]]", header):
         if (unit := known_unit(inside)) and not re.search(r"[a-z]\(s\)", header):
             return unit

@@ -77,8 +77,8 @@ def _page(path: Path, sheet: Any, names: tuple[str, ...]) -> Page:
     page.cells = sheet.to_python(skip_empty_area=False)
     extras = extras_of(path, sheet.name)
     for (row, column), text in extras.errors.items():
-        if row < len(page.cells) and column < len(page.cells[row]):
-            page.cells[row][column] = text
+        if row < len(page.cells) and column <= len(page.cells[row]):
+            page.cells[row][column : column + 1] = [text]
     page.hidden_rows = [row + 1 for row in extras.hidden_rows]
     for (top, left), (bottom, _) in [*(sheet.merged_cell_ranges or ()), *extras.merged]:
         if bottom > top:
