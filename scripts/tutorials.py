@@ -35,11 +35,11 @@ def log_chain(flow, **settings):
         return flow.add(widget, at, *inputs, **own | settings.get(widget.replace(" ", "_"), {}))
 
     log = add("Maintenance Log", (0, 2.6))
-    fmd = add("FMD", (1.3, 1.1), (log, "log", "table"))
-    add("System RBD", (2.5, 1.1), law(fmd, "life"))
-    add("Repairable Systems", (1.3, 2.6), (log, "log", "table"))
-    fit = add("Fit Distribution", (1.3, 4.1), lives(log), ticked="exponential weibull")
-    add("Maintenance Planner", (2.5, 5.0), law(fit), (log, "in_service", "in_service"))
+    fmd = add("FMD", (1.3, 1.0), (log, "log", "table"))
+    add("System RBD", (2.5, 1.0), law(fmd, "life"))
+    add("Repairable Systems", (1.3, 2.1), (log, "log", "table"))
+    fit = add("Fit Distribution", (1.3, 4.3), lives(log), ticked="exponential weibull")
+    add("Maintenance Planner", (2.5, 3.9), law(fit), (log, "in_service", "in_service"))
 
 
 def start_from_your_own_log():
@@ -53,9 +53,9 @@ def start_from_your_own_log():
         "1. Double-click Maintenance Log, and open your file. It asks what it cannot tell.",
     )
     flow.note((3.3, 0.8), "2. FMD ranks the machines. In System RBD, say how they work together.")
-    flow.note((2.2, 2.4), "3. Do failures come faster with age?")
+    flow.note((2.2, 1.9), "3. Do failures come faster with age?")
     flow.note(
-        (3.3, 4.6),
+        (3.3, 3.6),
         "4. If the log names the parts: type your costs, and read when to replace each.",
     )
     return flow
@@ -107,12 +107,12 @@ def pump_fleet():
         rows=1.2,
     )
     flow.note(
-        (2.2, 2.4),
+        (2.2, 1.9),
         "3. The pumps began with new parts, so their failures come faster with age.",
         columns=1.6,
     )
     flow.note(
-        (3.3, 4.4),
+        (3.3, 3.4),
         "4. Replace seals at 161 days and bearings at 320, and run couplings to failure. The tab "
         "Due lists eight parts that are overdue.",
         rows=1.4,

@@ -78,7 +78,7 @@ class State:
     calendar: Calendar = field(default_factory=Calendar)
     mission: float | None = None
     #: The window in use, as text.
-    window: tuple[str, str] = ("2024-01-01", "2024-12-31")
+    window: tuple[str, str] = ("", "")
 
 
 def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Outcome:
@@ -196,6 +196,7 @@ def _doubts(machines: dict[str, Machine], unit: str) -> list[Doubt]:
         "downstream rests on the observed means."
     )
     doubts = []
+    far_means = []
     for name, machine in machines.items():
         study = machine.study
         if text := trends.get(_trend(study)):
@@ -203,12 +204,12 @@ def _doubts(machines: dict[str, Machine], unit: str) -> list[Doubt]:
             doubts.append(Doubt(text.format(p=number(p_value, 2)), name))
         if abs(np.log(machine.mean_ratio)) > np.log(_FAR):
             mean = quantity(machine.mean_ratio * study.mtbf, unit)
-            doubts.append(Doubt(far.format(mean=mean, mtbf=quantity(study.mtbf, unit)), name))
+            far_means.append(Doubt(far.format(mean=mean, mtbf=quantity(study.mtbf, unit)), name))
     lawless = [name for name, machine in machines.items() if machine.life.fit is None]
     if 0 < len(lawless) < len(machines):
         text = _("No law is sent for {machines}, so a system made of these laws leaves them out.")
         doubts.append(Doubt(text.format(machines=name_some(lawless))))
-    return doubts
+    return doubts + far_means
 
 
 def _warnings(machines: dict[str, Machine], doubts: list[Doubt], focus: str) -> list[str]:

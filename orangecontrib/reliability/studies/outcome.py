@@ -44,6 +44,8 @@ class Listing:
     #: Columns that the user can type in, and by what key each row is then reported.
     editable: Sequence[str] = ()
     edit_keys: Sequence[str] = ()
+    #: By column, a mask of the figures that the user never gave.
+    examples: Mapping[str, Array] = field(default_factory=dict)
     #: The rows that stay in sight, of a table above the tabs.
     most_rows: int = 8
     #: The user's own table, shown as it was read. Reports leave it out.

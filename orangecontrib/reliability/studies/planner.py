@@ -26,7 +26,6 @@ from .outcome import Listing, Memo, Outcome, named
 from .plans import EXAMPLE, Fleet, Terms
 from .provenance import doubt_lines
 from .replacement import Request, add_replacement, add_stock, best_ages, bounds_of
-from .residual_life import chosen_law
 
 PLANS = N_("Plans")
 #: With more laws than this, only the one that is shown gets bounds on its best age.
@@ -66,8 +65,11 @@ def study(
     memo: Memo,
     progress: Progress,
 ) -> Outcome:
-    item = chosen_law(laws, r.law)
+    item = next((one for one in laws if one.name == r.law), laws[0])
     out = Outcome(about=[(_("Unit"), item.unit)])
+    if r.law not in ("", item.name):
+        text = _("No input law is named “{gone}” any more, so “{first}” is shown and sent.")
+        out.warnings.append(text.format(gone=r.law, first=item.name))
     listed = {} if costs is None else costs_by_name(sheet_of(costs))
     fleet = None
     if in_service is not None:
@@ -212,6 +214,7 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
         hidden.append("Unit")
         units["Replace at"] = shown.item.unit
     names = [item.name for item in laws]
+    examples = {}
     overrides = {
         "Replace at": pd.Series(_("at failure"), frame.index[frame["Replace at"] == np.inf])
     }
@@ -220,12 +223,9 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
         (plans.FAILURE, "Costs from"),
         (plans.UNITS, "Units from"),
     ):
-        examples = frame.loc[frame[source] == EXAMPLE, column]
-        texts = {index: _("e.g. {value}").format(value=number(v)) for index, v in examples.items()}
-        for index, name in enumerate(names):
-            if column in r.by_law.get(name, {}):
-                texts[index] = r.by_law[name][column]
-        overrides[column] = pd.Series(texts, dtype=object)
+        typed = pd.Series([r.by_law.get(name, {}).get(column) for name in names], dtype=object)
+        overrides[column] = typed.dropna()
+        examples[column] = ((frame[source] == EXAMPLE) & typed.isna()).to_numpy()
     return Listing(
         frame,
         keys=names,
@@ -233,6 +233,7 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
         units=units,
         hidden=hidden,
         overrides=overrides,
+        examples=examples,
         editable=(plans.PLANNED, plans.FAILURE, plans.UNITS),
         edit_keys=names,
         most_rows=6,

@@ -33,7 +33,6 @@ from .fields import plain_label
 from .table import tooltip
 
 _LONGEST_BUTTON = 330  # pixels
-_DOUBTS_SHOWN = 3
 
 
 class _Tinted(QWidget):
@@ -58,13 +57,14 @@ class DoubtsBox(_Tinted):
 
     def __init__(self) -> None:
         super().__init__(CAUTION)
+        self.most_shown = 3
         self.label = plain_label()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 4, 8, 4)
         layout.addWidget(self.label)
 
     def show_doubts(self, doubts: list[str]) -> None:
-        lines = doubts[:_DOUBTS_SHOWN]
+        lines = doubts[: self.most_shown]
         if lines:
             lines[0] = _("From upstream: {doubt}").format(doubt=lines[0])
         if more := len(doubts) - len(lines):

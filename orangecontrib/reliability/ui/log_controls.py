@@ -36,8 +36,16 @@ def mark_codes(widget: StudyWidget, kinds: Mapping[str, str]) -> None:
 
 
 def add_window(form: Form) -> None:
-    form.text("since", _("Watched from"), "2024-01-01")
-    form.text("until", _("until"), "2024-12-31", _("A date with no time of day includes that day."))
+    form.text("since", _("Watched from"), _("yyyy-mm-dd"))
+    form.text(
+        "until", _("until"), _("yyyy-mm-dd"), _("A date with no time of day includes that day.")
+    )
+
+
+def show_window(widget: StudyWidget, window: tuple[str, str]) -> None:
+    """Show in grey the window that is in use, or else how to write one."""
+    for name, text in zip(("since", "until"), window, strict=True):
+        widget.fields[name].setPlaceholderText(text or _("yyyy-mm-dd"))
 
 
 def add_calendar(form: Form) -> None:

@@ -86,6 +86,7 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.splitter = QSplitter(Qt.Vertical)
         self.splitter.addWidget(self.editor)
         self.splitter.addWidget(self.results)
+        self.results.doubts.most_shown = 1  # the results have half the height
         self.splitter.setCollapsible(0, False)
         sizes = [3000, 3500] if self.kind == "diagram" else [3700, 2900]
         self.splitter.setSizes(sizes)

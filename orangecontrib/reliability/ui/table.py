@@ -62,6 +62,12 @@ class ListingModel(QAbstractTableModel):
         return 0 if parent and parent.isValid() else len(self.names)
 
     def text(self, row: int, column: int) -> str:
+        examples = self.listing.examples.get(self.names[column])
+        if examples is not None and examples[self.order[row]]:
+            return _("e.g. {value}").format(value=self._bare_text(row, column))
+        return self._bare_text(row, column)
+
+    def _bare_text(self, row: int, column: int) -> str:
         listing, row = self.listing, self.order[row]
         override = listing.overrides.get(self.names[column])
         if override is not None and listing.frame.index[row] in override.index:
@@ -78,8 +84,10 @@ class ListingModel(QAbstractTableModel):
 
     def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
         listing, row, column = self.listing, index.row(), index.column()
-        if role in (Qt.DisplayRole, Qt.EditRole):
+        if role == Qt.DisplayRole:
             return self.text(row, column)
+        if role == Qt.EditRole:
+            return self._bare_text(row, column)
         if role == Qt.ForegroundRole and self.names[column] in listing.editable:
             return colour(0, QApplication.palette())
         if role == Qt.ToolTipRole and self.names[column] in listing.editable:

@@ -154,6 +154,17 @@ class StudyWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ign
     def sizeHint(self) -> QSize:
         return QSize(1240, 700)
 
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        QTimer.singleShot(150, self._show_title_bar)
+
+    def _show_title_bar(self) -> None:
+        """Qt centres a tall window without its frame, which may then lie above a small screen."""
+        frame = self.frameGeometry()
+        top = self.screen().availableGeometry().top()
+        if self.isVisible() and top - 80 < frame.top() < top:
+            self.move(frame.left(), top)
+
     # What a subclass provides
 
     def build(self) -> None:

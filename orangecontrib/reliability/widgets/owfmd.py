@@ -238,8 +238,7 @@ class OWFMD(StudyWidget):
             self.more_form.show_row(self.fields[name], state.is_dated)
         self.more_form.show_row(self.fields["tbf_position"], not state.is_dated)
         log_controls.show_calendar(self, state.calendar)
-        for name, text in zip(("since", "until"), state.window, strict=True):
-            self.fields[name].setPlaceholderText(text)
+        log_controls.show_window(self, state.window)
         for name in ("life_view", "repair_view", "mission"):
             self.views_form.show_row(self.fields[name], not state.shows_fleet)
         self.views_form.show_row(self.fields["frequency_of"], state.shows_fleet)

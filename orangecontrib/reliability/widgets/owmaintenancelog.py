@@ -346,9 +346,7 @@ class OWMaintenanceLog(SourceWidget):
         self.table_choice.offer({key: t.source.name for key, t in read.items()}, self._table_key)
         self.columns_form.show_row(self.table_choice, len(read) > 1)
         self._show_roles(read.get(self._table_key), tables)
-        window = state.window if state and all(state.window) else ("2024-01-01", "2024-12-31")
-        for name, text in zip(("since", "until"), window, strict=True):
-            self.fields[name].setPlaceholderText(text)
+        log_controls.show_window(self, state.window if state else ("", ""))
         spellings = {one.key: one for one in (state.spellings if state else ())[:500]}
         self.names.offer(
             {key: " = ".join(one.forms) for key, one in spellings.items()},

@@ -309,6 +309,10 @@ class _Assembly:
                 )
                 rows = name_rows(_rows(events[still_open]))
                 self.said.doubts.append(Doubt(text.format(rows=rows)))
+        forgotten = unclosed & (events["kind"] != FAILURE)
+        if forgotten.any():
+            text = _("Planned work has no end or duration in {rows}, and counts as no downtime.")
+            self.said.notes.append(text.format(rows=name_rows(_rows(events[forgotten]))))
         failures = events[events["kind"] == FAILURE]
         untimed = failures["timing"] == UNTIMED
         if untimed.any() and not untimed.all():

@@ -273,7 +273,8 @@ class _Guess:
             return
         self._offer("start", self._best(starts, _start_rank))
         ends = self._best(ends, lambda c: 1 if c.says(_PAPERWORK) else 2)
-        clerical = all(column.says(_PAPERWORK) for column in ends)
+        bounds = [*ends, *filter(None, [self.taken.get("start")])]
+        clerical = any(column.says(_PAPERWORK) for column in bounds)
         if not (clerical and self.taken.keys() >= {"start", "duration"}):
             self._offer("end", ends)
         start = self.taken.get("start")
@@ -281,10 +282,11 @@ class _Guess:
             later = [c for c in starts if c in self.free and c.kind == "date"]
             self._offer("end", [c for c in later if is_short_period(start, c)], sure=False)
         end = self.taken.get("end")
-        if start and end and end.says(_PAPERWORK) and "duration" not in self.taken:
+        if start and end and clerical and "duration" not in self.taken:
             self.result.doubts.append(
                 _(
-                    "The time from “{start}” to “{end}” was taken as downtime. If orders are "
+                    "The time from “{start}” to “{end}” was taken as downtime. If orders wait, or "
+                    "are "
                     "closed late, that understates availability."
                 ).format(start=start.name, end=end.name)
             )

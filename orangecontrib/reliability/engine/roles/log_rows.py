@@ -171,7 +171,8 @@ class _Reader:
         else:
             codes = pd.Categorical.from_codes(np.zeros(self.size, np.int8), [""])
         keys = list(KINDS)
-        places = np.array([keys.index(kinds.get(code, IGNORE)) for code in codes.categories])
+        # A code has no kind only if all its rows are left out.
+        places = np.array([keys.index(kinds.get(code, FAILURE)) for code in codes.categories])
         kind = pd.Categorical.from_codes(places[codes.codes], keys)
         self._ignore(kind == IGNORE, _("Marked as not a stoppage"))
         not_begun = rows_in_state(self.sheet, self.roles, is_not_begun)
@@ -186,7 +187,7 @@ class _Reader:
         codes, pairs = pd.factorize(pd.MultiIndex.from_arrays([sites, machines]))
         names = [" ".join(part for part in pair if isinstance(part, str)) for pair in pairs]
         joined = np.array(names, dtype=object)[codes]
-        return pd.Categorical(np.where(machines.isna(), None, joined))
+        return pd.Categorical(pd.Series(joined).mask(machines.isna()))
 
     def _names(self, role: str, default: str | None = None) -> pd.Categorical:
         if role in self.roles:

@@ -319,6 +319,9 @@ def _codes_in(table: LogTable, chosen: Mapping[str, str]) -> list[Code]:
             ).format(column=header, limit=MAX_CODES)
         )
     counted = ~slid & ~cancelled_rows(table.sheet, table.roles)
+    if dates := [table.roles[role] for role in ("start", "end") if role in table.roles]:
+        if "tbf" not in table.roles:  # a row with no date is left out, whatever its code
+            counted &= table.sheet.frame[dates].notna().any(axis=1).to_numpy()
     counts = labels[counted].value_counts()
     present = [label for label in labels.categories if counts[label]]
     written = [label for label in present if label in Column(table.sheet, header).labels.categories]
@@ -406,7 +409,7 @@ def _codes_question(unknown: list[Code], total: int) -> Question:
         ).format(codes=name_some(keys))
     hint = ""
     if len(keys) > 1:
-        hint = _("All of them.") if len(keys) == total else _("All that are not marked yet.")
+        hint = _("Or mark them all as:") if len(keys) == total else _("Or mark the rest as:")
     options = tuple(Option(dict.fromkeys(keys, kind), _(KINDS[kind]), hint) for kind in KINDS)
     remedy = _("Give codes={example} for each, as one of: {kinds}.").format(
         example=f'{{"{keys[0]}": "failure"}}', kinds=", ".join(KINDS)

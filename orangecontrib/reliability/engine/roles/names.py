@@ -30,7 +30,7 @@ def name_key(name: str) -> str:
     >>> name_key("P1 1") == name_key("P 11")
     False
     """
-    key = re.sub(r"(?<!\d) | (?!\d)", "", fold(name))
+    key = re.sub(r"(?<!\d) | (?!\d)", "", fold(name).rstrip(".") or name)
     return key.lstrip("0") or key if key.isdigit() else key
 
 
