@@ -68,6 +68,7 @@ setup(
         "qt6": ["PyQt6", "PyQt6-WebEngine"],
         "qt5": ["PyQt5", "PyQtWebEngine"],
         "dev": [
+            "babel",
             "build",
             "hypothesis",
             "import-linter",

@@ -9,8 +9,8 @@ import simpy
 from dask.distributed import Client
 
 from benchmarks.timing import best_time, duration, peak_megabytes, report
+from harness.examples import brake, kanban, workshop
 from orangecontrib.reliability.engine.models.nets import net_of
-from scripts.examples import brake, kanban, workshop
 
 
 def with_simpy(horizon):

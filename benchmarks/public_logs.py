@@ -9,7 +9,7 @@ import json
 import sys
 from pathlib import Path
 
-import tests.conftest  # noqa: F401  (no screen, and scratch settings for Orange)
+import harness.offscreen  # noqa: F401
 
 # isort: split
 import numpy as np

@@ -10,11 +10,11 @@ from AnyQt.QtCore import QPoint
 from AnyQt.QtWidgets import QApplication
 
 from benchmarks.timing import best_time, duration, report
+from harness.examples import lattice, weibull
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.layout import laid_out
 from orangecontrib.reliability.engine.models.templates import NEW, drawn_diagram
 from orangecontrib.reliability.engine.models.trees import drawn_tree
-from scripts.examples import lattice, weibull
 from tests.widgets.driver import Driver, lives
 
 FRAME = 0.05  # 20 pictures a second

@@ -15,9 +15,9 @@ import surpyval
 from repyability.rbd.non_repairable_rbd import NonRepairableRBD
 
 from benchmarks.timing import best_time, compare, duration
+from harness.examples import lattice
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.systems import structure
-from scripts.examples import lattice
 
 
 def afresh(function):

@@ -13,6 +13,6 @@ else
 fi
 "$1" -m venv "$work/env"
 "$work/env/bin/python" -m pip install -q "$package" Orange3-Survival-Analysis pytest hypothesis openpyxl
-cp -r "$root/tests" "$root/scripts" "$work"
+cp -r "$root/tests" "$root/scripts" "$root/harness" "$work"
 cd "$work"
 BESIDE_SURVIVAL_ANALYSIS=1 env/bin/python -m pytest -q tests/widgets/test_installed.py tests/widgets/test_tutorials.py -k "not script"

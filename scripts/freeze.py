@@ -7,19 +7,18 @@ import json
 import sys
 from pathlib import Path
 
-import tests.conftest  # noqa: F401  (no screen, and scratch settings for Orange)
+import harness.offscreen  # noqa: F401
 
 # isort: split
+from harness.canvas import Canvas
+from harness.examples import exponential, pumps, weibull
+from harness.promises import interface, outputs_of
+from harness.sample_files import frame, furnace_rows, write_xlsx
+from harness.workflows import Workflow
 from orangecontrib.reliability.engine import Gate
 from orangecontrib.reliability.engine.models.templates import drawn_diagram
 from orangecontrib.reliability.engine.models.trees import drawn_tree
-from scripts.examples import exponential, pumps, weibull
 from scripts.tutorials import law, lives
-from scripts.workflows import Workflow
-from tests.canvas import Canvas
-from tests.data import frame
-from tests.files import furnace_rows, write_xlsx
-from tests.saved.contents import interface, outputs_of
 
 
 def add(flow, widget, *inputs, **settings):

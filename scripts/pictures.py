@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-import tests.conftest  # noqa: F401  (no screen, and scratch settings for Orange)
+import harness.offscreen  # noqa: F401
 
 # isort: split
 from AnyQt.QtCore import QRectF, Qt
@@ -10,7 +10,7 @@ from AnyQt.QtGui import QImage, QPainter
 from AnyQt.QtTest import QTest
 from orangecanvas.canvas.scene import CanvasScene
 
-from tests.canvas import Canvas, registry
+from harness.canvas import Canvas, registry
 
 ROOT = Path(__file__).resolve().parent.parent
 #: By tutorial: the title of a widget, and the tab to show.

@@ -4,12 +4,12 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from harness.examples import brake, exponential, pumps
+from harness.sample_files import french_log
+from harness.workflows import Workflow
 from orangecontrib.reliability.engine import Gate
 from orangecontrib.reliability.engine.models.templates import diagram_template, drawn_diagram
 from orangecontrib.reliability.engine.models.trees import drawn_tree
-from scripts.examples import brake, exponential, pumps
-from scripts.workflows import Workflow
-from tests.files import french_log
 
 FOLDER = Path(__file__).resolve().parent.parent / "tutorials"
 

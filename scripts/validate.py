@@ -10,9 +10,9 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 
+from harness.examples import pumps
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.nets import net_of
-from scripts.examples import pumps
 
 SAMPLES, SIZES, CENSORED = 1000, (10, 30, 200), (0, 0.3)
 LAWS = {

@@ -4,10 +4,10 @@ import math
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import orangecontrib.reliability
+from harness.sample_files import frame
 from orangecontrib.reliability import engine as rel
 
 FOLDER = Path(orangecontrib.reliability.__file__).parent / "datasets"
@@ -15,10 +15,6 @@ FOLDER = Path(orangecontrib.reliability.__file__).parent / "datasets"
 A_TIMES = [12, 31, 47, 66, 90, 135, 100, 150]
 A_FAILED = [1, 1, 1, 1, 1, 1, 0, 0]
 SAMPLE_A = rel.Lifetimes.from_times(A_TIMES, A_FAILED)
-
-
-def frame(name):
-    return pd.read_csv(FOLDER / f"{name}.csv")
 
 
 def load(name):

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from harness.canvas import registry
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.diagrams import diagram_of
 from orangecontrib.reliability.engine.models.model import Model, parsed_json
-from tests.canvas import registry
 
 DOC = Path(__file__).parent.parent / "doc"
 

@@ -33,7 +33,8 @@ from .engine.tables.sheet import MAX_ROWS, ReadOptions, Sheet
 from .engine.tables.words import unit_of
 from .engine.units import conversion
 
-ROLE, UNIT = "reliability_role", "reliability_unit"
+ROLE = "reliability_role"
+UNIT = "reliability_unit"
 #: On the time variable, the other roles without which the times would be misread.
 NEEDS = "reliability_needs"
 _SURVIVAL = "_time_to_event_var"  # the Survival Analysis add-on's mark
@@ -95,8 +96,10 @@ class LifeData:
         codes = np.unique(self.groups.codes[self.data.count > 0])
         if len(codes) > MAX_GROUPS:
             raise ReliabilityError(
-                f"There are {len(codes):,} groups, and the limit is {MAX_GROUPS}. Choose another "
-                "group column."
+                _(
+                    "There are {count:,} groups, and the limit is {max_groups}. Choose another "
+                    "group column."
+                ).format(count=len(codes), max_groups=MAX_GROUPS)
             )
         return {
             str(self.groups.categories[c]): self.data.subset(self.groups.codes == c) for c in codes
@@ -116,12 +119,15 @@ def table_of(
         variable, values = _variable(str(title), column)
         variable.attributes.update((marks or {}).get(title, {}))
         if unit := (units or {}).get(title):
-            variable.attributes[UNIT] = unit
+            variable.attributes[UNIT] = str(unit)
         beside = not variable.is_continuous or variable.attributes.get(ROLE) == "row"
-        parts["y" if title in targets else "metas" if beside else "x"].append((variable, values))
-    domain = Domain(*([variable for variable, _ in part] for part in parts.values()))
+        if title in targets:
+            parts["y"].append((variable, values))
+        else:
+            parts["metas" if beside else "x"].append((variable, values))
+    domain = Domain(*([variable for variable, __ in part] for part in parts.values()))
     x, y, metas = (
-        np.column_stack([v for _, v in part] or [np.empty((len(frame), 0))])
+        np.column_stack([v for __, v in part] or [np.empty((len(frame), 0))])
         for part in parts.values()
     )
     endless = np.isinf(x)  # Orange would turn these into missing values on the way in
@@ -194,14 +200,19 @@ def variables_of(table: Table) -> list[Variable]:
 def frame_of(table: Table) -> pd.DataFrame:
     if hasattr(table, "download_data"):  # from the SQL Table widget
         if len(table) > MAX_ROWS:
-            raise ReliabilityError(f"The query returns more than {MAX_ROWS:,} rows. Narrow it.")
+            raise ReliabilityError(
+                _("The query returns more than {max_rows:,} rows. Narrow it.").format(
+                    max_rows=MAX_ROWS
+                )
+            )
         table.download_data(MAX_ROWS)
     return pd.DataFrame({v.name: column_of(table, v) for v in variables_of(table)})
 
 
 def sheet_of(table: Table, options: ReadOptions = AUTOMATIC) -> Sheet:
     """An input table, with the numbers and dates that Orange left as text made out."""
-    variables, frame = variables_of(table), frame_of(table)
+    variables = variables_of(table)
+    frame = frame_of(table)
     units = {v.name: str(v.attributes.get(UNIT, "")) for v in variables}
     beside = {
         v.name: frame.pop(v.name)
@@ -267,7 +278,8 @@ def sheet_table(sheet: Sheet, name: str, units: Mapping[str, str]) -> Table:
 
 def lifetimes_table(life: LifeData, name: str, others: pd.DataFrame | None = None) -> Table:
     """Time and Status, then Start, Count, Entry age and Group where they apply, then `others`."""
-    data, size = life.data, len(life.data)
+    data = life.data
+    size = len(life.data)
     intervals = bool((data.failed & ~data.exact).any())
     columns = {
         "time": data.times,
@@ -284,8 +296,9 @@ def lifetimes_table(life: LifeData, name: str, others: pd.DataFrame | None = Non
     marks = {_NAMES[role]: {ROLE: role} for role in columns}
     needs = [role for role in ("start", "count", "entry") if columns[role] is not None]
     if not needs:
-        marks["Time"][_SURVIVAL], marks["Status"][_SURVIVAL] = "time", "event"
-    marks["Time"][NEEDS] = "+".join(needs + ["status"] * bool(data.suspensions)) or "none"
+        marks["Time"][_SURVIVAL] = "time"
+        marks["Status"][_SURVIVAL] = "event"
+    marks["Time"][NEEDS] = "+".join(needs + (["status"] if data.suspensions else [])) or "none"
     for title, column in () if others is None else others.items():
         frame[unique_name(title, [*frame.columns, *_NAMES.values()])] = column.array
     units = dict.fromkeys(("Time", "Start", "Entry age"), life.unit)
@@ -306,7 +319,7 @@ def marked_variables(table: Table) -> dict[str, Variable]:
 def life_data(table: Table) -> LifeData:
     """Read a marked table, or an unmarked one whose only column holds numbers."""
     if not len(table):
-        raise ReliabilityError("The table has no rows. Give at least one lifetime.")
+        raise ReliabilityError(_("The table has no rows. Give at least one lifetime."))
     marked = marked_variables(table)
     notes = []
     if "time" not in marked:
@@ -322,21 +335,27 @@ def life_data(table: Table) -> LifeData:
             or not _holds_ages(sheet, numeric[0].name)
         ):
             raise ReliabilityError(
-                "The table does not say which column holds the times. Pass it through Lifetime "
-                "Data."
+                _(
+                    "The table does not say which column holds the times. Pass it through Lifetime "
+                    "Data."
+                )
             )
         marked["time"] = numeric[0]
         if "status" not in marked and len(variables_of(table)) > 1 + ("row" in marked):
             notes.append(
-                "Every row counts as a failure. If some are suspensions, pass the table through "
-                "Lifetime Data."
+                _(
+                    "Every row counts as a failure. If some are suspensions, pass the table "
+                    "through Lifetime Data."
+                )
             )
     time = marked["time"]
     for role in str(time.attributes.get(NEEDS, "")).split("+"):
         if role in _NAMES and role not in marked:
             raise ReliabilityError(
-                f"The column “{_NAMES[role]}” was removed on the way. Keep it, or pass the table "
-                "through Lifetime Data."
+                _(
+                    "The column “{names}” was removed on the way. Keep it, or pass the table "
+                    "through Lifetime Data."
+                ).format(names=_NAMES[role])
             )
 
     def numbers(role: str, default: Array | float) -> Array:
@@ -344,13 +363,18 @@ def life_data(table: Table) -> LifeData:
         return np.where(np.isnan(values), default, values)
 
     rows = numbers("row", np.arange(1, len(table) + 1)).astype(int)
-    unit, factor = str(time.attributes.get(UNIT) or unit_of(time.name)), np.ones(len(table))
+    unit = str(time.attributes.get(UNIT) or unit_of(time.name))
+    factor = np.ones(len(table))
     if "unit" in marked:
         units = pd.Categorical(column_of(table, marked["unit"])).remove_unused_categories()
         unit = str(units.categories[0]) if len(units.categories) else unit
         factor = np.array([*(conversion(str(u), unit) for u in units.categories), 1])[units.codes]
         if len(units.categories) > 1:
-            notes.append(f"Ages in {', '.join(units.categories[1:])} were converted to {unit}.")
+            notes.append(
+                _("Ages in {names} were converted to {unit}.").format(
+                    names=", ".join(units.categories[1:]), unit=unit
+                )
+            )
     times = factor * numbers("time", np.nan)
     failed = (
         _failed(table, marked["status"], rows) if "status" in marked else np.ones(len(table), bool)
@@ -404,11 +428,15 @@ def _failed(table: Table, status: Variable, rows: Array) -> Array:
         values = meanings[np.nan_to_num(values, nan=-1).astype(int)]
     elif status.is_discrete and _SURVIVAL not in status.attributes:
         raise ReliabilityError(
-            f"The values of “{status.name}” were renamed. Pass the table through Lifetime Data."
+            _("The values of “{name}” were renamed. Pass the table through Lifetime Data.").format(
+                name=status.name
+            )
         )
     if (unclear := (values != 0) & (values != 1)).any():
         raise ReliabilityError(
-            f"The status is missing or unclear in {name_rows(rows[unclear])}. Fill it in, or pass "
-            "the table through Lifetime Data."
+            _(
+                "The status is missing or unclear in {rows}. Fill it in, or pass the table through "
+                "Lifetime Data."
+            ).format(rows=name_rows(rows[unclear]))
         )
     return values == 1

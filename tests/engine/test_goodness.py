@@ -7,7 +7,7 @@ from scipy import integrate, stats
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.arrays import no_progress
 from orangecontrib.reliability.engine.estimation import resampling
-from orangecontrib.reliability.engine.estimation.distances import critical_value, distances
+from orangecontrib.reliability.engine.estimation.goodness.distances import critical_value, distances
 from tests.data import SAMPLE_A, digits, load
 from tests.engine import expected
 

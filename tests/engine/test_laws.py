@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from harness.examples import lattice
 from orangecontrib.reliability import engine as rel
-from scripts.examples import lattice
+from orangecontrib.reliability.engine.laws import registry
 from tests.data import digits, load
 
 TWINS = [
@@ -32,6 +33,7 @@ TWINS = [
     (rel.LogLogistic(4, 50), stats.fisk(4, scale=50)),
     (rel.GumbelMin(100, 10), stats.gumbel_l(100, 10)),
     (rel.GumbelMax(100, 10), stats.gumbel_r(100, 10)),
+    (rel.Gompertz(0.002, 0.01), stats.gompertz(0.2, scale=100)),
     (rel.Uniform(2, 10), stats.uniform(2, 8)),
     (rel.Weibull(2, 3).scaled(24), stats.weibull_min(2, scale=72)),
     (rel.Gamma(2, 3).scaled(24), stats.gamma(2, scale=8)),
@@ -39,6 +41,7 @@ TWINS = [
 NEAR_ZERO = rel.Lifetimes.from_times([0.3, 1, 1.4, 2.5, 3])
 KERNELS = ["uniform", "triangular", "epanechnikov", "quartic", "cosine", "gaussian"]
 LAWS = [law for law, _ in TWINS] + [rel.kernel_density(NEAR_ZERO, k, 0.9) for k in KERNELS]
+LAWS += [law.with_moments(100, 40) for law in registry.LAWS.values() if not law.deterministic]
 LAWS += [
     rel.CompetingRisks(rel.Weibull(0.7, 3000), rel.Weibull(5, 900)),
     rel.BlockDiagram(*lattice(2, 3)),
@@ -132,6 +135,7 @@ TAILS = [  # a law, its R(t) in mpmath, and ages far into each tail
     (rel.GEV(100, 20, 0.8), lambda t: gev_sf(t, 0.8), 75.7, 1e9),
     (rel.LogLogistic(3, 5), lambda t: 1 / (1 + (t / 5) ** 3), 1e-12, 1e30),
     (rel.LogLogistic(1.1, 5), lambda t: 1 / (1 + (t / 5) ** mp.mpf(1.1)), 1e-12, 1e6),
+    (rel.Gompertz(1e-9, 0.5), lambda t: mp.exp(-mp.mpf(2e-9) * mp.expm1(t / 2)), 1e-6, 55),
     (rel.GumbelMin(100, 1), lambda t: mp.exp(-mp.exp(t - 100)), 10, 109),
     (rel.GumbelMax(100, 1), lambda t: -mp.expm1(-mp.exp(100 - t)), 96, 2000),
 ]

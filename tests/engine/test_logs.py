@@ -11,6 +11,7 @@ import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harness.sample_files import write_xlsx
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.datasets import SAMPLES
 from orangecontrib.reliability.engine.maintenance import fleet
@@ -20,7 +21,7 @@ from orangecontrib.reliability.engine.roles.log_columns import guess_log_columns
 from orangecontrib.reliability.engine.roles.mapping import map_lifetimes
 from orangecontrib.reliability.engine.tables.reading import read_file, read_frame, read_text
 from scripts import pump_fleet
-from tests.files import write_ods, write_xlsx
+from tests.files import write_ods
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::orangecontrib.reliability.engine.ReliabilityWarning"

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.laws.catalogue import LAWS, law_with_moments, weibull_factors
+from orangecontrib.reliability.engine.laws.registry import LAWS, law_with_moments
+from orangecontrib.reliability.engine.laws.weibull import weibull_factors
 from tests.data import digits, load, loglik
 
 TRUE = rel.CompetingRisks(rel.Weibull(1.2, 2000, 100), rel.Weibull(3.5, 500, 1000))
@@ -101,6 +102,7 @@ class TestTwoModes:
 
 @given(st.sampled_from(list(LAWS)), st.floats(1e-3, 1e6), st.floats(0.01, 3))
 def test_a_law_by_its_moments_has_them(key, mean, ratio):
+    assume(LAWS[key].spread_limits[0] < ratio < LAWS[key].spread_limits[1])
     law = law_with_moments(key, mean, ratio * mean)
     assert law.mean() == pytest.approx(mean)
     assert law.std() == pytest.approx({"exponential": 1, "constant": 0}.get(key, ratio) * mean)

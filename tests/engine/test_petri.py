@@ -11,13 +11,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from harness.examples import brake, kanban
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.errors import ModelError
 from orangecontrib.reliability.engine.models.nets import net_of
 from orangecontrib.reliability.engine.petri import markov
 from orangecontrib.reliability.engine.petri.expressions import parse, renamed
 from orangecontrib.reliability.engine.petri.game import Game
-from scripts.examples import brake, kanban
 from tests.data import digits
 
 E, INF = rel.Exponential, math.inf
@@ -324,7 +324,7 @@ class TestRuns:
 
     def test_numba_is_not_imported_at_start(self):
         code = (
-            "import sys; from tests.canvas import registry; registry(); sys.exit('numba' in "
+            "import sys; from harness.canvas import registry; registry(); sys.exit('numba' in "
             "sys.modules)"
         )
         assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

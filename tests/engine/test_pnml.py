@@ -2,10 +2,10 @@
 
 import pytest
 
+from harness.examples import brake
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.pnml import draw_pnml, write_pnml
 from orangecontrib.reliability.engine.petri.game import Game
-from scripts.examples import brake
 
 
 class TestPNML:

@@ -12,12 +12,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harness.sample_files import FURNACE, french, french_log, write_xlsx
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.tables import sheet as limits
 from orangecontrib.reliability.engine.tables.reading import read_file, read_text
 from orangecontrib.reliability.engine.tables.sheet import ReadOptions
 from orangecontrib.reliability.engine.tables.writing import write_workbook
-from tests.files import FURNACE, TOOLS, french, french_log, write_all, write_xlsx
+from tests.files import TOOLS, write_all
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.estimation.ranks import plotting_positions
+from orangecontrib.reliability.engine.estimation.regression.ranks import plotting_positions
 from tests.data import digits, load
 from tests.engine import expected
 

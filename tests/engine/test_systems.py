@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from harness.examples import lattice
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.engine.systems import decision
-from scripts.examples import lattice
+from orangecontrib.reliability.engine.systems import bdd
 from tests.data import digits
 
 G, UNIT = rel.Gate, rel.Exponential(1)
@@ -309,7 +309,7 @@ def test_faults_are_named(build, said):
 
 
 def test_the_node_limit(monkeypatch):
-    monkeypatch.setattr(decision, "MAX_NODES", 500)
+    monkeypatch.setattr(bdd, "MAX_NODES", 500)
     with pytest.raises(rel.ReliabilityError, match="limit of 500 nodes"):
         rel.BlockDiagram(*lattice(7, 21)).sf(300)
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from harness.promises import summary_of
 from orangecontrib.reliability.tables import table_of
-from tests.saved.contents import summary_of
 from tests.widgets.driver import Driver
 
 #: The eight stoppages typed in v1/maintenance.ows, in hours from 1 January, and its window's end.

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from harness.canvas import Canvas
+from harness.promises import interface, outputs_of
+from harness.workflows import widget_class
 from scripts import freeze
-from scripts.workflows import widget_class
-from tests.canvas import Canvas
-from tests.saved.contents import interface, outputs_of
 from tests.saved.corrections import corrections
 from tests.widgets.cases import CASES
 

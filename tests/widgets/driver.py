@@ -10,13 +10,13 @@ from AnyQt.QtWidgets import QApplication, QComboBox, QPushButton
 from orangewidget.tests.base import DummySignalManager
 from orangewidget.widget import MultiInput
 
+from harness.canvas import application, wait_until
+from harness.workflows import widget_class
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.datasets import SAMPLES
 from orangecontrib.reliability.engine.tables.reading import read_file
 from orangecontrib.reliability.studies import lifetime_data
 from orangecontrib.reliability.tables import LifeData, frame_of, lifetimes_table
-from scripts.workflows import widget_class
-from tests.canvas import application, wait_until
 
 
 def sample(name):

@@ -6,12 +6,12 @@ import pytest
 from AnyQt.QtCore import QPoint, QPointF, Qt
 from AnyQt.QtTest import QTest
 
+from harness.examples import brake, exponential, lattice, pumps
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.diagrams import as_tree, diagram_of
 from orangecontrib.reliability.engine.models.templates import diagram_template, drawn_diagram
 from orangecontrib.reliability.tables import life_data
 from orangecontrib.reliability.ui.editor.symbols import port
-from scripts.examples import brake, exponential, lattice, pumps
 from tests.data import digits, load
 from tests.widgets.driver import by, drag, laws
 

@@ -10,10 +10,10 @@ from Orange.data import Domain, Table
 from orangecanvas.help.manager import get_help_provider_for_distribution
 from orangewidget.tests.base import DummySignalManager
 
+from harness.canvas import registry
 from orangecontrib.reliability import widgets
 from orangecontrib.reliability.datasets import SAMPLES
 from orangecontrib.reliability.tables import life_data
-from tests.canvas import registry
 from tests.data import load
 from tests.widgets.cases import CASES
 from tests.widgets.driver import sample

@@ -10,9 +10,9 @@ from Orange.data import ContinuousVariable, DiscreteVariable, Domain, StringVari
 from Orange.widgets.data.owconcatenate import OWConcatenate
 from orangewidget.tests.base import DummySignalManager
 
+from harness.canvas import application
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.tables import life_data
-from tests.canvas import application
 from tests.data import A_FAILED, A_TIMES, SAMPLE_A, digits, load
 from tests.files import write_all
 from tests.widgets.driver import lives, sample

@@ -12,11 +12,11 @@ from AnyQt.QtTest import QTest
 from Orange.data import ContinuousVariable, Domain, StringVariable, Table, TimeVariable
 from orangecanvas.document.interactions import PluginDropHandler
 
+from harness.canvas import registry
+from harness.sample_files import write_xlsx
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.templates import drawn_diagram
 from orangecontrib.reliability.tables import life_data, table_of
-from tests.canvas import registry
-from tests.files import write_xlsx
 from tests.widgets.driver import by, laws
 
 ORDERS = """Machine,Part,Start,Downtime (h),Order type,Cost,Note

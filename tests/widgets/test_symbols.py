@@ -5,13 +5,13 @@ from AnyQt.QtCore import QRectF, Qt
 from AnyQt.QtGui import QImage, QPainter
 from AnyQt.QtWidgets import QStyleOptionGraphicsItem
 
+from harness.canvas import application
+from harness.examples import brake
 from orangecontrib.reliability.engine import Gate
 from orangecontrib.reliability.engine.models.templates import NEW, REPAIR, diagram_template
 from orangecontrib.reliability.engine.models.trees import drawn_tree
 from orangecontrib.reliability.ui.editor.scene import Scene
 from orangecontrib.reliability.ui.editor.symbols import Look
-from scripts.examples import brake
-from tests.canvas import application
 
 EVENT = {"type": "event", "repair": REPAIR} | NEW["event"][1]
 MODELS = {

@@ -6,9 +6,9 @@ import pytest
 from Orange.canvas.config import Config
 from orangecanvas.application import examples
 
+from harness.canvas import Canvas, application
 from orangecontrib.reliability.examples import workflows
 from scripts import tutorials
-from tests.canvas import Canvas, application
 
 ANSWERS = {
     "start-from-your-own-log": {},

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..engine.i18n import N_
+
 FOLDER = Path(__file__).parent
 
 
@@ -23,67 +25,85 @@ class Sample:
         return FOLDER / self.file
 
 
-_COURSE = "From a maintenance course"
-_NELSON = "Nelson (1982), through Meeker and Escobar (1998) and R's survival package"
+_COURSE = N_("From a maintenance course")
+_NELSON = N_("Nelson (1982), through Meeker and Escobar (1998) and R's survival package")
 
 SAMPLES = {
     Path(sample.file).stem: sample
     for sample in [
         Sample(
             "cutting_tools.csv",
-            "Cutting tools",
+            N_("Cutting tools"),
             "min",
-            "Lives of 29 turning inserts",
-            "After Letot (2013)",
+            N_("Lives of 29 turning inserts"),
+            N_("After Letot (2013)"),
         ),
-        Sample("generator_fans.csv", "Generator fans", "h", "70 fans, most still running", _NELSON),
-        Sample("part_cracks.csv", "Part cracks", "days", "167 parts inspected 8 times", _NELSON),
-        Sample("turbine_wheels.csv", "Turbine wheels", "h", "432 wheels inspected once", _NELSON),
+        Sample(
+            "generator_fans.csv",
+            N_("Generator fans"),
+            "h",
+            N_("70 fans, most still running"),
+            _NELSON,
+        ),
+        Sample(
+            "part_cracks.csv", N_("Part cracks"), "days", N_("167 parts inspected 8 times"), _NELSON
+        ),
+        Sample(
+            "turbine_wheels.csv",
+            N_("Turbine wheels"),
+            "h",
+            N_("432 wheels inspected once"),
+            _NELSON,
+        ),
         Sample(
             "two_wear_modes.csv",
-            "Two wear modes",
+            N_("Two wear modes"),
             "",
-            "250 lives ended by either of two Weibull modes",
-            "Simulated",
+            N_("250 lives ended by either of two Weibull modes"),
+            N_("Simulated"),
         ),
         Sample(
-            "course_weibull_example.csv", "Nine failures", "", "9 times between failures", _COURSE
+            "course_weibull_example.csv",
+            N_("Nine failures"),
+            "",
+            N_("9 times between failures"),
+            _COURSE,
         ),
         Sample(
             "packaging_machine.csv",
-            "Packaging machine",
+            N_("Packaging machine"),
             "h",
-            "9 times between adjustments",
+            N_("9 times between adjustments"),
             _COURSE,
         ),
-        Sample("microwaves.csv", "Microwave ovens", "h", "20 ovens, by class", _COURSE),
-        Sample("sensors.csv", "Sensors", "h", "150 sensors, by class", _COURSE),
-        Sample("mechanisms.csv", "Mechanisms", "h", "65 mechanisms, by class", _COURSE),
-        Sample("motors.csv", "Motors", "h", "37 motors, by class", _COURSE),
+        Sample("microwaves.csv", N_("Microwave ovens"), "h", N_("20 ovens, by class"), _COURSE),
+        Sample("sensors.csv", N_("Sensors"), "h", N_("150 sensors, by class"), _COURSE),
+        Sample("mechanisms.csv", N_("Mechanisms"), "h", N_("65 mechanisms, by class"), _COURSE),
+        Sample("motors.csv", N_("Motors"), "h", N_("37 motors, by class"), _COURSE),
         Sample(
             "billet_furnace.csv",
-            "Billet furnace (log)",
+            N_("Billet furnace (log)"),
             "h",
-            "14 stoppages, each with its repair time and the uptime that followed",
-            "From a thesis on the availability of a billet furnace",
+            N_("14 stoppages, each with its repair time and the uptime that followed"),
+            N_("From a thesis on the availability of a billet furnace"),
             is_log=True,
             is_dated_log=True,
         ),
         Sample(
             "pump_fleet.csv",
-            "Pump fleet (log)",
+            N_("Pump fleet (log)"),
             "",
-            "Four years of work orders on twelve pumps",
-            "Simulated",
+            N_("Four years of work orders on twelve pumps"),
+            N_("Simulated"),
             is_log=True,
             is_dated_log=True,
         ),
         Sample(
             "valve_seats.csv",
-            "Valve seats (log)",
+            N_("Valve seats (log)"),
             "days",
-            "48 replacements on 41 engines",
-            "Nelson and Doganaksoy (1989), through R's survival package",
+            N_("48 replacements on 41 engines"),
+            N_("Nelson and Doganaksoy (1989), through R's survival package"),
             is_log=True,
         ),
     ]

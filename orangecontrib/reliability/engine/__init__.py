@@ -4,23 +4,24 @@ The names in `__all__` are kept from release to release. The modules below them 
 """
 
 from .distribution import Distribution, Distributions
-from .errors import NoMaximumError, ReliabilityError, ReliabilityWarning
+from .errors import ModelError, NoMaximumError, ReliabilityError, ReliabilityWarning
+from .estimation.bounds.constant_rate import exponential_bounds
 from .estimation.causes import by_cause
-from .estimation.drawing import draw_lifetimes
-from .estimation.exponential import exponential_bounds
-from .estimation.fitting import fit, fit_all
-from .estimation.goodness import goodness_of_fit
-from .estimation.kernel import kernel_density
-from .estimation.life_table import life_table
-from .estimation.logrank import log_rank
+from .estimation.fitting import Ranking, fit, fit_all
+from .estimation.goodness.verdicts import Verdict, goodness_of_fit
+from .estimation.nonparametric.kernel import KernelDensity, kernel_density
+from .estimation.nonparametric.life_table import life_table
+from .estimation.nonparametric.logrank import LogRank, log_rank
+from .estimation.nonparametric.survival import SurvivalCurve, kaplan_meier, nelson_aalen, turnbull
 from .estimation.result import Fit
-from .estimation.survival import kaplan_meier, nelson_aalen, turnbull
+from .estimation.sampling import draw_lifetimes
 from .laws import (
     GEV,
     CompetingRisks,
     Constant,
     Exponential,
     Gamma,
+    Gompertz,
     GumbelMax,
     GumbelMin,
     Law,
@@ -32,25 +33,28 @@ from .laws import (
     Weibull,
 )
 from .lifetimes import Lifetimes
-from .maintenance.events import Events, mean_cumulative, trend_tests
+from .maintenance.events import Events, Trend, mean_cumulative, trend_tests
 from .maintenance.history import Calendar
-from .maintenance.indicators import fmd
+from .maintenance.indicators import FMD, fmd
 from .maintenance.log import Log
-from .maintenance.planning import age_replacement, spares
-from .maintenance.processes import power_law
+from .maintenance.planning import Plan, Spares, age_replacement, spares
+from .maintenance.processes import PowerLaw, power_law
 from .maintenance.renewal import Availability
 from .models.open_psa import read_fault_tree, write_fault_tree
 from .models.pnml import read_pnml
+from .petri.estimates import Estimate
 from .petri.net import PetriNet
 from .petri.rules import Transition
+from .petri.simulation import Run
 from .roles.logs import read_log
-from .systems.diagram import BlockDiagram
+from .systems.diagram import BlockDiagram, LongRun
 from .systems.logic import Gate
 from .systems.standby import Standby
 from .systems.tree import FaultTree
 from .tables.reading import read_table
 
 __all__ = [
+    "FMD",
     "GEV",
     "Availability",
     "BlockDiagram",
@@ -59,28 +63,42 @@ __all__ = [
     "Constant",
     "Distribution",
     "Distributions",
+    "Estimate",
     "Events",
     "Exponential",
     "FaultTree",
     "Fit",
     "Gamma",
     "Gate",
+    "Gompertz",
     "GumbelMax",
     "GumbelMin",
+    "KernelDensity",
     "Law",
     "Lifetimes",
     "Log",
     "LogLogistic",
+    "LogRank",
     "Lognormal",
+    "LongRun",
     "Mixture",
+    "ModelError",
     "NoMaximumError",
     "Normal",
     "PetriNet",
+    "Plan",
+    "PowerLaw",
+    "Ranking",
     "ReliabilityError",
     "ReliabilityWarning",
+    "Run",
+    "Spares",
     "Standby",
+    "SurvivalCurve",
     "Transition",
+    "Trend",
     "Uniform",
+    "Verdict",
     "Weibull",
     "age_replacement",
     "by_cause",

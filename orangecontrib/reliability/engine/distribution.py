@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .estimation.result import Fit
+from .i18n import N_
 from .laws import Law
 from .lifetimes import Lifetimes
 from .origin import Origin
@@ -23,7 +24,25 @@ class Cycle(NamedTuple):
 
 @dataclass(frozen=True)
 class Distribution:
-    """A law with its name, its unit and, where it was estimated, what it came from."""
+    """A law with its name, its unit and, where it was estimated, what it came from.
+
+    Parameters
+    ----------
+    name : str
+        What diagrams and nets refer to it by.
+    law : Law
+    unit : str
+        The unit of its ages, such as "h" or "km".
+    fit : Fit, optional
+        With it, the widgets downstream give bounds.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> pump = rel.Distribution("Pump", rel.Exponential(rate=0.5), unit="days")
+    >>> round(pump.law_in("h").mean(), 6)
+    48.0
+    """
 
     name: str
     law: Law
@@ -45,9 +64,11 @@ class Distribution:
         if self.cycle is None:
             return ()
         plain = replace(self, fit=None, estimated_from=None, cycle=None)
+        uptime = N_("{name} uptime").format(name=self.name)
+        downtime = N_("{name} downtime").format(name=self.name)
         return (
-            replace(plain, name=f"{self.name} uptime", law=self.cycle.up),
-            replace(plain, name=f"{self.name} downtime", law=self.cycle.down, is_repair=True),
+            replace(plain, name=uptime, law=self.cycle.up),
+            replace(plain, name=downtime, law=self.cycle.down, is_repair=True),
         )
 
     @property
@@ -60,15 +81,25 @@ class Distribution:
 
 
 class Distributions(tuple[Distribution, ...]):
-    """Several named laws on one link."""
+    """Several named laws on one link.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> link = rel.Distributions([rel.Distribution("Pump", rel.Exponential(0.01))])
+    >>> [item.name for item in rel.Distributions.gathered([link, link])]
+    ['Pump', 'Pump (2)']
+    """
 
     @classmethod
     def gathered(cls, links: Iterable[Distributions | None]) -> Distributions:
         """Join what several links carry. A repeated name gets a number: "Weibull (2)"."""
         named: dict[str, Distribution] = {}
         for item in (item for link in links if link for item in link):
-            name, copy = item.name, 1
+            name = item.name
+            copy = 1
             while name in named:
-                name = f"{item.name} ({(copy := copy + 1)})"
+                copy += 1
+                name = N_("{name} ({number})").format(name=item.name, number=copy)
             named[name] = item if name == item.name else replace(item, name=name)
         return cls(named.values())

@@ -15,14 +15,16 @@ from typing import Any, TypeAlias
 
 from .distribution import Distribution
 from .errors import ReliabilityError
-from .laws import Law
-from .laws.catalogue import LAWS, law_with_moments
+from .i18n import _, label
+from .laws import Law, Parametric
+from .laws.registry import LAWS
 from .maintenance.renewal import Availability
 from .tables.typed import typed_number
-from .text import fold
+from .text import fold, named
 
 Spec: TypeAlias = Mapping[str, Any]
-INPUT, PROBABILITY = "input", "probability"
+INPUT = "input"
+PROBABILITY = "probability"
 _CELLS = 2**12
 
 
@@ -33,35 +35,39 @@ def number_in(spec: Spec, key: str, what: str, default: float | None = None) -> 
         return float(value)
     if not str(value).strip():
         if default is None:
-            raise ReliabilityError(f"The {what} is empty. Fill it in.")
+            raise ReliabilityError(_("The {what} is empty. Fill it in.").format(what=what))
         return default
     return typed_number(str(value), what)
 
 
 def probability_in(spec: Spec, key: str, what: str, default: float | None = None) -> float:
     text = str(spec.get(key, "")).strip()
-    value = (
-        typed_number(text[:-1], what) / 100
-        if text.endswith("%")
-        else number_in(spec, key, what, default)
-    )
+    if text.endswith("%"):
+        value = typed_number(text[:-1], what) / 100
+    else:
+        value = number_in(spec, key, what, default)
     if not 0 <= value <= 1:
         raise ReliabilityError(
-            f"The {what} must lie between 0 and 1, not {value:g}. Write 0.95 or 95%."
+            _("The {what} must lie between 0 and 1, not {value:g}. Write 0.95 or 95%.").format(
+                what=what, value=value
+            )
         )
     return value
 
 
 def share_of(spec: Spec) -> float:
     in_percent = str(spec.get("share")).strip().endswith("%")
-    return (probability_in if in_percent else number_in)(spec, "share", "share", 1.0)
+    read = probability_in if in_percent else number_in
+    return read(spec, "share", _("share"), default=1.0)
 
 
 def input_named(name: str, inputs: Iterable[Distribution]) -> Distribution:
     found = sorted((x for x in inputs if fold(x.name) == fold(name)), key=lambda x: x.name != name)
     if not found:
         raise ReliabilityError(
-            f"No input law is named “{name}”. Connect it, or choose another law."
+            _("No input law is named “{name}”. Connect it, or choose another law.").format(
+                name=name
+            )
         )
     return found[0]
 
@@ -75,21 +81,14 @@ def law_from(
         if key == INPUT:
             return input_named(str(spec.get("name", "")), inputs).law_in(unit)
         if not isinstance(key, str) or key not in LAWS:
-            raise ReliabilityError("No law is given. Choose one.")
+            raise ReliabilityError(_("No law is given. Choose one."))
+        law = LAWS[key]
         if "mean" in spec:
-            spread = (
-                0.0
-                if len(LAWS[key].parameters) == 1
-                else number_in(spec, "std", "standard deviation")
-            )
-            return law_with_moments(key, number_in(spec, "mean", "mean"), spread)
-        values = {
-            p.name: number_in(spec, p.name, p.label, 0.0 if p.name == "gamma" else None)
-            for p in LAWS[key].parameters
-        }
-        return LAWS[key](**values)
+            std = number_in(spec, "std", _("standard deviation")) if law.has_free_spread() else 0.0
+            return law.with_moments(number_in(spec, "mean", _("mean")), std)
+        return law(**{p.name: number_in(spec, p.name, p.title, p.default) for p in law.parameters})
     except ReliabilityError as reason:
-        raise ReliabilityError(f"{owner}: {reason}" if owner else str(reason)) from None
+        raise ReliabilityError(named(owner, str(reason))) from None
 
 
 def observed_cycle(
@@ -123,7 +122,7 @@ def repaired_as(
         return Availability(cycle[0].law_in(unit), cycle[1].law_in(unit), _CELLS)
     if repair is None:
         return None
-    return Availability(life, law_from(repair, inputs, unit, "Repair"), _CELLS)
+    return Availability(life, law_from(repair, inputs, unit, _("Repair")), _CELLS)
 
 
 def inputs_among(specs: Iterable[Spec], inputs: Iterable[Distribution]) -> list[Distribution]:
@@ -137,17 +136,42 @@ def unit_among(specs: Iterable[Spec], inputs: Iterable[Distribution]) -> str:
     return next((x.unit for x in inputs_among(specs, inputs) if x.unit), "")
 
 
+def law_class(spec: Spec | None) -> type[Parametric] | None:
+    """The law that a spec names; None for an input, a probability or nothing."""
+    return LAWS.get(str(spec.get("law"))) if spec else None
+
+
+def has_constant_rate(spec: Spec | None) -> bool:
+    law = law_class(spec)
+    return law is not None and law.constant_rate
+
+
+def is_deterministic(spec: Spec | None) -> bool:
+    law = law_class(spec)
+    return law is not None and law.deterministic
+
+
 def law_label(spec: Spec | None) -> str:
-    """A few characters for a diagram or a legend: "Weibull 2; 1000"."""
-    key = str(spec.get("law")) if spec else ""
-    if not spec or key not in (*LAWS, INPUT, PROBABILITY):
+    """A few characters for a diagram or a legend.
+
+    >>> law_label({"law": "weibull", "beta": "2", "eta": "1000", "gamma": "0"})
+    'β 2, η 1000'
+    """
+    if not spec:
         return ""
-    if key in (INPUT, PROBABILITY):
-        return str(spec.get("name" if key == INPUT else "value", ""))
+    if spec.get("law") == INPUT:
+        return str(spec.get("name", ""))
+    if spec.get("law") == PROBABILITY:
+        return str(spec.get("value", ""))
+    law = law_class(spec)
+    if law is None:
+        return ""
     if "mean" in spec:
-        return f"{LAWS[key].title}, mean {spec['mean']}"
-    given = [(p, str(spec.get(p.name, ""))) for p in LAWS[key].parameters]
+        return _("{law}, mean {mean}").format(law=law.title, mean=spec["mean"])
+    typed = {p: str(spec.get(p.name, "")) for p in law.parameters}
     values = ", ".join(
-        f"{p.symbol} {v}" for p, v in given if p.name != "gamma" or v not in ("", "0")
+        f"{p.symbol} {text}"
+        for p, text in typed.items()
+        if p.default is None or text not in ("", "0")
     )
-    return values if key in ("weibull", "exponential") else f"{LAWS[key].title} {values}"
+    return values if law.known_by_symbols else f"{label(law.title)} {values}"

@@ -4,7 +4,13 @@ import math
 import re
 import unicodedata
 
+from .i18n import N_, _, label
+
 MISSING = "–"
+_UNIT_KEYS = {
+    key: key
+    for key in (N_("days"), N_("weeks"), N_("months"), N_("years"), N_("miles"), N_("cycles"))
+}
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -42,11 +48,9 @@ def percent(share: float | None, digits: int = 3) -> str:
 
 def probability(value: float, complement: float, digits: int = 6) -> str:
     """The value; or, for a near certainty, how far it falls short."""
-    return (
-        f"1 − {number(complement, 4)}"
-        if 0 < complement < 10 ** (1 - digits)
-        else number(value, digits)
-    )
+    if 0 < complement < 10 ** (1 - digits):
+        return f"1 − {number(complement, 4)}"
+    return number(value, digits)
 
 
 def interval(low: float | None, high: float | None, digits: int = 4) -> str:
@@ -56,16 +60,45 @@ def interval(low: float | None, high: float | None, digits: int = 4) -> str:
     return f"[{number(low, digits)}, {number(high, digits)}]"
 
 
+def unit_key(unit: str) -> str:
+    """Return a unit as a key with a label, if it is one of ours that is a word."""
+    return _UNIT_KEYS.get(unit, unit)
+
+
 def quantity(value: float | None, unit: str, digits: int = 4) -> str:
     """Write a number with its unit."""
     text = number(value, digits)
-    return text if text == MISSING else f"{text} {unit}".rstrip()
+    if text == MISSING:
+        return text
+    return f"{text} {label(unit_key(unit))}".rstrip()
 
 
-def counted(count: float, noun: str) -> str:
-    """Return "1 failure" or "6 failures"."""
-    size = f"{count:,.0f}" if count < 1e15 else number(float(min(count, 1e308)), 3)
-    return f"{size} {noun}{'' if count == 1 else 's'}"
+def quantity_key(value: float, unit: str) -> str:
+    """Like `quantity`, for text that is stored or sent: the result is a key."""
+    if not unit:
+        return number(value)
+    return N_("{value} {unit}").format(value=number(value), unit=unit_key(unit))
+
+
+def named(name: str, text: str) -> str:
+    """Write a remark after the group, law or element that it concerns, if there is one."""
+    if not name:
+        return label(text)
+    return _("{name}: {text}").format(name=name, text=text)
+
+
+def named_key(name: str, key: str) -> str:
+    """Like `named`, for text that is stored or sent: the result is a key."""
+    if not name:
+        return key
+    return N_("{name}: {text}").format(name=name, text=key)
+
+
+def whole(count: float) -> str:
+    """Write a count with thousands marks, or with an exponent if it is huge."""
+    if count < 1e15:
+        return f"{count:,.0f}"
+    return number(float(min(count, 1e308)), 3)
 
 
 def fold(text: str) -> str:

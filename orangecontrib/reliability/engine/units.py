@@ -1,7 +1,8 @@
 """Units of age, their spellings and their conversions."""
 
 from .errors import ReliabilityError
-from .text import fold
+from .i18n import N_, _
+from .text import fold, unit_key
 
 # Symbol: what it measures, its size, its spellings. A year is 365.25 days, a month a twelfth.
 _UNITS = {
@@ -17,7 +18,22 @@ _UNITS = {
     "cycles": ("cycles", 1.0, "cycle"),
 }
 _SPELLINGS = {
-    word: symbol for symbol, (_, _, words) in _UNITS.items() for word in [symbol, *words.split()]
+    word: symbol
+    for symbol, (_kind, _size, words) in _UNITS.items()
+    for word in [symbol, *words.split()]
+}
+
+_RATES = {
+    "h": N_("per h"),
+    "min": N_("per min"),
+    "s": N_("per s"),
+    "days": N_("per day"),
+    "weeks": N_("per week"),
+    "months": N_("per month"),
+    "years": N_("per year"),
+    "km": N_("per km"),
+    "miles": N_("per mile"),
+    "cycles": N_("per cycle"),
 }
 
 UNITS = tuple(_UNITS)
@@ -36,14 +52,23 @@ def conversion(source: str, target: str) -> float:
     """Return the number of `target` units in one `source` unit. An unstated unit fits any."""
     if not source or not target or fold(source) == fold(target):
         return 1.0
-    a, b = known_unit(source), known_unit(target)
+    a = known_unit(source)
+    b = known_unit(target)
     if a is None or b is None or _UNITS[a][0] != _UNITS[b][0]:
         raise ReliabilityError(
-            f"Ages in {source} cannot be converted to {target}. Give both the same unit."
+            _("Ages in {source} cannot be converted to {target}. Give both the same unit.").format(
+                source=unit_key(source), target=unit_key(target)
+            )
         )
     return _UNITS[a][1] / _UNITS[b][1]
 
 
 def per(unit: str) -> str:
-    """Return the unit of a rate: "per h", "per day"."""
-    return f"per {unit.removesuffix('s') if unit in _UNITS and unit != 's' else unit}" * bool(unit)
+    """Return the unit of a rate, as a key.
+
+    >>> per("days"), per("bottles"), per("")
+    ('per day', 'per bottles', '')
+    """
+    if not unit:
+        return ""
+    return _RATES.get(unit) or N_("per {unit}").format(unit=unit)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,25 +16,31 @@ from ..engine import (
     Law,
     Mixture,
     ReliabilityError,
-    Weibull,
     draw_lifetimes,
 )
 from ..engine.estimation.meaning import mass_below_zero, rate_trend
-from ..engine.laws import Combined
-from ..engine.laws.catalogue import weibull_factors
-from ..engine.specs import law_from, law_label, share_of, unit_among
-from ..engine.text import number, quantity, rounded
+from ..engine.i18n import N_, _, sentences
+from ..engine.laws import Combined, Parametric
+from ..engine.specs import Spec, law_from, law_label, share_of, unit_among
+from ..engine.text import named, number, quantity, rounded, unit_key
 from ..engine.units import per
 from ..tables import LifeData, lifetimes_table, table_of
-from .curves import FUNCTIONS, ages_for, curve_table, curve_units, function_figure
+from .curves import (
+    FUNCTIONS,
+    ages_for,
+    curve_table,
+    curve_units,
+    function_figure,
+    mode_curves,
+    mode_name,
+)
 from .figure import Curve, Mark
-from .fitting import mode_curves
-from .outcome import Listing, Outcome
+from .outcome import Listing, Outcome, WidgetState, unit_fact
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
-    specs: list[dict[str, Any]]
+    specs: Sequence[Spec]
     mixed: bool
     name: str
     unit: str
@@ -49,48 +55,44 @@ class Request:
     ages: np.ndarray | None = None
 
 
+@dataclass
+class State(WidgetState):
+    """The ages that were plotted, and the ages a and b that were used."""
+
+    ages: np.ndarray
+    a: float
+    b: float
+
+
 def study(inputs: Distributions, r: Request) -> Outcome:
-    """`Outcome.state` holds the ages plotted, and the ages a and b that were used."""
-    unit = r.unit or unit_among(r.specs, inputs)
-    labels = [f"Mode {i}: {law_label(spec)}" for i, spec in enumerate(r.specs, 1)]
-    laws = [
-        law_from(spec, inputs, unit, f"Mode {i}" * (len(r.specs) > 1))
-        for i, spec in enumerate(r.specs, 1)
-    ]
-    law = (
-        laws[0]
-        if len(laws) == 1
-        else Mixture(laws, [share_of(s) for s in r.specs])
-        if r.mixed
-        else CompetingRisks(*laws)
-    )
+    unit = unit_key(r.unit or unit_among(r.specs, inputs))
+    labels = [named(mode_name(i), law_label(spec)) for i, spec in enumerate(r.specs, 1)]
+    law = _law(inputs, unit, r)
     mean = law.mean()
-    name = r.name.strip() or "Law"
+    name = r.name.strip() or N_("Law")
     ages = ages_for([law]) if r.ages is None else r.ages
     a = rounded(max(law.quantile(0.25), 0), 2) if r.a is None else r.a
     b = rounded(max(law.quantile(0.75), 1.5 * a), 2) if r.b is None else r.b
-    out = Outcome(
-        detail=f"{law.describe()}.", state=(ages, a, b), about=[("Name", name), ("Unit", unit)]
-    )
+    out = Outcome(state=State(ages, a, b), about=[(_("Name"), name), unit_fact(unit)])
+    out.detail = _("{law}.").format(law=law.describe())
     curves = curve_table(law, ages)
-    smooth = np.isfinite(curves["Density"]).any() and law.std() > 0
-    out.headline = (
-        f"The mean life is {quantity(mean, unit)}. {rate_trend(law) if smooth else ''}".strip()
-    )
+    out.headline = _("The mean life is {mean}.").format(mean=quantity(mean, unit))
+    if np.isfinite(curves["Density"]).any() and law.std() > 0:
+        out.headline = sentences(out.headline, rate_trend(law))
     if below := mass_below_zero(law):
-        out.warnings.append(f"{below} The sample leaves them out.")
+        out.warnings.append(sentences(below, _("The sample leaves them out.")))
     figures = _calculator(law, a, b, r.reliability, unit)
     out.top = {
-        "At ages a and b": Listing(figures[:6].reset_index(drop=True), digits=6),
-        "Whole life": Listing(figures[6:].reset_index(drop=True), digits=6),
+        N_("At ages a and b"): Listing(figures[:6].reset_index(drop=True), digits=6),
+        N_("Whole life"): Listing(figures[6:].reset_index(drop=True), digits=6),
     }
     for function in ("pdf", "hazard", "sf", "cdf", "cumulative_hazard"):
-        marks: list[Mark] = [Curve(ages, curves[FUNCTIONS[function][1]].to_numpy(), name)]
-        if isinstance(law, Combined) and len(laws) > 1:
+        marks: list[Mark] = [Curve(ages, curves[FUNCTIONS[function].column].to_numpy(), name)]
+        if isinstance(law, Combined) and len(r.specs) > 1:
             marks += mode_curves(law, function, ages, labels)
-        figure = out.tabs[FUNCTIONS[function][0]] = function_figure(function, unit, ages, marks)
+        figure = out.tabs[FUNCTIONS[function].tab] = function_figure(function, unit, ages, marks)
         figure.y.high = function_figure(function, unit, ages, marks[:1]).y.high
-    out.tabs["Curves"] = Listing(curves, units=curve_units(unit))
+    out.tabs[N_("Curves")] = Listing(curves, units=curve_units(unit))
     out.outputs = {
         "distribution": Distributions([Distribution(name, law, unit)]),
         "figures": table_of(figures, "Figures"),
@@ -99,36 +101,46 @@ def study(inputs: Distributions, r: Request) -> Outcome:
     try:
         drawn = draw_lifetimes(law, r.size, r.seed, r.censoring, r.censor_at)
     except ReliabilityError as reason:
-        out.warnings.append(f"No sample: {reason}")
+        out.warnings.append(_("No sample: {reason}").format(reason=reason))
     else:
         out.outputs["lifetimes"] = lifetimes_table(LifeData(drawn, unit), name)
-        out.detail += f" Sample: {drawn.summary()}."
+        out.detail = sentences(out.detail, _("Sample: {data}.").format(data=drawn.summary()))
     return out
+
+
+def _law(inputs: Distributions, unit: str, r: Request) -> Law:
+    if len(r.specs) == 1:
+        return law_from(r.specs[0], inputs, unit)
+    modes = [law_from(spec, inputs, unit, mode_name(i)) for i, spec in enumerate(r.specs, 1)]
+    if r.mixed:
+        return Mixture(modes, [share_of(spec) for spec in r.specs])
+    return CompetingRisks(*modes)
 
 
 def _calculator(law: Law, a: float, b: float, reliability: float, unit: str) -> pd.DataFrame:
     if b < a:
-        raise ReliabilityError("Age b is before age a. Swap them.")
+        raise ReliabilityError(_("Age b is before age a. Swap them."))
     try:
         rate = law.hazard(a)
     except ReliabilityError:
         rate = math.nan
-    first, second = number(a, 6), number(b, 6)
+    first = number(a, 6)
+    second = number(b, 6)
     lasting = law.conditional_sf(a, b - a)
     between = law.cdf(b) - law.cdf(a) if law.cdf(b) < 0.5 else law.sf(a) - law.sf(b)
+    age_at = N_("Age at R = {reliability}").format(reliability=number(reliability, 9))
     rows = [
         (f"R({first})", law.sf(a), ""),
         (f"F({first})", law.cdf(a), ""),
         (f"λ({first})", rate, per(unit)),
         (f"R({second})", law.sf(b), ""),
         (f"P({first} < T ≤ {second})", between, ""),
-        (f"P(T > {second} given T > {first})", lasting, ""),
-        (f"Age at R = {number(reliability, 9)}", law.quantile(1 - reliability), unit),
-        ("Mean", law.mean(), unit),
-        ("Standard deviation", law.std(), unit),
-        ("Median", law.quantile(0.5), unit),
+        (N_("P(T > {b} given T > {a})").format(a=first, b=second), lasting, ""),
+        (age_at, law.quantile(1 - reliability), unit),
+        (N_("Mean"), law.mean(), unit),
+        (N_("Standard deviation"), law.std(), unit),
+        (N_("Median"), law.quantile(0.5), unit),
     ]
-    if isinstance(law, Weibull):
-        for_mean, for_std = weibull_factors(law.beta)
-        rows += [("A (mean = γ + Aη)", for_mean, ""), ("B (deviation = Bη)", for_std, "")]
-    return pd.DataFrame(rows, columns=["Quantity", "Value", "Unit"])
+    if isinstance(law, Parametric):
+        rows += [(title, value, "") for title, value in law.table_factors().items()]
+    return pd.DataFrame(rows, columns=[N_("Quantity"), N_("Value"), N_("Unit")])

@@ -7,25 +7,26 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..engine import Availability, Distribution, Distributions, FaultTree, Law, ReliabilityError
+from ..engine import Distribution, Distributions, FaultTree, ReliabilityError
 from ..engine.arrays import Progress
 from ..engine.errors import name_some
+from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.models.diagrams import specs_in
 from ..engine.models.model import Model
 from ..engine.models.trees import tree_of
 from ..engine.specs import unit_among
 from ..engine.systems.law import SystemLaw
-from ..engine.text import counted, number, quantity, rounded
+from ..engine.text import number, quantity, rounded, whole
 from ..tables import table_of
 from .figure import Curve, Figure, Rule, Scale
 from .marks import Marks, refused
-from .outcome import Listing, Memo, Outcome, with_unit
+from .outcome import Listing, Memo, Outcome, unit_fact, with_unit
 from .tree_views import Views, add_cut_sets, add_importance, has_cut_sets
 
 _BADGED = 40  # gates; in a larger tree only the top shows its probability
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     unit: str = ""
     name: str = ""
@@ -47,39 +48,58 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
 
 def usual_mission(tree: FaultTree) -> float:
     """A round time, a third of the shortest median life."""
-    events = (tree.events[name] for name in tree.logic.events)
-    laws = [
-        e.life if isinstance(e, Availability) else e
-        for e in events
-        if isinstance(e, Law | Availability)
-    ]
+    laws = [event.life for event in tree.in_use.values() if event.life is not None]
     with np.errstate(all="ignore"):
         medians = [float(law.age_at(np.array([0.7]))[0]) for law in laws]
     return rounded(min((m for m in medians if 0 < m < np.inf), default=3) / 3, 1)
 
 
+def mission_time(tree: FaultTree, request: Request) -> float | None:
+    """The time at which the tree is solved; None if no event depends on time."""
+    if not tree.timed:
+        return None
+    if request.mission is None:
+        return usual_mission(tree)
+    return request.mission
+
+
+def _describe(out: Outcome, tree: FaultTree, top: float, mission: float | None, unit: str) -> None:
+    if mission is None:
+        text = _("The probability of “{top}” is {probability}.")
+    else:
+        text = _("The probability of “{top}” at {time} is {probability}.")
+    out.headline = text.format(
+        top=tree.top, time=quantity(mission, unit, 6), probability=number(top, 6)
+    )
+    count = len(tree.logic.events)
+    events = ngettext("{count:,} independent event", "{count:,} independent events", count)
+    gates = ngettext("{count:,} gate", "{count:,} gates", len(tree.gates))
+    out.detail = _("Exact, for {events} and {gates}.").format(
+        events=events.format(count=count), gates=gates.format(count=len(tree.gates))
+    )
+
+
 def _study(tree: FaultTree, unit: str, r: Request, memo: Memo, progress: Progress) -> Outcome:
-    out, structure = Outcome(about=[("Unit", unit)]), tree.structure(progress)
-    mission = None if not tree.timed else usual_mission(tree) if r.mission is None else r.mission
+    out = Outcome(about=[unit_fact(unit)])
+    structure = tree.structure(progress)
+    mission = mission_time(tree, r)
     top = memo.get("top", (tree, mission), lambda: float(tree.probability(mission, progress)))
     marks = out.state = Marks(lit=r.views.picked, mission=mission, unit=unit)
-    when = "" if mission is None else f" at {quantity(mission, unit, 6)}"
-    out.headline = f"The probability of “{tree.top}”{when} is {number(top, 6)}."
-    out.detail = (
-        f"Exact, for {counted(len(tree.logic.events), 'independent event')} and "
-        f"{counted(len(tree.gates), 'gate')}."
-    )
+    _describe(out, tree, top, mission, unit)
     if mission is not None:
         times = np.linspace(0, 2 * mission or 1, 201)
-        chances = memo.get("curve", (tree, mission), lambda: tree.probability(times, progress))
-        out.tabs["Probability"] = Figure(
-            Scale(with_unit("Time", unit), low=0, high=times[-1]),
-            Scale("Probability of the top event", low=0),
-            [Curve(times, chances)],
-            [Rule(mission, "Mission")],
+        probabilities = memo.get(
+            "curve", (tree, mission), lambda: tree.probability(times, progress)
         )
-        out.exported["Curve"] = Listing(
-            pd.DataFrame({"Time": times, "Probability": chances}), units={"Time": unit}
+        out.tabs[N_("Probability")] = Figure(
+            Scale(with_unit(N_("Time"), unit), low=0, high=times[-1]),
+            Scale(_("Probability of the top event"), low=0),
+            [Curve(times, probabilities)],
+            [Rule(mission, _("Mission"))],
+        )
+        out.exported[N_("Curve")] = Listing(
+            pd.DataFrame({N_("Time"): times, N_("Probability"): probabilities}),
+            units={"Time": unit},
         )
         out.outputs["curve"] = table_of(out.exported["Curve"].frame, "Top event", {"Time": unit})
     cuts = has_cut_sets(out, tree, r.views, memo, progress)
@@ -88,23 +108,33 @@ def _study(tree: FaultTree, unit: str, r: Request, memo: Memo, progress: Progres
     )
     if cuts:
         single = add_cut_sets(out, tree, mission, importance, r.views)
-        out.detail += f" {counted(tree.cut_set_count(), 'minimal cut set')}."
-        out.headline += f" Enough alone: {name_some(single, 4)}." * bool(single)
-    marks.heat = add_importance(out, importance, r.views, "Event")
+        count = tree.cut_set_count()
+        sets = ngettext("{count} minimal cut set.", "{count} minimal cut sets.", count)
+        out.detail = sentences(out.detail, sets.format(count=whole(count)))
+        if single:
+            enough = _("Enough alone: {names}.").format(names=name_some(single, 4))
+            out.headline = sentences(out.headline, enough)
+    marks.heat = add_importance(out, importance, r.views, N_("Event"))
     gates = memo.get("gates", (tree, mission), lambda: _gates(tree, mission, top, progress))
     marks.badges = {
         name: number(p, 3) for name, p in [*importance["Probability"].items(), *gates.values]
     }
-    out.tabs["Gates"], out.outputs["gates"] = Listing(gates, digits=6), table_of(gates, "Gates")
+    out.tabs[N_("Gates")] = Listing(gates, digits=6)
+    out.outputs["gates"] = table_of(gates, "Gates")
     if not structure.coherent:
         out.notes.append(
-            "The tree has NOT or XOR gates. A cut set is then a least set of events that causes "
-            "the top event while no other event has occurred; a further failure may undo it."
+            _(
+                "The tree has NOT or XOR gates. A cut set is then a least set of events that "
+                "causes the top event while no other event has occurred; a further failure may "
+                "undo it."
+            )
         )
-    elif any(isinstance(tree.events[name], Availability) for name in tree.logic.events):
+    elif tree.has_repairs:
         out.notes.append(
-            "With repaired events, the result is an unavailability and no law of a lifetime, so "
-            "no Distribution is sent."
+            _(
+                "With repaired events, the result is an unavailability and no law of a lifetime, "
+                "so no Distribution is sent."
+            )
         )
     else:
         out.outputs["distribution"] = memo.get(
@@ -123,4 +153,4 @@ def _gates(tree: FaultTree, mission: float | None, top: float, progress: Progres
         (name, FaultTree(tree.gates, tree.events, name).probability(mission or 0.0, progress))
         for name in others
     ]
-    return pd.DataFrame([(tree.top, top), *rows], columns=["Gate", "Probability"])
+    return pd.DataFrame([(tree.top, top), *rows], columns=[N_("Gate"), N_("Probability")])

@@ -12,7 +12,8 @@ from ..engine.arrays import Array
 from ..engine.maintenance.clock import dates_of, hours_of
 
 #: Colours are numbered from 0. These two follow the palette's text colour.
-INK, FAINT = -1, -2
+INK = -1
+FAINT = -2
 _CELLS = 900
 #: A NumPy unit, a number of them, and about how many hours that is.
 _DATE_STEPS = [
@@ -136,10 +137,8 @@ def ranking_bars(
     names: Sequence[str], values: Array, label: str, colours: Sequence[int] | None = None
 ) -> Figure:
     """Horizontal bars, the first on top."""
-    y, values = (
-        -np.arange(len(names), dtype=float),
-        np.nan_to_num(np.asarray(values, float), posinf=0),
-    )
+    y = -np.arange(len(names), dtype=float)
+    values = np.nan_to_num(np.asarray(values, float), posinf=0)
     shades = np.zeros(len(y), int) if colours is None else np.asarray(colours)
     marks: list[Mark] = [
         Bars(0 * y[rows], y[rows] - 0.35, colour=int(shade), x1=values[rows], y1=y[rows] + 0.35)

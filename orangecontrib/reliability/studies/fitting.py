@@ -22,34 +22,41 @@ from ..engine import (
     fit_all,
 )
 from ..engine.arrays import Progress, progress_part
-from ..engine.estimation.families import FAMILIES
 from ..engine.estimation.fitting import CRITERIA, Ranking
 from ..engine.estimation.meaning import cautions, meaning
-from ..engine.estimation.survival import empirical
-from ..engine.laws import Combined, Mixture
+from ..engine.estimation.nonparametric.survival import empirical
+from ..engine.i18n import N_, _, label, sentences
+from ..engine.laws import Combined
+from ..engine.laws.registry import FAMILIES
 from ..engine.origin import Doubt, Origin
 from ..engine.roles.roles import labels_of
-from ..engine.text import number, percent, quantity
+from ..engine.text import named, named_key, number, percent, quantity, unit_key
 from ..tables import LifeData, life_data, sheet_of, table_of
 from .curves import (
     FUNCTIONS,
+    LIFE,
     MAX_CURVES,
+    Wording,
     ages_for,
     empirical_marks,
     function_figure,
     histogram,
+    mode_curves,
+    mode_name,
+    too_many_groups,
     values_of,
 )
 from .figure import INK, Band, Curve, Figure, Mark
-from .outcome import Listing, Memo, Outcome, named, stacked
+from .outcome import Listing, Memo, Outcome, stacked, unit_fact
 from .paper import paper_figure, points_table
 
+_MTTF = N_("MTTF")
 _MANY_FAILURES = 100
 #: With more groups than this, likelihood-ratio bounds would be too slow for a default.
 _MANY_GROUPS = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     laws: tuple[str, ...]
     method: str = "mle"
@@ -71,7 +78,7 @@ class Request:
 
 def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Outcome:
     if not request.laws:
-        raise ReliabilityError("No law is ticked. Tick at least one.")
+        raise ReliabilityError(_("No law is ticked. Tick at least one."))
     r = request
     life = memo.get("life", (table,), lambda: life_data(table))
     parts = memo.get("parts", (life, r.split, r.cause), lambda: _parts(table, life, r))
@@ -106,54 +113,36 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         out.warnings += [named(group, text) for text in remarks]
         doubts += [Doubt(text, "" if r.cause else group) for text in remarks]
     out.origin = Origin(doubts=tuple(doubts))
-    fit = chosen[focus]
-    bounds = usable_bounds(fit, r.bounds)
-    best = fit is rankings[focus].fits[0] and len(rankings[focus].fits) > 1
-    out.headline = named(
-        focus, f"{fit.family.title}{' fits best' * best}. {meaning(fit, r.level, bounds)}"
-    )
-    out.detail = f"{fit.data.summary()}; {fit.describe_method()}; "
-    if _has_bounds(fit):
-        partly_fisher = bounds != "fisher" and fit.family.key != "exponential"
-        out.detail += f"two-sided {percent(r.level)} {fit.describe_bounds(bounds)} bounds"
-        out.detail += " (Fisher for bands and MTTF)." if partly_fisher else "."
-        if best and (gap := _score(rival := rankings[focus].fits[1], r) - _score(fit, r)) < 2:
-            out.detail += f" {rival.family.title} is about as good (gap {number(gap, 2)})."
-    else:
-        out.detail += "no bounds."
+    _describe(out, focus, chosen[focus], rankings[focus], r)
     if r.cause:
         mean = CompetingRisks(*(f.law for f in chosen.values())).mean()
-        out.headline = (
-            f"With all causes competing, the MTTF is {quantity(mean, life.unit)}. {out.headline}"
-        )
-    out.about = [("Unit", life.unit), ("Ranked by", CRITERIA[r.criterion])]
+        total = _("With all causes competing, the MTTF is {mean}.")
+        out.headline = sentences(total.format(mean=quantity(mean, life.unit)), out.headline)
+    out.about = [unit_fact(life.unit), (N_("Ranked by"), CRITERIA[r.criterion])]
     parameters = stacked(tables)
-    out.top = {"Laws": ranked, "Parameters": Listing(tables[focus])}
+    out.top = {N_("Laws"): ranked, N_("Parameters"): Listing(tables[focus])}
     points = {
         g: memo.get(("points", g), (f, r.ranks), partial(points_table, f, r.ranks))
         for g, f in chosen.items()
         if f.data.failures <= 5_000_000
     }
-    shown = (
-        dict(sorted(chosen.items(), key=lambda item: item[0] != focus)[:MAX_CURVES])
-        if len(chosen) > MAX_CURVES
-        else chosen
-    )
-    if len(shown) < len(chosen):
-        out.notes.append(f"The plots show {MAX_CURVES} of the {len(chosen)} groups.")
+    shown = chosen
+    if len(chosen) > MAX_CURVES:
+        shown = dict(sorted(chosen.items(), key=lambda item: item[0] != focus)[:MAX_CURVES])
+        out.notes.append(too_many_groups(len(chosen)))
     out.tabs |= memo.get(
         "plots",
         (*shown.values(), r.ranks, r.level),
         lambda: fit_figures(shown, points, life, r.level, bool(r.cause)),
     )
     working = stacked(points)
-    out.tabs["Points"] = Listing(working, units={"Time": life.unit})
+    out.tabs[N_("Points")] = Listing(working, units={"Time": life.unit})
     if len(chosen) > 1:
-        out.tabs["All parameters"] = Listing(parameters)
+        out.tabs[N_("All parameters")] = Listing(parameters)
     out.outputs = {
         "distribution": _distributions(chosen, life, r),
         "candidates": Distributions(
-            _distribution(named(g, f.family.title), g, f, life, r)
+            _distribution(named_key(g, f.family.title), g, f, life, r)
             for g, ranking in rankings.items()
             for f in ranking.fits
         ),
@@ -162,6 +151,34 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         "points": table_of(working, "Points", {"Time": life.unit}),
     }
     return out
+
+
+def _describe(out: Outcome, group: str, fit: Fit, ranking: Ranking, r: Request) -> None:
+    bounds = usable_bounds(fit, r.bounds)
+    best = fit is ranking.fits[0] and len(ranking.fits) > 1
+    verdict = _("{law} fits best.") if best else _("{law}.")
+    out.headline = named(
+        group, sentences(verdict.format(law=fit.family.title), meaning(fit, r.level, bounds))
+    )
+    if not _has_bounds(fit):
+        method = _("{data}; {method}; no bounds.")
+    elif bounds == "fisher" or fit.family.constant_rate:
+        method = _("{data}; {method}; two-sided {level} {kind} bounds.")
+    else:
+        method = _("{data}; {method}; two-sided {level} {kind} bounds (Fisher for bands and MTTF).")
+    out.detail = method.format(
+        data=fit.data.summary(),
+        method=fit.describe_method(),
+        level=percent(r.level),
+        kind=fit.describe_bounds(bounds),
+    )
+    if best and _has_bounds(fit):
+        rival = ranking.fits[1]
+        if (gap := _score(rival, r) - _score(fit, r)) < 2:
+            close = _("{law} is about as good (gap {gap}).")
+            out.detail = sentences(
+                out.detail, close.format(law=rival.family.title, gap=number(gap, 2))
+            )
 
 
 def _parts(table: Table, life: LifeData, r: Request) -> dict[str, Lifetimes]:
@@ -192,19 +209,22 @@ def _chosen(rankings: dict[str, Ranking], r: Request, out: Outcome) -> dict[str,
     for group, ranking in rankings.items():
         by_reason: dict[str, list[str]] = {}
         for key, reason in ranking.refusals.items():
-            by_reason.setdefault(reason, []).append(FAMILIES[key].title)
+            by_reason.setdefault(reason, []).append(label(FAMILIES[key].title))
         lines = [
             named(group, named("" if len(laws) == len(r.laws) else ", ".join(laws), reason))
             for reason, laws in by_reason.items()
         ]
         wanted = r.imposed.get(group) or r.imposed.get("")
-        (out.notes if ranking.fits and wanted not in ranking.refusals else refused).extend(lines)
-        if ranking.fits:
-            chosen[group] = next(
-                (f for f in ranking.fits if f.family.key == wanted), ranking.fits[0]
-            )
-            if wanted in ranking.refusals:
-                refused.append(named(group, f"{chosen[group].family.title} is sent in its place."))
+        if ranking.fits and wanted not in ranking.refusals:
+            out.notes += lines
+        else:
+            refused += lines
+        if not ranking.fits:
+            continue
+        chosen[group] = next((f for f in ranking.fits if f.family.key == wanted), ranking.fits[0])
+        if wanted in ranking.refusals:
+            instead = _("{law} is sent in its place.").format(law=chosen[group].family.title)
+            refused.append(named(group, instead))
     if not chosen or (r.cause and len(chosen) < len(rankings)):
         raise ReliabilityError(" ".join(refused[:3]))
     out.warnings += refused
@@ -218,9 +238,14 @@ def _score(fit: Fit, r: Request) -> float:
 def _ranking_listing(rankings: dict[str, Ranking], chosen: dict[str, Fit], r: Request) -> Listing:
     frames = {
         group: pd.DataFrame(
-            {"Law": f.family.title, "AICc": f.aicc, "BIC": f.bic, "Log-likelihood": f.loglik}
+            {
+                N_("Law"): f.family.title,
+                "AICc": f.aicc,
+                N_("BIC"): f.bic,
+                N_("Log-likelihood"): f.loglik,
+            }
             | ({} if f.method.is_likelihood else {"r²": f.r2})
-            | {"Parameters": f.law.describe()}
+            | {N_("Parameters"): f.law.describe()}
             for f in ranking.fits
         )
         for group, ranking in rankings.items()
@@ -228,7 +253,9 @@ def _ranking_listing(rankings: dict[str, Ranking], chosen: dict[str, Fit], r: Re
     }
     keys = [(group, f.family.key) for group, ranking in rankings.items() for f in ranking.fits]
     picked = [(group, fit.family.key) for group, fit in chosen.items()]
-    return Listing(stacked(frames), keys, picked, hidden=["Parameters"], digits=5)
+    return Listing(
+        stacked(frames), keys, picked, hidden=["Parameters"], tip_column=N_("Parameters"), digits=5
+    )
 
 
 def usable_bounds(fit: Fit, wanted: str) -> str:
@@ -241,16 +268,24 @@ def usable_bounds(fit: Fit, wanted: str) -> str:
     if wanted == "auto":
         small = fit.data.failures < _MANY_FAILURES and len(fit.data) < 5000
         return "likelihood" if small and not fit.family.has_modes else "fisher"
-    exact = fit.family.key == "exponential" and not fit.data.has_intervals
+    exact = fit.family.constant_rate and not fit.data.has_intervals
     return "likelihood" if wanted == "exact" and not exact else wanted
 
 
 def parameter_table(
-    fit: Fit, unit: str, level: float, method: str, b_life: float = 0.1
+    fit: Fit,
+    unit: str,
+    level: float,
+    method: str,
+    b_life: float = 0.1,
+    *,
+    mean_title: str = _MTTF,
+    b_title: str = "",
 ) -> tuple[pd.DataFrame, list[str]]:
     """Parameters, MTTF, standard deviation and a B-life with bounds; and remarks on them."""
     method = usable_bounds(fit, method)
-    remarks, none = cautions(fit, method), (math.nan, math.nan)
+    remarks = cautions(fit, method)
+    none = (math.nan, math.nan)
 
     def tried(bounds: Callable[[], tuple]) -> tuple:
         try:
@@ -264,31 +299,31 @@ def parameter_table(
     for p in fit.family.parameters:
         held = p.name in fit.fixed or p.name in fit.at_limit
         ends = found[p.name] if isinstance(found, dict) and not held else none
-        rows.append(
-            (p.label + " (fixed)" * (p.name in fit.fixed), fit.params[p.name], *ends, p.unit(unit))
-        )
-    mean, std = fit.law.mean(), fit.law.std()
-    if fit.family.key == "exponential" and isinstance(found, dict):
-        of_mean = of_std = (1 / found["rate"][1], 1 / found["rate"][0])
+        title = N_("{name} (fixed)").format(name=p.title) if p.name in fit.fixed else p.title
+        rows.append((title, fit.params[p.name], *ends, p.unit(unit)))
+    mean = fit.law.mean()
+    std = fit.law.std()
+    of_mean = of_std = none
+    if fit.family.constant_rate and isinstance(found, dict):
+        low_rate, high_rate = found[fit.family.anchor.name]
+        of_mean = of_std = (1 / high_rate, 1 / low_rate)
     else:
-        of_mean = (
-            tried(lambda: fit.bounds_of(lambda law: law.mean(), level, mean > 0))
-            if mean < math.inf
-            else none
-        )
-        of_std = (
-            tried(lambda: fit.bounds_of(lambda law: law.std(), level, True))
-            if std < math.inf
-            else none
-        )
+        if mean < math.inf:
+            of_mean = tried(lambda: fit.bounds_of(lambda law: law.mean(), level, mean > 0))
+        if std < math.inf:
+            of_std = tried(lambda: fit.bounds_of(lambda law: law.std(), level, positive=True))
     by_profile = not fit.family.has_modes and (fit.family.anchor in fit.free or len(fit.free) == 1)
     of_life = tried(lambda: fit.quantile_bounds(b_life, level, method if by_profile else "fisher"))
+    unit = unit_key(unit)
+    b_title = b_title or N_("B{percent} life").format(percent=number(100 * b_life))
     rows += [
-        ("MTTF", mean, *of_mean, unit),
-        ("standard deviation", std, *of_std, unit),
-        (f"B{number(100 * b_life)} life", fit.law.quantile(b_life), *of_life, unit),
+        (mean_title, mean, *of_mean, unit),
+        (N_("standard deviation"), std, *of_std, unit),
+        (b_title, fit.law.quantile(b_life), *of_life, unit),
     ]
-    frame = pd.DataFrame(rows, columns=["Quantity", "Estimate", "Lower", "Upper", "Unit"])
+    frame = pd.DataFrame(
+        rows, columns=[N_("Quantity"), N_("Estimate"), N_("Lower"), N_("Upper"), N_("Unit")]
+    )
     return frame, list(dict.fromkeys(remarks))
 
 
@@ -298,57 +333,43 @@ def fit_figures(
     life: LifeData,
     level: float,
     total: bool = False,
+    wording: Wording = LIFE,
 ) -> dict[str, Figure]:
     """Probability paper and the five functions, over the data."""
-    fits, alone = list(shown.values()), len(shown) == 1
-    labels = [named(group, fit.family.title) for group, fit in shown.items()]
+    fits = list(shown.values())
+    alone = len(shown) == 1
+    names = [named(group, fit.family.title) for group, fit in shown.items()]
     banded = level if len(shown) <= 3 and all(map(_has_bounds, fits)) else None
     figures = {}
     if on_paper := [
-        (label, f, points[g])
-        for label, (g, f) in zip(labels, shown.items(), strict=True)
+        (name, f, points[g])
+        for name, (g, f) in zip(names, shown.items(), strict=True)
         if g in points
     ]:
-        figures["Paper"] = paper_figure(on_paper, life.unit, banded)
+        figures[N_("Paper")] = paper_figure(on_paper, life.unit, banded, wording)
     ages = ages_for([f.law for f in fits], [f.data for f in fits])
     curves = [empirical(fit.data) for fit in fits]
-    for function, (title, _, _) in FUNCTIONS.items():
+    for function in FUNCTIONS:
         marks: list[Mark] = []
-        for colour, (label, fit, curve) in enumerate(zip(labels, fits, curves, strict=True)):
+        for colour, (name, fit, curve) in enumerate(zip(names, fits, curves, strict=True)):
             if function == "pdf" and alone:
                 marks += histogram(curve)
             elif function not in ("pdf", "hazard"):
-                seen = empirical_marks(curve, function, curve.method * alone)
+                seen = empirical_marks(curve, function, curve.method if alone else "")
                 seen[0].colour = INK if alone else colour
                 marks += seen
             if banded and function != "pdf":
                 marks.insert(0, _band(fit, function, ages, banded, colour))
-            marks.append(Curve(ages, values_of(fit.law, function, ages), label, colour))
+            marks.append(Curve(ages, values_of(fit.law, function, ages), name, colour))
         if total and not alone:
             joint = CompetingRisks(*(fit.law for fit in fits))
-            marks.append(Curve(ages, values_of(joint, function, ages), "All causes", INK))
+            marks.append(Curve(ages, values_of(joint, function, ages), _("All causes"), INK))
         if alone and isinstance(fits[0].law, Combined):
-            marks += mode_curves(fits[0].law, function, ages, ["Mode 1", "Mode 2"])
-        figures[title] = function_figure(function, life.unit, ages, marks)
+            marks += mode_curves(fits[0].law, function, ages, [mode_name(1), mode_name(2)])
+        figures[FUNCTIONS[function].tab] = function_figure(
+            function, life.unit, ages, marks, wording
+        )
     return figures
-
-
-def mode_curves(law: Combined, function: str, ages: np.ndarray, labels: list[str]) -> list[Mark]:
-    """Each mode's own curve; for the density, its part of the total."""
-    marks: list[Mark] = []
-    for index, (mode, label) in enumerate(zip(law.laws, labels, strict=True)):
-        values = values_of(mode, function, ages)
-        if function == "pdf" and np.isfinite(values_of(law, "pdf", ages)).any():
-            share = (
-                law.shares[index]
-                if isinstance(law, Mixture)
-                else np.prod(
-                    [values_of(m, "sf", ages) for i, m in enumerate(law.laws) if i != index], axis=0
-                )
-            )
-            values = values * share
-        marks.append(Curve(ages, values, label, index + 1, "dashed"))
-    return marks
 
 
 def _has_bounds(fit: Fit) -> bool:
@@ -379,12 +400,12 @@ def _distributions(chosen: dict[str, Fit], life: LifeData, r: Request) -> Distri
     """Named by group or by the user, and not by law: next month's best law may be another."""
     name = r.name.strip()
     items = [
-        _distribution(f"{name} {g}".strip() or "Fitted law", g, f, life, r)
+        _distribution(f"{name} {g}".strip() or N_("Fitted law"), g, f, life, r)
         for g, f in chosen.items()
     ]
     if r.cause:
         joint = CompetingRisks(*(fit.law for fit in chosen.values()))
         items.insert(
-            0, Distribution(name or "All causes", joint, life.unit, estimated_from=life.data)
+            0, Distribution(name or N_("All causes"), joint, life.unit, estimated_from=life.data)
         )
     return Distributions.gathered([Distributions(items)])

@@ -21,7 +21,11 @@ WORST_MACHINES = N_("Worst machines")
 FREQUENCY = N_("Frequency")
 OVER_TIME = N_("Over time")
 #: What a Pareto chart can rank by: a column, and its label.
-RANKINGS = {"Downtime": N_("By downtime"), "Failures": N_("By count"), "Cost": N_("By cost")}
+RANKINGS = {
+    N_("Downtime"): N_("By downtime"),
+    N_("Failures"): N_("By count"),
+    N_("Cost"): N_("By cost"),
+}
 MEASURES = (N_("Availability"), N_("Failures"), N_("MTBF"), N_("Downtime"), N_("Cost"))
 PERIODS = {"month": N_("By month"), "year": N_("By year")}
 
@@ -33,8 +37,8 @@ _ALL = N_("All")
 
 
 def usable_ranking(log: Log, wanted: str) -> str:
-    known = {"Downtime": log.has_durations, "Cost": log.has_costs}
-    return wanted if known.get(wanted, True) else "Failures"
+    known = {N_("Downtime"): log.has_durations, N_("Cost"): log.has_costs}
+    return wanted if known.get(wanted, True) else N_("Failures")
 
 
 def component_column(log: Log) -> str:
@@ -47,14 +51,14 @@ def components(log: Log) -> pd.DataFrame:
     table = fleet.by_component(log, component_column(log))
     unnamed = _ALL if log.events[component_column(log)].isna().all() else _NOT_GIVEN
     names = table.index.astype(object).fillna(unnamed)
-    return table.set_axis(pd.Index(names, name="Component"))
+    return table.set_axis(pd.Index(names, name=N_("Component")))
 
 
 def _ranked(table: pd.DataFrame, by: str) -> pd.DataFrame:
     table = table.loc[sorted(table.index, key=natural_order)]
     table = table.sort_values(by, ascending=False, kind="stable")
     share = table[by] / (table[by].sum() or 1)
-    return table.assign(Share=share, **{"Cumulated share": share.cumsum()})
+    return table.assign(Share=share, **{N_("Cumulated share"): share.cumsum()})
 
 
 def _bars(log: Log, ranked: pd.DataFrame, by: str, picked: str) -> Figure:
@@ -95,7 +99,7 @@ def add_pareto(out: Outcome, log: Log, by: str, picked: str) -> Array:
     if not log.has_costs:
         frame = frame.drop(columns="Cost")
     if not log.has_durations:
-        frame["Downtime"] = np.nan
+        frame[N_("Downtime")] = np.nan
     out.exported[N_("Pareto table")] = Listing(frame, units={"Downtime": log.unit})
     out.outputs["pareto"] = table_of(frame, "Pareto", {"Downtime": log.unit})
     names = log.events[component_column(log)]
@@ -118,7 +122,7 @@ def add_breakdown(out: Outcome, log: Log) -> None:
     figure.add_notes([percent(share) for share in shares], times.to_numpy())
     out.tabs[N_("Downtime")] = figure
     frame = pd.DataFrame(
-        {"Part": times.index, "Downtime": times.to_numpy(), "Share": shares.to_numpy()}
+        {N_("Part"): times.index, N_("Downtime"): times.to_numpy(), N_("Share"): shares.to_numpy()}
     )
     out.exported[N_("Breakdown")] = Listing(frame, units={"Downtime": log.unit})
     out.outputs["breakdown"] = table_of(frame, "Breakdown", {"Downtime": log.unit})
@@ -183,7 +187,7 @@ def over_time(log: Log, periods: pd.DataFrame, period: str, measure: str) -> Fig
         period = "year" if (periods["Period"] == "month").sum() > 60 else "month"
     rows = periods[(periods["Period"] == period) & (periods["Watched"] > 0)]
     if not measure or rows[measure].isna().all():
-        measure = "Availability" if log.has_durations else "Failures"
+        measure = N_("Availability") if log.has_durations else N_("Failures")
     left = hours_of(rows["From"].to_numpy())
     right = hours_of(rows["To"].to_numpy())
     values = rows[measure].to_numpy(float)

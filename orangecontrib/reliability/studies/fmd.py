@@ -13,36 +13,44 @@ from ..engine import Calendar, Distribution, Distributions, Log, ReliabilityErro
 from ..engine.arrays import Progress
 from ..engine.errors import name_rows, name_some
 from ..engine.estimation.meaning import meaning
-from ..engine.i18n import N_, _, ngettext
+from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance import fleet
 from ..engine.maintenance.indicators import FMD
 from ..engine.maintenance.machines import Machine
 from ..engine.origin import Doubt
 from ..engine.roles.log_tables import LogOptions
-from ..engine.text import natural_order, number, percent, quantity, rounded
+from ..engine.text import named, natural_order, number, percent, quantity, rounded, unit_key
 from ..marked_log import is_marked_log
 from ..tables import LifeData, lifetimes_table, marked_variables, positions_in, sheet_of, table_of
 from . import fleet_views, log_input, log_views, machine_views
 from .fitting import usable_bounds
-from .outcome import Listing, Memo, Outcome, named
+from .outcome import Listing, Memo, Outcome, WidgetState, unit_fact
 
 EQUIPMENT = N_("Equipment")
+#: By the key of a picture of Fit Distribution, what it is called here.
 LIFE_VIEWS = {
-    "Paper": "Paper",
+    N_("Paper"): N_("Paper"),
     "R(t)": "R(t)",
     "F(t)": "F(t)",
-    "Density": "f(t)",
-    "Failure rate": "λ(t)",
+    N_("Density"): "f(t)",
+    N_("Failure rate"): "λ(t)",
 }
-REPAIR_VIEWS = {"Paper": "Paper", "F(t)": "M(t)", "Density": "g(t)", "Failure rate": "μ(t)"}
+REPAIR_VIEWS = {
+    N_("Paper"): N_("Paper"),
+    "F(t)": "M(t)",
+    N_("Density"): "g(t)",
+    N_("Failure rate"): "μ(t)",
+}
 
+#: The name of the table of times between failures. Repairable Systems knows it by that.
+TBF_TABLE = N_("TBF")
 _WORSENING = N_("worsening")
 _IMPROVING = N_("improving")
 #: A law whose mean is further than this factor from the MTBF is pointed out.
 _FAR = 1.2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     #: For a table with no marks, the columns that the user chose, by role.
     roles: Mapping[str, str] = field(default_factory=dict)
@@ -69,7 +77,7 @@ class Request:
 
 
 @dataclass
-class State:
+class State(WidgetState):
     #: The column of each role, for a table with no marks.
     roles: dict[str, str] = field(default_factory=dict)
     is_marked: bool = False
@@ -104,19 +112,21 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         doubts=(*out.origin.doubts, *doubts),
         hours_a_week=log.calendar.hours_a_week,
     )
-    out.about = [(_("Unit"), log.unit)]
+    out.about = [unit_fact(log.unit)]
     out.warnings += _warnings(machines, doubts, name)
     out.notes += _notes(log, machines[name])
     summary = memo.get("summary", (machines,), lambda: _summary(log, machines))
-    whole = memo.get("fleet", (machines,), lambda: fleet.pooled(m.study for m in machines.values()))
+    overall = memo.get(
+        "fleet", (machines,), lambda: fleet.pooled(m.study for m in machines.values())
+    )
     # The outputs that describe one machine are sent from the fleet's view too.
     own = Outcome() if state.shows_fleet else out
     _show_machine(own, name, machines[name], log, request, state, memo, progress)
     out.outputs |= own.outputs
     if state.shows_fleet:
-        _show_fleet(out, log, whole, summary, request)
+        _show_fleet(out, log, overall, summary, request)
     if len(machines) > 1:
-        out.top[EQUIPMENT] = _equipment_listing(log, whole, summary, request.equipment)
+        out.top[EQUIPMENT] = _equipment_listing(log, overall, summary, request.equipment)
     _show_log(out, log, None if state.shows_fleet else name, request)
     found.show_codes(out)
     rows = fleet_views.add_pareto(
@@ -127,7 +137,7 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         "sent", (machines, name), lambda: _sent({name: machines[name]} | machines, log.unit)
     )
     out.outputs["equipment"] = table_of(summary, "Equipment")
-    out.outputs["fleet"] = table_of(_fleet_indicators(log, whole, request.level), "Fleet")
+    out.outputs["fleet"] = table_of(_fleet_indicators(log, overall, request.level), "Fleet")
     if len(rows):
         events = log.events.iloc[rows]
         places = events["position"] if state.is_marked else positions_in(table, events["row"])
@@ -217,7 +227,7 @@ def _warnings(machines: dict[str, Machine], doubts: list[Doubt], focus: str) -> 
     lines = [(doubt.group, doubt.text) for doubt in doubts]
     for name, machine in machines.items():
         if machine.study.failures or len(machines) == 1:
-            for time, estimate in (("TBF", machine.life), ("TTR", machine.repair)):
+            for time, estimate in ((N_("TBF"), machine.life), (N_("TTR"), machine.repair)):
                 if estimate.refusal:
                     lines.append((name, named(time, estimate.refusal)))
     return [named(*line) for line in sorted(lines, key=lambda line: line[0] not in ("", focus))]
@@ -297,7 +307,8 @@ def _show_machine(
     ).format(level=percent(request.level))
     if fit := machine.life.fit:
         law = _("Times between failures: {law}.").format(law=fit.family.title)
-        out.detail = f"{law} {meaning(fit, request.level, usable_bounds(fit, 'auto'))} {out.detail}"
+        trend = meaning(fit, request.level, usable_bounds(fit, "auto"))
+        out.detail = sentences(law, trend, out.detail)
     indicators = study.indicators(request.level, log.unit)
     out.tabs[N_("Indicators")] = Listing(_known(indicators, log), digits=6)
     out.outputs["indicators"] = table_of(indicators, "Indicators")
@@ -313,7 +324,7 @@ def _show_machine(
     )
     out.outputs["law_figures"] = table_of(laws, "Laws")
     if len(laws):
-        out.tabs["Laws"] = Listing(laws, digits=5)
+        out.tabs[N_("Laws")] = Listing(laws, digits=5)
     if not log.has_durations:
         return
     state.mission = request.mission
@@ -332,43 +343,50 @@ def _known(indicators: pd.DataFrame, log: Log) -> pd.DataFrame:
     return indicators[indicators["Value"].notna() & (indicators["Indicator"] != "MUT")]
 
 
-def _fleet_indicators(log: Log, whole: FMD, level: float) -> pd.DataFrame:
+def _fleet_indicators(log: Log, overall: FMD, level: float) -> pd.DataFrame:
     costs = log.events["cost"][log.inside]
     failed = log.failed[log.inside]
     rows = [
-        (N_("Machines"), len(log.histories), "", _("Watched during the window")),
-        (N_("Operating time"), whole.up.time, log.unit, _("Of all machines")),
+        (N_("Machines"), len(log.histories), "", N_("Watched during the window")),
+        (N_("Operating time"), overall.up.time, unit_key(log.unit), N_("Of all machines")),
     ]
     if log.has_durations:
         rows.append(
-            (N_("Downtime"), whole.down.time, log.unit, _("With waiting and planned stops"))
+            (
+                N_("Downtime"),
+                overall.down.time,
+                unit_key(log.unit),
+                N_("With waiting and planned stops"),
+            )
         )
     if not np.isnan(together := fleet.all_up(log)):
         rows.append(
-            (N_("All up together"), together, "", _("Share of the time with no machine down"))
+            (N_("All up together"), together, "", N_("Share of the time with no machine down"))
         )
     if log.has_costs:
-        rows.append((N_("Cost of failures"), costs[failed].sum(), "", _("As the log gives it")))
+        rows.append((N_("Cost of failures"), costs[failed].sum(), "", N_("As the log gives it")))
         rows.append(
-            (N_("Cost of planned work"), costs[~failed].sum(), "", _("As the log gives it"))
+            (N_("Cost of planned work"), costs[~failed].sum(), "", N_("As the log gives it"))
         )
-    totals = pd.DataFrame(rows, columns=["Indicator", "Value", "Unit", "Definition"])
-    pooled = _known(whole.indicators(level, log.unit), log)
+    totals = pd.DataFrame(
+        rows, columns=[N_("Indicator"), N_("Value"), N_("Unit"), N_("Definition")]
+    )
+    pooled = _known(overall.indicators(level, log.unit), log)
     return pd.concat([totals, pooled], ignore_index=True)[pooled.columns]
 
 
 def _show_fleet(
-    out: Outcome, log: Log, whole: FMD, summary: pd.DataFrame, request: Request
+    out: Outcome, log: Log, overall: FMD, summary: pd.DataFrame, request: Request
 ) -> None:
     table = summary.set_index("Equipment")
     by = fleet_views.usable_ranking(log, request.pareto_by)
     out.headline = _("{count:,} machines: {figures}").format(
-        count=len(table), figures=_figures(whole, log.unit)
+        count=len(table), figures=_figures(overall, log.unit)
     )
     worst = {
-        "Downtime": _("{machine} is down the longest."),
-        "Failures": _("{machine} fails most often."),
-        "Cost": _("{machine} costs the most."),
+        N_("Downtime"): _("{machine} is down the longest."),
+        N_("Failures"): _("{machine} fails most often."),
+        N_("Cost"): _("{machine} costs the most."),
     }
     first = max(sorted(table.index, key=natural_order), key=table[by].to_dict().__getitem__)
     out.headline += " " + worst[by].format(machine=first)
@@ -377,7 +395,7 @@ def _show_fleet(
             share=percent(together, 4)
         )
     out.tabs[fleet_views.WORST_MACHINES] = fleet_views.worst_machines(log, table, by)
-    out.tabs[N_("Totals")] = Listing(_fleet_indicators(log, whole, request.level), digits=6)
+    out.tabs[N_("Totals")] = Listing(_fleet_indicators(log, overall, request.level), digits=6)
     if request.frequency_of == "parts":
         points = fleet_views.components(log)
         caption = _(
@@ -401,10 +419,10 @@ def _show_log(out: Outcome, log: Log, machine: str | None, request: Request) -> 
         out.tabs[fleet_views.OVER_TIME] = fleet_views.over_time(
             log, periods, request.period, request.measure
         )
-        out.tabs["Periods"] = Listing(periods, units=units, hidden=["To", *empty], digits=5)
+        out.tabs[N_("Periods")] = Listing(periods, units=units, hidden=["To", *empty], digits=5)
         out.outputs["periods"] = table_of(periods, "Periods", units)
         if machine is None:
-            out.detail = f"{out.detail} {fleet_views.last_year(log, periods)}".strip()
+            out.detail = sentences(out.detail, fleet_views.last_year(log, periods))
     if machine is None:
         out.hint = _("Click a machine to study it.")
     out.tabs[N_("Timeline")] = log_views.timeline(log, machine or "")
@@ -416,43 +434,50 @@ def _summary(log: Log, machines: dict[str, Machine]) -> pd.DataFrame:
 
     summary = pd.DataFrame(
         {
-            "Equipment": name,
-            "Failures": m.study.failures,
-            "MTBF": m.study.mtbf,
-            "MTTR": m.study.mttr,
-            "MUT": m.study.up.mean,
-            "MDT": m.study.down.mean,
-            "Failure rate": inverse(m.study.mtbf),
-            "Repair rate": inverse(m.study.mttr),
-            "Intrinsic availability": m.study.steady_availability,
-            "Operational availability": m.study.operational_availability,
-            "TBF law": m.life.fit.family.title if m.life.fit else "",
-            "TTR law": m.repair.fit.family.title if m.repair.fit else "",
-            "Trend": _trend(m.study),
+            N_("Equipment"): name,
+            N_("Failures"): m.study.failures,
+            N_("MTBF"): m.study.mtbf,
+            N_("MTTR"): m.study.mttr,
+            N_("MUT"): m.study.up.mean,
+            N_("MDT"): m.study.down.mean,
+            N_("Failure rate"): inverse(m.study.mtbf),
+            N_("Repair rate"): inverse(m.study.mttr),
+            N_("Intrinsic availability"): m.study.steady_availability,
+            N_("Operational availability"): m.study.operational_availability,
+            N_("TBF law"): m.life.fit.family.title if m.life.fit else "",
+            N_("TTR law"): m.repair.fit.family.title if m.repair.fit else "",
+            N_("Trend"): _trend(m.study),
         }
         for name, m in machines.items()
     )
     totals = fleet.machine_table(log, {name: m.study for name, m in machines.items()})
-    for column in ("Cost", "Downtime"):
+    for column in (N_("Cost"), N_("Downtime")):
         summary.insert(10, column, totals[column].to_numpy())
     return summary
 
 
-def _equipment_listing(log: Log, whole: FMD, summary: pd.DataFrame, focus: str) -> Listing:
+def _equipment_listing(log: Log, overall: FMD, summary: pd.DataFrame, focus: str) -> Listing:
     """The fleet comes first, and its key is ""."""
     total = {
-        "Equipment": _("All machines"),
-        "Failures": whole.failures,
-        "MTBF": whole.mtbf,
-        "MTTR": whole.mttr,
-        "Operational availability": whole.operational_availability,
-        "Downtime": summary["Downtime"].sum(min_count=1),
-        "Cost": summary["Cost"].sum(min_count=1),
+        N_("Equipment"): _("All machines"),
+        N_("Failures"): overall.failures,
+        N_("MTBF"): overall.mtbf,
+        N_("MTTR"): overall.mttr,
+        N_("Operational availability"): overall.operational_availability,
+        N_("Downtime"): summary["Downtime"].sum(min_count=1),
+        N_("Cost"): summary["Cost"].sum(min_count=1),
     }
     names = sorted(summary["Equipment"], key=natural_order)
     frame = summary.set_index("Equipment").reindex(["", *names]).reset_index()
     frame.loc[0, list(total)] = list(total.values())
-    hidden = ["MUT", "MDT", "Failure rate", "Repair rate", "Intrinsic availability", "TTR law"]
+    hidden = [
+        N_("MUT"),
+        N_("MDT"),
+        N_("Failure rate"),
+        N_("Repair rate"),
+        N_("Intrinsic availability"),
+        N_("TTR law"),
+    ]
     return Listing(
         frame,
         keys=["", *names],
@@ -469,10 +494,12 @@ def _sent(machines: dict[str, Machine], unit: str) -> dict[str, object]:
     for name, machine in machines.items():
         if fit := machine.life.fit:
             lives.append(
-                Distribution(name or "Life", fit.law, unit, fit, group=name, cycle=machine.cycle())
+                Distribution(
+                    name or N_("Life"), fit.law, unit, fit, group=name, cycle=machine.cycle()
+                )
             )
         if fit := machine.repair.fit:
-            title = f"{name} repair" if name else "Repair"
+            title = N_("{name} repair").format(name=name) if name else N_("Repair")
             repairs.append(Distribution(title, fit.law, unit, fit, group=name, is_repair=True))
 
     def times(attribute: str, title: str) -> Table | None:
@@ -486,6 +513,6 @@ def _sent(machines: dict[str, Machine], unit: str) -> dict[str, object]:
     return {
         "life": Distributions(lives) or None,
         "repair": Distributions(repairs) or None,
-        "tbf": times("lives", "TBF"),
-        "ttr": times("ttr", "TTR"),
+        "tbf": times("lives", TBF_TABLE),
+        "ttr": times("ttr", N_("TTR")),
     }

@@ -19,22 +19,23 @@ from ..engine import (
     goodness_of_fit,
 )
 from ..engine.arrays import Progress, progress_part
-from ..engine.estimation.distances import critical_value
-from ..engine.estimation.goodness import TESTS, Verdict
-from ..engine.estimation.ranks import plotting_positions
-from ..engine.estimation.survival import empirical
-from ..engine.i18n import _
+from ..engine.estimation.goodness.distances import critical_value
+from ..engine.estimation.goodness.verdicts import TESTS, Verdict
+from ..engine.estimation.nonparametric.survival import empirical
+from ..engine.estimation.regression.ranks import plotting_positions
+from ..engine.i18n import N_, _, listed, ngettext, sentences
 from ..engine.origin import Doubt, Origin
-from ..engine.text import MISSING, counted, number, percent
+from ..engine.text import MISSING, named, number, percent
 from ..tables import LifeData, life_data, table_of
-from .curves import MAX_CURVES, ages_for, empirical_marks, function_figure, values_of
+from .curves import FUNCTIONS, MAX_CURVES, ages_for, empirical_marks, function_figure, values_of
 from .figure import FAINT, Curve, Figure, Mark, Points, Rule, Scale, ranking_bars, thinned
-from .outcome import Listing, Memo, Outcome, named, with_unit
+from .outcome import Listing, Memo, Outcome, unit_fact, with_unit
 
 _LIVES_SIMULATED = 5_000_000
+_VERDICTS = {None: N_("no verdict"), True: N_("rejected"), False: N_("not rejected")}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     test: str = "ad"
     alpha: float = 0.05
@@ -56,7 +57,8 @@ def study(
     laws: Distributions, table: Table | None, r: Request, memo: Memo, progress: Progress
 ) -> Outcome:
     life = None if table is None else memo.get("life", (table,), lambda: life_data(table))
-    out, tested = Outcome(warnings=list(life.notes if life else ())), {}
+    out = Outcome(warnings=list(life.notes if life else ()))
+    tested = {}
     for index, item in enumerate(laws):
         compute = partial(_test, item, life, r, progress_part(progress, index, len(laws)))
         try:
@@ -69,36 +71,38 @@ def study(
             out.warnings.append(named(item.name, str(reason)))
     if not tested:
         raise ReliabilityError(" ".join(out.warnings[:2]))
-    test = next(
-        (
-            t
-            for t in (r.test, *TESTS)
-            if any(x.verdicts[t].p_value is not None for x in tested.values())
-        ),
-        r.test,
+    applicable = (
+        test
+        for test in (r.test, *TESTS)
+        if any(x.verdicts[test].p_value is not None for x in tested.values())
     )
+    test = next(applicable, r.test)
     tested = dict(sorted(tested.items(), key=lambda pair: _rank(pair[1].verdicts[test])))
     picked = tested.get(r.picked) or next(iter(tested.values()))
     if r.picked and r.picked not in tested:
-        out.notes.append(f"“{r.picked}” is no longer among the laws, so the best is sent.")
+        out.notes.append(
+            _("“{picked}” is no longer among the laws, so the best is sent.").format(
+                picked=r.picked
+            )
+        )
     _describe(out, tested, picked, test, r)
     details = _details(tested, r)
-    out.top["Laws"] = Listing(_summary(tested, test, r.alpha), list(tested), [picked.item.name])
+    out.top[N_("Laws")] = Listing(_summary(tested, test, r.alpha), list(tested), [picked.item.name])
     out.tabs = {
-        "Comparison": _comparison(tested, picked, test, r),
+        N_("Comparison"): _comparison(tested, picked, test, r),
         **_figures(tested, picked, r),
-        "Tests": Listing(details),
+        N_("Tests"): Listing(details),
     }
     if (classes := picked.verdicts["chi2"].classes) is not None:
         frame = pd.DataFrame(
             {
-                "Start": classes.starts,
-                "End": classes.ends,
-                "Observed": classes.observed,
-                "Expected": classes.expected,
+                N_("Start"): classes.starts,
+                N_("End"): classes.ends,
+                N_("Observed"): classes.observed,
+                N_("Expected"): classes.expected,
             }
         )
-        out.tabs["χ² classes"] = Listing(
+        out.tabs[N_("χ² classes")] = Listing(
             frame, units=dict.fromkeys(("Start", "End"), picked.item.unit)
         )
     out.outputs = {
@@ -118,83 +122,64 @@ def _test(item: Distribution, life: LifeData | None, r: Request, progress: Progr
     if life is not None:
         data = life.seen_by(item)
     if data is None:
-        raise ReliabilityError("This law has no data of its own. Connect Lifetimes to test it on.")
+        raise ReliabilityError(
+            _("This law has no data of its own. Connect Lifetimes to test it on.")
+        )
     own = item.data is not None and data.same_units(item.data)
     if own and item.fit is None:
         raise ReliabilityError(
-            "No test is valid on the data that this estimate was drawn from. Test it on other "
-            "Lifetimes, or test a fitted law."
+            _(
+                "No test is valid on the data that this estimate was drawn from. Test it on other "
+                "Lifetimes, or test a fitted law."
+            )
         )
     # Slow refits get fewer replicates, which the table then states.
-    most = (
-        199
-        if own and item.fit and item.fit.family.has_modes
-        else max(199, _LIVES_SIMULATED // data.units)
+    most = max(199, _LIVES_SIMULATED // data.units)
+    subject: Fit | Law = item.law
+    if own and item.fit:
+        subject = item.fit
+        if item.fit.family.has_modes:
+            most = 199
+    verdicts = goodness_of_fit(
+        subject, data, replicates=min(r.replicates, most), seed=r.seed, progress=progress
     )
-    subject: Fit | Law = item.fit if own and item.fit else item.law
-    return Tested(
-        item,
-        data,
-        goodness_of_fit(
-            subject, data, replicates=min(r.replicates, most), seed=r.seed, progress=progress
-        ),
-        own,
-    )
+    return Tested(item, data, verdicts, own)
 
 
 def _rank(verdict: Verdict) -> tuple[float, float]:
-    return -(
-        -1 if verdict.p_value is None else verdict.p_value
-    ), np.inf if verdict.statistic is None else verdict.statistic
+    """The highest p-value first, then the smallest statistic. What is missing comes last."""
+    p_value = -1 if verdict.p_value is None else verdict.p_value
+    statistic = np.inf if verdict.statistic is None else verdict.statistic
+    return -p_value, statistic
 
 
 def _word(verdict: Verdict, alpha: float) -> str:
-    return {None: "no verdict", True: "rejected", False: "not rejected"}[verdict.rejects(alpha)]
+    return _VERDICTS[verdict.rejects(alpha)]
 
 
 def _describe(
     out: Outcome, tested: dict[str, Tested], picked: Tested, test: str, r: Request
 ) -> None:
-    verdict, name = picked.verdicts[test], picked.item.name
-    if verdict.p_value is None:
-        out.headline = f"{name} cannot be tested on these data. {verdict.note}"
-    else:
-        at_floor = verdict.replicates and verdict.p_value * (verdict.replicates + 1) < 1.5
-        out.headline = (
-            f"{name} is {_word(verdict, r.alpha)} at {percent(r.alpha)} by {TESTS[test]} (p "
-            f"{'≤' if at_floor else '='} {number(verdict.p_value, 2)})."
-        )
-        if against := [
-            TESTS[t]
-            for t, v in picked.verdicts.items()
-            if v.rejects(r.alpha) and not verdict.rejects(r.alpha)
-        ]:
-            out.headline += f" It is rejected by {' and '.join(against)}."
+    verdict = picked.verdicts[test]
+    out.headline = _verdict_sentences(picked, test, r.alpha)
     if len(tested) > 1:
         rejected = sum(bool(x.verdicts[test].rejects(r.alpha)) for x in tested.values())
-        out.headline += f" Rejected: {rejected} of {len(tested)} laws."
-    how = {
-        "bootstrap": (
-            f"p-values by bootstrap: {counted(verdict.replicates, 'sample')} simulated and refitted"
-        ),
-        "simulation": (
-            f"p-values from {counted(verdict.replicates, 'simulated sample')}, for a law known in "
-            "advance"
-        ),
-        "exact": "exact p-values, for a law known in advance",
-        "χ² law": f"χ² with {counted(verdict.df or 0, 'degree')} of freedom",
-    }
-    out.detail = "; ".join(filter(None, [picked.data.summary(), how.get(verdict.method)])) + "."
-    out.about = [("Unit", picked.item.unit), ("Seed", str(r.seed))]
+        tally = _("Rejected: {rejected} of {count} laws.")
+        out.headline = sentences(out.headline, tally.format(rejected=rejected, count=len(tested)))
+    out.detail = _method(verdict).format(
+        data=picked.data.summary(), count=verdict.df or verdict.replicates
+    )
+    out.about = [unit_fact(picked.item.unit), (_("Seed"), str(r.seed))]
     if test != r.test:
-        out.notes.append(
-            f"{TESTS[r.test]} does not apply, so {TESTS[test]} decides. "
-            f"{picked.verdicts[r.test].note}"
-        )
+        instead = _("{wanted} does not apply, so {test} decides.")
+        instead = instead.format(wanted=TESTS[r.test], test=TESTS[test])
+        out.notes.append(sentences(instead, picked.verdicts[r.test].note))
     if verdict.method == "bootstrap" and picked.data.suspensions and picked.data.failures < 50:
         out.notes.append(
-            "With suspensions and few failures, these tests reject less often than their level: "
-            "a law may pass too easily."
+            _(
+                "With suspensions and few failures, these tests reject less often than their "
+                "level: a law may pass too easily."
+            )
         )
     for x in tested.values():
         if x.item.fit and not x.own:
@@ -202,32 +187,77 @@ def _describe(
                 named(
                     x.item.name,
                     (
-                        "It was fitted to other data, and is tested as known in advance. That is "
-                        "valid only if these units played no part in the fit."
+                        _(
+                            "It was fitted to other data, and is tested as known in advance. That "
+                            "is valid only if these units played no part in the fit."
+                        )
                     ),
                 )
             )
         if x.verdicts["ad"].failed_replicates:
             out.notes.append(named(x.item.name, x.verdicts["ad"].note))
     if verdict.replicates and 1 / (verdict.replicates + 1) > r.alpha:
-        out.warnings.append(
-            f"{counted(verdict.replicates, 'replicate')} cannot reject at {percent(r.alpha)}. Ask "
-            "for more."
+        too_few = ngettext(
+            "{count:,} replicate cannot reject at {level}. Ask for more.",
+            "{count:,} replicates cannot reject at {level}. Ask for more.",
+            verdict.replicates,
         )
+        out.warnings.append(too_few.format(count=verdict.replicates, level=percent(r.alpha)))
+
+
+def _verdict_sentences(picked: Tested, test: str, alpha: float) -> str:
+    verdict = picked.verdicts[test]
+    name = picked.item.name
+    if verdict.p_value is None:
+        return sentences(_("{law} cannot be tested on these data.").format(law=name), verdict.note)
+    at_floor = verdict.replicates and verdict.p_value * (verdict.replicates + 1) < 1.5
+    p = f"p {'≤' if at_floor else '='} {number(verdict.p_value, 2)}"
+    values = {"law": name, "level": percent(alpha), "test": TESTS[test], "p": p}
+    if verdict.rejects(alpha):
+        return _("{law} is rejected at {level} by {test} ({p}).").format(**values)
+    text = _("{law} is not rejected at {level} by {test} ({p}).").format(**values)
+    if against := [TESTS[t] for t, other in picked.verdicts.items() if other.rejects(alpha)]:
+        return sentences(text, _("It is rejected by {tests}.").format(tests=listed(against)))
+    return text
+
+
+def _method(verdict: Verdict) -> str:
+    """A sentence that awaits the `data`, and a `count` of samples or degrees of freedom."""
+    match verdict.method:
+        case "bootstrap":
+            return ngettext(
+                "{data}; p-values by bootstrap: {count:,} sample simulated and refitted.",
+                "{data}; p-values by bootstrap: {count:,} samples simulated and refitted.",
+                verdict.replicates,
+            )
+        case "simulation":
+            return ngettext(
+                "{data}; p-values from {count:,} simulated sample, for a law known in advance.",
+                "{data}; p-values from {count:,} simulated samples, for a law known in advance.",
+                verdict.replicates,
+            )
+        case "exact":
+            return _("{data}; exact p-values, for a law known in advance.")
+    if verdict.df:
+        return ngettext(
+            "{data}; χ² with {count} degree of freedom.",
+            "{data}; χ² with {count} degrees of freedom.",
+            verdict.df,
+        )
+    return _("{data}.")
 
 
 def _summary(tested: dict[str, Tested], test: str, alpha: float) -> pd.DataFrame:
     def cell(v: Verdict) -> str:
         if v.statistic is None:
             return MISSING
-        return number(v.statistic, 3) + (
-            ""
-            if v.p_value is None
-            else f"  (p {number(v.p_value, 2)}) {'✗' if v.rejects(alpha) else '✓'}"
-        )
+        if v.p_value is None:
+            return number(v.statistic, 3)
+        sign = "✗" if v.rejects(alpha) else "✓"
+        return f"{number(v.statistic, 3)}  (p {number(v.p_value, 2)}) {sign}"
 
     return pd.DataFrame(
-        {"Law": name, "Verdict": _word(x.verdicts[test], alpha)}
+        {N_("Law"): name, N_("Verdict"): _word(x.verdicts[test], alpha)}
         | {TESTS[t]: cell(x.verdicts[t]) for t in TESTS}
         for name, x in tested.items()
     )
@@ -241,31 +271,27 @@ def _textbook(x: Tested, test: str, alpha: float) -> float:
 
 
 def _details(tested: dict[str, Tested], r: Request) -> pd.DataFrame:
-    frame = pd.DataFrame(
-        {
-            "Law": name,
-            "Test": TESTS[t],
-            "Statistic": v.statistic,
-            "p-value": v.p_value,
-            "Verdict": _word(v, r.alpha),
-        }
-        | (
-            {"Textbook critical value (law not fitted)": _textbook(x, t, r.alpha)}
-            if r.textbook
-            else {}
-        )
-        | {
-            "Method": v.method,
-            "Replicates": v.replicates or None,
-            "Degrees of freedom": v.df,
-            "Note": v.note,
-        }
-        for name, x in tested.items()
-        for t, v in x.verdicts.items()
-    )
-    numeric = ["Statistic", "p-value", "Replicates", "Degrees of freedom"]
+    rows = []
+    for name, x in tested.items():
+        for test, verdict in x.verdicts.items():
+            row = {
+                N_("Law"): name,
+                N_("Test"): TESTS[test],
+                N_("Statistic"): verdict.statistic,
+                N_("p-value"): verdict.p_value,
+                N_("Verdict"): _word(verdict, r.alpha),
+            }
+            if r.textbook:
+                row[N_("Textbook critical value (law not fitted)")] = _textbook(x, test, r.alpha)
+            row[N_("Method")] = verdict.method
+            row[N_("Replicates")] = verdict.replicates or None
+            row[N_("Degrees of freedom")] = verdict.df
+            row[N_("Note")] = verdict.note
+            rows.append(row)
+    frame = pd.DataFrame(rows)
     return frame.astype(
-        dict.fromkeys(numeric, float) | dict.fromkeys(["Law", "Test", "Verdict"], "category")
+        dict.fromkeys(["Statistic", "p-value", "Replicates", "Degrees of freedom"], float)
+        | dict.fromkeys(["Law", "Test", "Verdict"], "category")
     )
 
 
@@ -275,50 +301,63 @@ def _comparison(tested: dict[str, Tested], picked: Tested, test: str, r: Request
     figure = ranking_bars(
         list(tested),
         np.array([v.statistic or 0 for v in verdicts]),
-        f"{TESTS[test]} statistic (smaller is closer)",
+        _("{test} statistic (smaller is closer)").format(test=TESTS[test]),
         colours,
     )
     for mark in figure.marks:
-        mark.label = {FAINT: "No verdict", 1: "Rejected", 0: "Not rejected"}[mark.colour]
+        mark.label = {FAINT: N_("No verdict"), 1: N_("Rejected"), 0: N_("Not rejected")}[
+            mark.colour
+        ]
     if r.textbook and not np.isnan(limit := _textbook(picked, test, r.alpha)):
-        figure.rules.append(Rule(limit, f"Textbook {number(limit, 5)}"))
-        figure.caption = (
-            "The textbook value is valid only for a law that was not fitted to these data."
-            * (test != "chi2")
-        )
+        figure.rules.append(Rule(limit, _("Textbook {limit}").format(limit=number(limit, 5))))
+        if test != "chi2":
+            figure.caption = _(
+                "The textbook value is valid only for a law that was not fitted to these data."
+            )
     return figure
 
 
 def _figures(tested: dict[str, Tested], picked: Tested, r: Request) -> dict[str, Figure]:
-    data, unit, law = picked.data, picked.item.unit, picked.item.law
+    data = picked.data
+    unit = picked.item.unit
+    law = picked.item.law
     rivals = [
         x
         for x in tested.values()
         if x is not picked and x.item.unit == unit and x.data.same_units(data)
     ]
-    ages, curve = ages_for([law], [data]), empirical(data)
+    ages = ages_for([law], [data])
+    curve = empirical(data)
     marks = empirical_marks(curve, "sf", curve.method, level=1 - r.alpha)
     marks += [
         Curve(ages, values_of(x.item.law, "sf", ages), x.item.name, colour, "thin")
         for colour, x in enumerate(rivals[: MAX_CURVES - 1], 1)
     ]
     marks.append(Curve(ages, values_of(law, "sf", ages), picked.item.name))
-    figures = {"R(t)": function_figure("sf", unit, ages, marks)}
+    figures = {FUNCTIONS["sf"].tab: function_figure("sf", unit, ages, marks)}
     if 0 < data.failures <= 5_000_000:
         placed = plotting_positions(data)
         times, shares = thinned(placed.times, placed.share_failed)
         with np.errstate(all="ignore"):
             expected = law.age_at(-np.log1p(-shares))
-        figures["P-P"] = _agreement(values_of(law, "cdf", times), shares, "F", picked.item.name)
-        figures["Q-Q"] = _agreement(expected, times, with_unit("age", unit), picked.item.name)
+        name = picked.item.name
+        figures[N_("P-P")] = Figure(
+            Scale(_("Expected F")),
+            Scale(_("Observed F")),
+            _agreement(values_of(law, "cdf", times), shares, name),
+        )
+        figures[N_("Q-Q")] = Figure(
+            Scale(with_unit(_("Expected age"), unit)),
+            Scale(with_unit(_("Observed age"), unit)),
+            _agreement(expected, times, name),
+        )
     return figures
 
 
-def _agreement(expected: np.ndarray, observed: np.ndarray, what: str, name: str) -> Figure:
+def _agreement(expected: np.ndarray, observed: np.ndarray, name: str) -> list[Mark]:
     both = np.r_[expected[np.isfinite(expected)], observed]
     ends = np.array([both.min(), both.max()])
-    marks: list[Mark] = [
-        Curve(ends, ends, "Perfect agreement", FAINT, "thin"),
+    return [
+        Curve(ends, ends, _("Perfect agreement"), FAINT, "thin"),
         Points(expected, observed, name),
     ]
-    return Figure(Scale(f"Expected {what}"), Scale(f"Observed {what}"), marks)

@@ -10,15 +10,28 @@ from Orange.data import Table
 from Orange.widgets.utils.annotated_data import create_annotated_table
 
 from ..engine import Distribution, Distributions, ReliabilityError, log_rank, nelson_aalen
-from ..engine.estimation.survival import SurvivalCurve, empirical, has_risk_sets, number_at_risk
-from ..engine.text import interval, number, percent, quantity
+from ..engine.estimation.nonparametric.survival import (
+    SurvivalCurve,
+    empirical,
+    has_risk_sets,
+    number_at_risk,
+)
+from ..engine.i18n import N_, _, listed, sentences
+from ..engine.text import interval, named, number, percent, quantity
 from ..tables import LifeData, life_data, table_of
-from .curves import FUNCTIONS, MAX_CURVES, empirical_marks, function_figure, values_of
+from .curves import (
+    FUNCTIONS,
+    MAX_CURVES,
+    empirical_marks,
+    function_figure,
+    too_many_groups,
+    values_of,
+)
 from .figure import Curve, Figure, Mark, round_ticks
-from .outcome import Listing, Memo, Outcome, named, stacked
+from .outcome import Listing, Memo, Outcome, stacked, unit_fact
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     estimator: str = "kaplan_meier"
     level: float = 0.95
@@ -32,20 +45,11 @@ class Request:
 def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outcome:
     life = memo.get("life", (table,), lambda: life_data(table))
     curves = memo.get("curves", (life, r.split, r.estimator), lambda: _curves(life, r))
-    out, unit = Outcome(warnings=list(life.notes)), life.unit
-    methods = " and ".join(sorted({curve.method for curve in curves.values()}))
-    banded = any(curve.has_band for curve in curves.values())
-    out.detail = f"{life.data.summary()}; {methods} estimate" + (
-        f"; pointwise {percent(r.level)} log-log bounds."
-        if banded
-        else ", since the intervals overlap; it has no bounds."
-    )
-    if life.data.has_intervals:
-        out.detail += (
-            " A class's failures count at its end, so the median and the mean are upper limits."
-        )
+    out = Outcome(warnings=list(life.notes))
+    unit = life.unit
+    out.detail = _method(life, curves, r.level)
     out.headline = _headline(curves, unit, r.level, out)
-    out.about = [("Unit", unit)]
+    out.about = [unit_fact(unit)]
     laws = {}
     for item in overlays[:MAX_CURVES]:
         try:
@@ -54,7 +58,7 @@ def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outc
             out.warnings.append(named(item.name, str(reason)))
     shown = dict(list(curves.items())[:MAX_CURVES])
     if len(shown) < len(curves):
-        out.notes.append(f"The plots show {MAX_CURVES} of the {len(curves)} groups.")
+        out.notes.append(too_many_groups(len(curves)))
     ages = np.linspace(0, 1.04 * life.data.times.max() or 1, 400)
     for function in ("sf", "cdf", "cumulative_hazard"):
         marks: list[Mark] = []
@@ -66,8 +70,9 @@ def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outc
             Curve(ages, values_of(law, function, ages), name, colour, "dashed")
             for colour, (name, law) in enumerate(laws.items(), len(shown))
         ]
-        figure = out.tabs[FUNCTIONS[function][0]] = function_figure(function, unit, ages, marks)
-        figure.selectable, figure.selection = True, r.selection
+        figure = out.tabs[FUNCTIONS[function].tab] = function_figure(function, unit, ages, marks)
+        figure.selectable = True
+        figure.selection = r.selection
         if r.at_risk:
             _add_numbers_at_risk(figure, shown, ages[-1])
     estimate = memo.get(
@@ -76,16 +81,14 @@ def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outc
         lambda: stacked({g: _estimate(c, r.level) for g, c in curves.items()}),
     )
     summary = stacked({group: _summary(curve, r.level) for group, curve in curves.items()})
-    out.tabs["Estimate"] = Listing(estimate, units={"Time": unit})
-    out.top["Summary"] = Listing(
+    out.tabs[N_("Estimate")] = Listing(estimate, units={"Time": unit})
+    out.top[N_("Summary")] = Listing(
         summary, units=dict.fromkeys(["Median", "Restricted mean", "Up to"], unit)
     )
     times = life.data.times
-    rows = (
-        np.flatnonzero((times >= r.selection[0]) & (times <= r.selection[1]))
-        if r.selection
-        else np.array([], int)
-    )
+    rows = np.array([], int)
+    if r.selection:
+        rows = np.flatnonzero((times >= r.selection[0]) & (times <= r.selection[1]))
     out.outputs = {
         "estimate": table_of(estimate, "Survival estimate", {"Time": unit}),
         "summary": table_of(summary, "Survival summary"),
@@ -99,6 +102,20 @@ def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outc
     return out
 
 
+def _method(life: LifeData, curves: dict[str, SurvivalCurve], level: float) -> str:
+    if any(curve.has_band for curve in curves.values()):
+        text = _("{data}; {method} estimate; pointwise {level} log-log bounds.")
+    else:
+        text = _("{data}; {method} estimate, since the intervals overlap; it has no bounds.")
+    methods = listed(sorted({curve.method for curve in curves.values()}))
+    text = text.format(data=life.data.summary(), method=methods, level=percent(level))
+    if not life.data.has_intervals:
+        return text
+    return sentences(
+        text, _("A class's failures count at its end, so the median and the mean are upper limits.")
+    )
+
+
 def _curves(life: LifeData, r: Request) -> dict[str, SurvivalCurve]:
     aalen = r.estimator == "nelson_aalen"
     return {
@@ -109,28 +126,35 @@ def _curves(life: LifeData, r: Request) -> dict[str, SurvivalCurve]:
 
 def _headline(curves: dict[str, SurvivalCurve], unit: str, level: float, out: Outcome) -> str:
     if len(curves) > 1:
-        try:
-            test = log_rank([curve.data for curve in curves.values()])
-        except ReliabilityError as reason:
-            out.notes.append(str(reason))
-            return f"{len(curves)} groups, with no test between them."
-        verdict = "differ" if test.p_value <= 1 - level else "do not differ significantly"
-        return (
-            f"The {len(curves)} groups {verdict}: log-rank χ² = {number(test.statistic)}, "
-            f"{test.df} df, p = {number(test.p_value, 2)}."
-        )
+        return _comparison(curves, level, out)
     (curve,) = curves.values()
     if (median := curve.median()) is not None:
-        return f"Half of the units have failed by {quantity(median, unit)}."
+        return _("Half of the units have failed by {age}.").format(age=quantity(median, unit))
     last = float(curve.times[-1])
-    bounds = (
-        f" {interval(*curve.sf_bounds(last, level), 3)}"
-        if curve.has_band and curve.data.failures
-        else ""
+    reliability = number(curve.survival[-1], 3)
+    if curve.has_band and curve.data.failures:
+        reliability += f" {interval(*curve.sf_bounds(last, level), 3)}"
+    return _("The median is not reached: R = {reliability} at {age}, where the data end.").format(
+        reliability=reliability, age=quantity(last, unit)
     )
-    return (
-        f"The median is not reached: R = {number(curve.survival[-1], 3)}{bounds} at "
-        f"{quantity(last, unit)}, where the data end."
+
+
+def _comparison(curves: dict[str, SurvivalCurve], level: float, out: Outcome) -> str:
+    count = len(curves)
+    try:
+        test = log_rank([curve.data for curve in curves.values()])
+    except ReliabilityError as reason:
+        out.notes.append(str(reason))
+        return _("{count} groups, with no test between them.").format(count=count)
+    if test.p_value <= 1 - level:
+        text = _("The {count} groups differ: log-rank χ² = {statistic}, {df} df, p = {p}.")
+    else:
+        text = _(
+            "The {count} groups do not differ significantly: log-rank χ² = {statistic}, {df} df, "
+            "p = {p}."
+        )
+    return text.format(
+        count=count, statistic=number(test.statistic), df=test.df, p=number(test.p_value, 2)
     )
 
 
@@ -142,7 +166,7 @@ def _add_numbers_at_risk(figure: Figure, curves: dict[str, SurvivalCurve], end: 
             counts = number_at_risk(curve.data, ages)
             figure.footer.append(
                 (
-                    group or "At risk",
+                    group or N_("At risk"),
                     colour,
                     [(a, f"{n:.0f}") for a, n in zip(ages.tolist(), counts, strict=True)],
                 )
@@ -154,16 +178,16 @@ def _estimate(curve: SurvivalCurve, level: float) -> pd.DataFrame:
     low, high = curve.band(level) if curve.has_band else (blank, blank)
     return pd.DataFrame(
         {
-            "Time": curve.times,
-            "At risk": blank if curve.at_risk is None else curve.at_risk,
-            "Failures": curve.failures,
-            "Suspensions": curve.suspensions,
+            N_("Time"): curve.times,
+            N_("At risk"): blank if curve.at_risk is None else curve.at_risk,
+            N_("Failures"): curve.failures,
+            N_("Suspensions"): curve.suspensions,
             "R": curve.survival,
-            "Standard error": curve.standard_error(curve.times) if curve.has_band else blank,
-            "Lower": low,
-            "Upper": high,
+            N_("Standard error"): curve.standard_error(curve.times) if curve.has_band else blank,
+            N_("Lower"): low,
+            N_("Upper"): high,
             "F": 1 - curve.survival,
-            "Cumulative hazard": curve.cumulative_hazard(curve.times),
+            N_("Cumulative hazard"): curve.cumulative_hazard(curve.times),
         }
     )
 
@@ -171,12 +195,12 @@ def _estimate(curve: SurvivalCurve, level: float) -> pd.DataFrame:
 def _summary(curve: SurvivalCurve, level: float) -> pd.DataFrame:
     low, high = curve.median_bounds(level) if curve.has_band else (None, None)
     row = {
-        "Units": curve.data.units,
-        "Failures": curve.data.failures,
-        "Median": curve.median(),
-        "Lower": low,
-        "Upper": high,
-        "Restricted mean": curve.restricted_mean(),
-        "Up to": curve.times[-1],
+        N_("Units"): curve.data.units,
+        N_("Failures"): curve.data.failures,
+        N_("Median"): curve.median(),
+        N_("Lower"): low,
+        N_("Upper"): high,
+        N_("Restricted mean"): curve.restricted_mean(),
+        N_("Up to"): curve.times[-1],
     }
     return pd.DataFrame([row], dtype=float)

@@ -13,7 +13,7 @@ from Orange.data import Table
 from ..datasets import Sample
 from ..engine import ReliabilityError
 from ..engine.errors import name_some
-from ..engine.i18n import _, ngettext
+from ..engine.i18n import N_, _, label, ngettext, sentences
 from ..engine.origin import Doubt, Origin
 from ..engine.roles.evidence import Column
 from ..engine.roles.guessing import guess_roles
@@ -24,18 +24,18 @@ from ..engine.roles.roles import ROLE_LABELS, TABLE_ONLY, Roles
 from ..engine.roles.statuses import doubts_about
 from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
 from ..engine.tables.words import roles_of
-from ..engine.text import counted, quantity
+from ..engine.text import named, quantity
 from ..tables import IS_LOG, LifeData, lifetimes_table, marked_variables, set_origin, sheet_table
 from .curves import MAX_CURVES, age_scale
 from .figure import FAINT, Bars, Curve, Figure, Mark, Points, Scale
-from .outcome import Listing, Outcome
+from .outcome import Listing, Outcome, WidgetState, unit_fact
 
 _TIMELINE_ROWS = 300
 _ON_EVIDENCE = "evidence|"
 
 
 @dataclass
-class State:
+class State(WidgetState):
     sheet: Sheet
     roles: Roles
     #: Each status, its number of rows, and whether it means failure.
@@ -52,7 +52,8 @@ def first_guess(sheet: Sheet, table: Table | None = None, shape: str | None = No
         {role: v.name for role, v in marked_variables(table).items()} if table and not shape else {}
     )
     if "time" in marked and set(marked.values()) <= set(sheet.names):
-        time, start = marked["time"], marked.get("start", "")
+        time = marked["time"]
+        start = marked.get("start", "")
         others: dict[str, Any] = {
             r: marked.get(r, "") for r in ("status", "count", "entry", "group")
         }
@@ -116,13 +117,11 @@ def roles_for(
     """
     if stored is not None and guessed_for == signature(sheet):
         return stored
-    shape = (
-        stored.shape
-        if stored and set(pinned) & {"shape", *stored.used()}
-        else TABLE_ONLY
-        if sample and sample.is_log
-        else None
-    )
+    shape = None
+    if stored and set(pinned) & {"shape", *stored.used()}:
+        shape = stored.shape
+    elif sample and sample.is_log:
+        shape = TABLE_ONLY
     roles = first_guess(sheet, table, shape)
     if sample:
         roles = replace(roles, unit=sample.unit)
@@ -150,9 +149,11 @@ def study(
     pinned: Collection[str] = (),
     place: str = "",
 ) -> Outcome:
-    out = Outcome(detail=credit or decisions(sheet), state=State(sheet, roles, pinned=pinned))
-    out.warnings, out.notes = list(sheet.doubts), list(sheet.notes)
-    out.about = [("Unit", roles.unit)]
+    state = State(sheet, roles, pinned=pinned)
+    out = Outcome(detail=credit or decisions(sheet), state=state)
+    out.warnings = list(sheet.doubts)
+    out.notes = list(sheet.notes)
+    out.about = [unit_fact(roles.unit)]
     if place and sheet.decided.sheet and len(sheet.sheets) > 1:
         place = _("{file}, sheet “{sheet}”").format(file=place, sheet=sheet.decided.sheet)
     out.origin = Origin(((_("Source"), place or name),), tuple(map(Doubt, sheet.doubts)))
@@ -166,11 +167,12 @@ def study(
         else {}
     )
     out.outputs["table"] = sheet_table(sheet, name, units | sheet.units)
-    out.headline = f"{counted(len(sheet.frame), 'row')}, {counted(len(sheet.names), 'column')}."
+    out.headline = _size(sheet)
     preview = Listing(sheet.frame, verbatim=True, overrides=sheet.strays, is_input=True)
     used = [] if roles.shape == TABLE_ONLY else roles.columns()
-    (out.notes if used else out.warnings).extend(sheet.stray_remarks(skipped=used))
-    out.tabs["As read"] = preview
+    remarks = out.notes if used else out.warnings
+    remarks += sheet.stray_remarks(skipped=used)
+    out.tabs[N_("As read")] = preview
     if roles.shape == TABLE_ONLY:
         out.headline = ngettext(
             "This is a log of {count:,} event, and not a table of lives.",
@@ -188,7 +190,7 @@ def study(
         if roles.status and "status" in roles.used():
             labels, meanings = statuses_of(sheet, roles)
             counts = labels.value_counts()
-            out.state.statuses = [(label, int(counts[label]), m) for label, m in meanings.items()]
+            state.statuses = [(status, int(counts[status]), m) for status, m in meanings.items()]
         for column in roles.columns():
             sheet.column(column)
         out.question = life_question(sheet, roles)
@@ -202,17 +204,23 @@ def study(
     out.notes += mapped.notes
     out.warnings += [] if "status" in pinned else doubts_about(sheet, roles)
     out.headline = _headline(life)
-    out.tabs = {"Timeline": timeline(life), **out.tabs}
+    out.tabs = {N_("Timeline"): timeline(life), **out.tabs}
     if mapped.faults:
         problems = pd.DataFrame(
             [(row, f.cause, f.remedy) for f in mapped.faults for row in f.rows.tolist()],
-            columns=["Row", "Problem", "Remedy"],
+            columns=[N_("Row"), N_("Problem"), N_("Remedy")],
         )
-        out.headline += (
-            f" Left out: {counted(len(problems), 'cell' if len(roles.times) > 1 else 'row')}."
-        )
-        out.warnings += [f"Left out: {fault}" for fault in mapped.faults]
-        out.tabs["Problems"] = Listing(problems.sort_values("Row", ignore_index=True), digits=9)
+        if len(roles.times) > 1:
+            left_out = ngettext(
+                "Left out: {count:,} cell.", "Left out: {count:,} cells.", len(problems)
+            )
+        else:
+            left_out = ngettext(
+                "Left out: {count:,} row.", "Left out: {count:,} rows.", len(problems)
+            )
+        out.headline = sentences(out.headline, left_out.format(count=len(problems)))
+        out.warnings += [problem.as_left_out() for problem in mapped.faults]
+        out.tabs[N_("Problems")] = Listing(problems.sort_values("Row", ignore_index=True), digits=9)
         preview.flagged = np.isin(sheet.rows, problems["Row"])
     out.outputs["lifetimes"] = lifetimes_table(life, name, _carried(sheet, roles, mapped))
     facts = _facts(roles)
@@ -223,39 +231,58 @@ def study(
 
 def _facts(roles: Roles) -> list[tuple[str, str]]:
     used = {role: names for role, names in roles.used().items() if names}
-    columns = "; ".join(
-        f"{_(ROLE_LABELS[role])}: {name_some(names)}" for role, names in used.items()
-    )
+    columns = "; ".join(named(ROLE_LABELS[role], name_some(names)) for role, names in used.items())
     facts = [(_("Columns"), columns)]
     if roles.until.strip():
         facts.append((_("Watched until"), roles.until))
     return facts
 
 
+def _size(sheet: Sheet) -> str:
+    rows = ngettext("{count:,} row", "{count:,} rows", len(sheet.frame))
+    columns = ngettext("{count:,} column", "{count:,} columns", len(sheet.names))
+    return _("{rows}, {columns}.").format(
+        rows=rows.format(count=len(sheet.frame)), columns=columns.format(count=len(sheet.names))
+    )
+
+
 def decisions(sheet: Sheet) -> str:
     """How the table was read, in one line."""
-    d = sheet.decided
-    parts = [
-        d.sheet and f"sheet “{d.sheet}”",
-        d.encoding and ENCODINGS.get(d.encoding, d.encoding),
-        d.separator is not None and f"separator: {SEPARATORS[d.separator]}",
-        d.decimal and f"decimal {DECIMALS[d.decimal]}",
-        d.date_order and f"dates {DATE_ORDERS[d.date_order]}",
-        d.skip_rows and f"{counted(d.skip_rows, 'row')} skipped",
-        d.header_rows is not None
-        and (counted(d.header_rows, "header row") if d.header_rows else "no header"),
-    ]
-    said = "; ".join(part for part in parts if isinstance(part, str) and part)
-    return said and f"Read as: {said}."
+    read = sheet.decided
+    parts = []
+    if read.sheet:
+        parts.append(_("sheet “{name}”").format(name=read.sheet))
+    if read.encoding:
+        parts.append(label(ENCODINGS.get(read.encoding, read.encoding)))
+    if read.separator is not None:
+        parts.append(_("separator: {name}").format(name=SEPARATORS[read.separator]))
+    if read.decimal:
+        parts.append(_("decimal {mark}").format(mark=DECIMALS[read.decimal]))
+    if read.date_order:
+        parts.append(_("dates {order}").format(order=DATE_ORDERS[read.date_order]))
+    if count := read.skip_rows:
+        text = ngettext("{count:,} row skipped", "{count:,} rows skipped", count)
+        parts.append(text.format(count=count))
+    if count := read.header_rows:
+        text = ngettext("{count:,} header row", "{count:,} header rows", count)
+        parts.append(text.format(count=count))
+    elif read.header_rows is not None:
+        parts.append(_("no header"))
+    if not parts:
+        return ""
+    return _("Read as: {choices}.").format(choices="; ".join(parts))
 
 
 def _headline(life: LifeData) -> str:
     data = life.data
-    groups = "" if life.groups is None else f", in {counted(len(life.groups.categories), 'group')}"
-    return (
-        f"{data.summary()}{groups}. The oldest unit reached "
-        f"{quantity(data.times.max(), life.unit)}."
-    )
+    if life.groups is None:
+        size = _("{data}.").format(data=data.summary())
+    else:
+        count = len(life.groups.categories)
+        size = ngettext("{data}, in {count:,} group.", "{data}, in {count:,} groups.", count)
+        size = size.format(data=data.summary(), count=count)
+    oldest = _("The oldest unit reached {age}.").format(age=quantity(data.times.max(), life.unit))
+    return sentences(size, oldest)
 
 
 def _carried(sheet: Sheet, roles: Roles, mapped: Mapped) -> pd.DataFrame | None:
@@ -272,13 +299,14 @@ def _carried(sheet: Sheet, roles: Roles, mapped: Mapped) -> pd.DataFrame | None:
 
 
 def timeline(life: LifeData) -> Figure:
-    """One line a row, the shortest on top. Of many rows, an even selection."""
+    """One line per row, the shortest on top. Of many rows, an even selection."""
     data = life.data
     codes = np.zeros(len(data), int) if life.groups is None else life.groups.codes.astype(int)
     order = np.lexsort((data.times, codes)) if life.groups is not None else np.argsort(data.times)
     order = order[data.count[order] > 0]
     rows = order[np.unique(np.linspace(0, len(order) - 1, _TIMELINE_ROWS).astype(int))]
-    y, codes = -np.arange(len(rows), dtype=float), codes[rows]
+    y = -np.arange(len(rows), dtype=float)
+    codes = codes[rows]
     times, failed, exact, entry = (
         a[rows] for a in (data.times, data.failed, data.exact, data.entry)
     )
@@ -286,7 +314,7 @@ def timeline(life: LifeData) -> Figure:
     marks: list[Mark] = []
     for code in np.unique(codes):
         mine = codes == code
-        label = (
+        name = (
             "" if life.groups is None or code >= MAX_CURVES else str(life.groups.categories[code])
         )
         ends = np.column_stack([entry[mine], alive_until[mine]]).ravel()
@@ -294,7 +322,7 @@ def timeline(life: LifeData) -> Figure:
             Curve(
                 ends,
                 np.repeat(y[mine], 2),
-                label,
+                name,
                 FAINT if life.groups is None else int(code) + 2,
                 "pairs",
             )
@@ -304,24 +332,27 @@ def timeline(life: LifeData) -> Figure:
             Bars(
                 alive_until[within],
                 y[within] - 0.3,
-                "Failed within",
+                N_("Failed within"),
                 1,
                 x1=times[within],
                 y1=y[within] + 0.3,
             )
         )
-    for which, label, colour in ((exact, "Failure", 1), (~failed, "Suspension", 0)):
+    for which, name, colour in ((exact, N_("Failure"), 1), (~failed, N_("Suspension"), 0)):
         if which.any():
-            marks.append(Points(times[which], y[which], label, colour, "x" if colour else ">"))
+            marks.append(Points(times[which], y[which], name, colour, "x" if colour else ">"))
     ticks = (
         [(at, f"× {n:,.0f}") for at, n in zip(y.tolist(), data.count[rows], strict=True)]
         if data.weighted
         else []
     )
-    caption = f"{len(rows)} of the {len(order):,} rows, evenly spread" * (len(rows) < len(order))
+    caption = ""
+    if len(rows) < len(order):
+        caption = _("{shown} of the {count:,} rows, evenly spread")
+        caption = caption.format(shown=len(rows), count=len(order))
     return Figure(
         age_scale(life.unit),
-        Scale("Units", ticks=ticks, low=y[-1] - 1, high=1, grid=False),
+        Scale(_("Units"), ticks=ticks, low=y[-1] - 1, high=1, grid=False),
         marks,
         caption=caption,
     )

@@ -27,7 +27,9 @@ UNTIL = N_("Until")
 _LANES = 24
 #: Of more marks than this in a lane, one per pixel or so is drawn.
 _MARKS_PER_LANE = 250
-_UP, _FAILURE, _PLANNED = 2, 1, 0  # colours
+_UP = 2
+_FAILURE = 1
+_PLANNED = 0  # colours
 
 
 def timeline(log: Log, focus: str = "") -> Figure:
@@ -181,10 +183,10 @@ def set_aside_listing(account: Sequence[Rows]) -> Listing | None:
     frames = [
         pd.DataFrame(
             {
-                "Table": rows.table,
+                N_("Table"): rows.table,
                 N_("Row"): rows.numbers,
-                "Fate": _(rows.fate),
-                "Reason": rows.reason,
+                N_("Fate"): _(rows.fate),
+                N_("Reason"): rows.reason,
             }
         )
         for rows in account

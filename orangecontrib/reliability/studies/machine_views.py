@@ -2,24 +2,71 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ..engine import Fit, ReliabilityError, goodness_of_fit
+from ..engine import Fit, ReliabilityError, Verdict, goodness_of_fit
 from ..engine.arrays import Progress
-from ..engine.i18n import _
+from ..engine.i18n import N_, _, sentences
 from ..engine.maintenance.indicators import FMD
 from ..engine.maintenance.machines import Machine
 from ..engine.maintenance.renewal import Availability
 from ..engine.text import number, percent, quantity
 from ..engine.units import per
 from ..tables import LifeData
+from .curves import Wording
 from .figure import FAINT, Curve, Figure, Mark, Rule, Scale
 from .fitting import fit_figures, parameter_table
 from .outcome import Memo, Outcome, stacked, with_unit
 from .paper import points_table
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Time:
+    """How the law of one of a machine's two times is presented."""
+
+    name: str
+    tab: str
+    mean: str
+    #: By symbol, the methods of Law that are taken at the mean.
+    functions: Mapping[str, str]
+    #: The quantile that the table gives, and its title if it is not that of a B-life.
+    share: float
+    share_title: str = ""
+    wording: Wording
+
+
+_TBF = _Time(
+    name=N_("TBF"),
+    tab=N_("Reliability"),
+    mean=N_("MTBF"),
+    functions={"R": "sf", "F": "cdf", "f": "pdf", "λ": "hazard"},
+    share=0.1,
+    wording=Wording(age=N_("Time between failures")),
+)
+_TTR = _Time(
+    name=N_("TTR"),
+    tab=N_("Maintainability"),
+    mean=N_("MTTR"),
+    functions={"M": "cdf", "g": "pdf", "μ": "hazard"},
+    share=0.9,
+    share_title=N_("90% of repairs end within"),
+    wording=Wording(
+        age=N_("Time to repair"),
+        points=N_("Repairs"),
+        paper_axis=N_("Share of repairs finished"),
+        axes={
+            "cdf": N_("Maintainability M(t)"),
+            "pdf": N_("Density g(t)"),
+            "hazard": N_("Repair rate μ(t)"),
+        },
+    ),
+)
+_NONE = (np.nan, np.nan)
 
 
 def add_laws(
@@ -35,91 +82,76 @@ def add_laws(
 ) -> pd.DataFrame:
     """Add a tab for each law, and return the table of their figures."""
     frames = {}
-    for what, title, fit, view in (
-        ("TBF", "Reliability", machine.life.fit, life_view),
-        ("TTR", "Maintainability", machine.repair.fit, repair_view),
+    study = machine.study
+    for time, fit, mean, view in (
+        (_TBF, machine.life.fit, study.mtbf, life_view),
+        (_TTR, machine.repair.fit, study.mttr, repair_view),
     ):
-        if fit is not None:
-            compute = partial(_law_views, what, fit, machine.study, unit, level, progress)
-            frames[what], figures = memo.get(what, (fit, level), compute)
-            out.tabs[title] = figures[view]
-            out.about.append(
-                (f"Law of {what}", f"{fit.law.describe()}, by {fit.describe_method()}")
-            )
-    if test := machine.study.trend:
-        rows = [(f"{k} trend test, p", t.p_value, np.nan, np.nan, "") for k, t in test.items()]
-        frames["Trend"] = pd.DataFrame(
-            rows, columns=["Quantity", "Estimate", "Lower", "Upper", "Unit"]
+        if fit is None:
+            continue
+        compute = partial(_law_views, time, fit, mean, unit, level, progress)
+        frames[time.name], figures = memo.get(time.name, (fit, level), compute)
+        out.tabs[time.tab] = figures[view]
+        how = _("{law}, by {method}").format(law=fit.law.describe(), method=fit.describe_method())
+        out.about.append((_("Law of {time}").format(time=time.name), how))
+    if study.trend:
+        rows = [
+            (N_("{test} trend test, p").format(test=name), test.p_value, *_NONE, "")
+            for name, test in study.trend.items()
+        ]
+        frames[N_("Trend")] = pd.DataFrame(
+            rows, columns=[N_("Quantity"), N_("Estimate"), N_("Lower"), N_("Upper"), N_("Unit")]
         )
-    return stacked(frames, "Of")
+    return stacked(frames, N_("Of"))
 
 
 def _law_views(
-    what: str, fit: Fit, found: FMD, unit: str, level: float, progress: Progress
+    time: _Time, fit: Fit, mean: float, unit: str, level: float, progress: Progress
 ) -> tuple[pd.DataFrame, dict[str, Figure]]:
-    law, none, is_life = fit.law, (np.nan, np.nan), what == "TBF"
-    frame = parameter_table(fit, unit, level, "auto", 0.1 if is_life else 0.9)[0]
-    frame["Quantity"] = frame["Quantity"].replace(
-        {"MTTF": "mean", "B90 life": "90% of repairs end within"}
-    )
-    at, mean = ("MTBF", found.mtbf) if is_life else ("MTTR", found.mttr)
-    symbols = (
-        {"R": "sf", "F": "cdf", "f": "pdf", "λ": "hazard"}
-        if is_life
-        else {"M": "cdf", "g": "pdf", "μ": "hazard"}
-    )
-    rows = [
-        (f"{s}({at})", getattr(law, f)(mean), *none, per(unit) * (f in ("pdf", "hazard")))
-        for s, f in symbols.items()
+    replicates = 499 if fit.data.units < 2000 else 99
+    verdict = goodness_of_fit(fit, replicates=replicates, progress=lambda _share: progress(0.9))[
+        "ad"
     ]
-    verdict = goodness_of_fit(
-        fit, replicates=499 if fit.data.units < 2000 else 99, progress=lambda s: progress(0.9)
-    )["ad"]
-    rows.append(
-        (
-            "Anderson-Darling fit test, p",
-            np.nan if verdict.p_value is None else verdict.p_value,
-            *none,
-            "",
-        )
-    )
-    frame = pd.DataFrame([*frame.itertuples(index=False), *rows], columns=frame.columns)
-    frame.loc[: len(fit.params) - 1, "Quantity"] = f"{fit.family.title} " + frame["Quantity"]
-    figures = fit_figures(
-        {"": fit}, {"": points_table(fit, "median")}, LifeData(fit.data, unit), level
-    )
-    tested = (
-        verdict.note
-        if verdict.p_value is None
-        else (
-            f"{'Rejected' if verdict.rejects() else 'Not rejected'} at 5% by Anderson-Darling (p "
-            f"= {number(verdict.p_value, 2)})."
-        )
-    )
-    labels = (
-        {}
-        if is_life
-        else {
-            "Paper": "Share of repairs finished",
-            "F(t)": "Maintainability M(t)",
-            "Density": with_unit("Density g(t)", per(unit)),
-            "Failure rate": with_unit("Repair rate μ(t)", per(unit)),
-        }
-    )
+    points = {"": points_table(fit, "median")}
+    figures = fit_figures({"": fit}, points, LifeData(fit.data, unit), level, wording=time.wording)
+    if time is _TBF:
+        rule = Rule(mean, time.mean)
+    else:
+        most = fit.law.quantile(time.share)
+        rule = Rule(most, _("90% within {time}").format(time=quantity(most, unit, 3)))
     for view, figure in figures.items():
-        figure.caption = f"{law.describe()}. {tested}"
-        figure.x.label = figure.x.label.replace(
-            "Age", "Time between failures" if is_life else "Time to repair"
-        )
-        figure.y.label = labels.get(view, figure.y.label)
+        figure.caption = sentences(_("{law}.").format(law=fit.law.describe()), _tested(verdict))
         if view != "Paper":
-            mark = mean if is_life else law.quantile(0.9)
-            figure.rules.append(
-                Rule(mark, "MTBF" if is_life else f"90% within {quantity(mark, unit, 3)}")
-            )
-        for points in (m for m in figure.marks if m.label == "Failures" and not is_life):
-            points.label = "Repairs"
-    return frame, figures
+            figure.rules.append(rule)
+    return _law_table(time, fit, mean, verdict, unit, level), figures
+
+
+def _law_table(
+    time: _Time, fit: Fit, mean: float, verdict: Verdict, unit: str, level: float
+) -> pd.DataFrame:
+    frame = parameter_table(
+        fit, unit, level, "auto", time.share, mean_title=N_("mean"), b_title=time.share_title
+    )[0]
+    rows = [list(row) for row in frame.itertuples(index=False)]
+    for row in rows[: len(fit.params)]:
+        row[0] = N_("{law} {parameter}").format(law=fit.family.title, parameter=row[0])
+    for symbol, function in time.functions.items():
+        title = N_("{function}({time})").format(function=symbol, time=time.mean)
+        own_unit = per(unit) if function in ("pdf", "hazard") else ""
+        rows.append([title, getattr(fit.law, function)(mean), *_NONE, own_unit])
+    p_value = np.nan if verdict.p_value is None else verdict.p_value
+    rows.append([N_("Anderson-Darling fit test, p"), p_value, *_NONE, ""])
+    return pd.DataFrame(rows, columns=frame.columns)
+
+
+def _tested(verdict: Verdict) -> str:
+    if verdict.p_value is None:
+        return verdict.note
+    if verdict.rejects():
+        text = _("Rejected at 5% by Anderson-Darling (p = {p}).")
+    else:
+        text = _("Not rejected at 5% by Anderson-Darling (p = {p}).")
+    return text.format(p=number(verdict.p_value, 2))
 
 
 def add_availability(
@@ -127,30 +159,36 @@ def add_availability(
 ) -> pd.DataFrame | None:
     """Add the curves of availability with repairs alone, and return them."""
     try:
-        models = {"Constant rates": machine.study.constant_rates()}
+        models = {N_("Constant rates"): machine.study.constant_rates()}
     except ReliabilityError as reason:
         out.notes.append(str(reason))
         return None
     if machine.life.fit and machine.repair.fit:
-        models["Fitted laws"] = Availability(machine.life.fit.law, machine.repair.fit.law)
+        models[N_("Fitted laws")] = Availability(machine.life.fit.law, machine.repair.fit.law)
     times = np.unique(
         np.r_[
             np.linspace(0, mission, 301),
             np.minimum(np.linspace(0, 6 * machine.study.mttr, 60), mission),
         ]
     )
-    curve, marks, said = pd.DataFrame({"Time": times}), list[Mark](), []
-    for colour, (label, model) in enumerate(models.items()):
+    curve = pd.DataFrame({N_("Time"): times})
+    marks = list[Mark]()
+    said = []
+    for colour, (name, model) in enumerate(models.items()):
         try:
             mean = model.mean_over(mission)
         except ReliabilityError as reason:
             out.warnings.append(str(reason))
             continue
-        curve[label] = model.at(times)
-        marks.append(Curve(times, curve[label].to_numpy(), label, colour))
+        curve[name] = model.at(times)
+        marks.append(Curve(times, curve[name].to_numpy(), name, colour))
         said.append(
-            f"{label}: mean over {quantity(mission, unit)} {number(mean, 6)}, limit "
-            f"{number(model.limit, 6)}."
+            _("{name}: mean over {mission} {mean}, limit {limit}.").format(
+                name=name,
+                mission=quantity(mission, unit),
+                mean=number(mean, 6),
+                limit=number(model.limit, 6),
+            )
         )
     operational = machine.study.operational_availability
     if availabilities_differ(machine.study):
@@ -160,10 +198,10 @@ def add_availability(
             "availability is {share}."
         )
         said.append(text.format(share=percent(operational, 4)))
-    out.about.append(("Availability", " ".join(said)))
-    out.tabs["Availability"] = Figure(
-        Scale(with_unit("Time from new", unit), low=0, high=mission),
-        Scale("Availability D(t)"),
+    out.about.append((N_("Availability"), " ".join(said)))
+    out.tabs[N_("Availability")] = Figure(
+        Scale(with_unit(N_("Time from new"), unit), low=0, high=mission),
+        Scale(_("Availability D(t)")),
         marks,
         caption="\n".join(said),
     )

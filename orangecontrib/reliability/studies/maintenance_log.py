@@ -28,7 +28,7 @@ from ..marked_log import log_table
 from ..tables import LifeData, lifetimes_table, set_origin, table_of
 from . import log_views
 from .log_input import CODES
-from .outcome import CodeSheet, Listing, Outcome
+from .outcome import CodeSheet, Listing, Outcome, WidgetState
 from .provenance import doubt_lines
 
 MACHINES = N_("Machines")
@@ -38,7 +38,7 @@ _CARRIED_ROWS = 200_000
 _FEW_ASSUMED = 0.1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     options: LogOptions = field(default_factory=LogOptions)
     #: Of the parts' ages; "" for hours, or for the meter's own unit.
@@ -48,7 +48,7 @@ class Request:
 
 
 @dataclass
-class State:
+class State(WidgetState):
     reading: Reading
     spellings: list[Spellings] = field(default_factory=list)
     #: The window in use, as text.
@@ -57,18 +57,19 @@ class State:
 
 def study(sources: Sequence[Source], request: Request, progress: Progress) -> Outcome:
     reading = understand(sources, request.options)
-    out = Outcome(state=State(reading))
+    state = State(reading)
+    out = Outcome(state=state)
     out.notes = [note for source in sources for note in source.sheet.notes]
     progress(0.6)
     try:
-        log, out.state.spellings = assemble(reading, request.options)
+        log, state.spellings = assemble(reading, request.options)
     except OpenQuestion as asked:
         out.question = asked.question
     except ReliabilityError as reason:
         out.error = str(reason)
     else:
         progress(0.7)
-        _show(out, log, reading, request, progress)
+        _show(out, log, state, request, progress)
     asks_codes = out.question is not None and out.question.topic is Topic.CODES
     if reading.codes:
         sheet = {CODES: CodeSheet(reading.codes)}
@@ -88,13 +89,14 @@ def study(sources: Sequence[Source], request: Request, progress: Progress) -> Ou
     return out
 
 
-def _show(out: Outcome, log: Log, reading: Reading, request: Request, progress: Progress) -> None:
+def _show(out: Outcome, log: Log, state: State, request: Request, progress: Progress) -> None:
+    reading = state.reading
     account = log.account()
     machines = log_views.machines_listing(log)
     out.origin = replace(log.origin, hours_a_week=log.calendar.hours_a_week)
     out.warnings = doubt_lines(log.origin) + _rows_after_the_window(log)
     out.notes += log.notes
-    out.headline = _headline(log, out.state)
+    out.headline = _headline(log, state)
     out.detail = _counts(account)
     out.tabs = {N_("Timeline"): log_views.timeline(log), MACHINES: machines}
     if log.is_dated:

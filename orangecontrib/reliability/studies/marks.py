@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 
 from ..engine import ReliabilityError
 from ..engine.errors import ModelError
-from .outcome import Outcome
+from .outcome import Outcome, WidgetState
 
 
 @dataclass
-class Marks:
+class Marks(WidgetState):
     """All by the element's name."""
 
-    faults: Mapping[str, str] = field(default_factory=dict)
+    problems: Mapping[str, str] = field(default_factory=dict)
     lit: Collection[str] = ()
     heat: Mapping[str, float] = field(default_factory=dict)
     badges: Mapping[str, str] = field(default_factory=dict)
-    #: By element, the name that faults know it by, where that is not its own.
+    #: By element, the name that problems know it by, where that is not its own.
     aliases: Mapping[int, str] = field(default_factory=dict)
     #: The mission time and the unit that were used.
     mission: float | None = None
@@ -26,5 +26,5 @@ class Marks:
 
 
 def refused(reason: ReliabilityError, aliases: Mapping[int, str] | None = None) -> Outcome:
-    faults = dict(reversed(reason.faults)) if isinstance(reason, ModelError) else {}
-    return Outcome(error=str(reason), state=Marks(faults, aliases=aliases or {}))
+    problems = dict(reversed(reason.problems)) if isinstance(reason, ModelError) else {}
+    return Outcome(error=str(reason), state=Marks(problems, aliases=aliases or {}))

@@ -11,12 +11,13 @@ import pandas as pd
 from ..engine import PetriNet, ReliabilityError
 from ..engine.arrays import Array, Progress
 from ..engine.errors import name_some
+from ..engine.i18n import N_, _, label, ngettext
+from ..engine.models.elements import Element
 from ..engine.models.layout import laid_out
 from ..engine.models.model import Model
 from ..engine.petri.markov import Chain, check_markovian
 from ..engine.petri.reachability import Reachability
 from ..engine.petri.simulation import Run
-from ..engine.text import counted
 
 _DRAWN = 40  # markings
 _PLACES = 100  # that get an exact mean
@@ -39,71 +40,83 @@ class Exact:
 def analyse(
     net: PetriNet, run: Run | None, stop: str | None, limit: int, progress: Progress
 ) -> Exact:
-    exact, rows = Exact(), []
+    exact = Exact()
+    rows = []
     try:
         if not limit:
-            raise ReliabilityError("Exact analysis is switched off.")
+            raise ReliabilityError(_("Exact analysis is switched off."))
         graph = net.reachability(limit, stop, progress)
         rows += _properties(graph, bool(stop))
         exact.graph = _drawn(graph) if len(graph) <= _DRAWN else None
         if run is None:
-            raise ReliabilityError("Not solved, since the net cannot be simulated.")
+            raise ReliabilityError(_("Not solved, since the net cannot be simulated."))
         check_markovian(net)
         chain = Chain(graph, progress)
         _solve(exact, chain, net, run, stop)
-        rows.append(
-            ("Markov chain", f"Solved, on {counted(len(chain.start), 'tangible marking')}.")
+        count = len(chain.start)
+        solved = ngettext(
+            "Solved, on {count:,} tangible marking.",
+            "Solved, on {count:,} tangible markings.",
+            count,
         )
+        rows.append((N_("Markov chain"), solved.format(count=count)))
     except ReliabilityError as reason:
-        rows.append(("Markov chain" if rows else "Markings", str(reason)))
-    exact.properties = pd.DataFrame(rows, columns=["Property", "Finding"])
+        rows.append((N_("Markov chain") if rows else N_("Markings"), str(reason)))
+    exact.properties = pd.DataFrame(rows, columns=[N_("Property"), N_("Finding")])
     return exact
 
 
 def _properties(graph: Reachability, stops: bool) -> list[tuple[str, str]]:
-    dead = graph.deadlocks
-    examples = "; ".join(graph.describe(state) for state in dead[:2])
+    size = ngettext(
+        "{markings:,}, of which {vanishing:,} vanishing; {arcs:,} arc. Delays are ignored.",
+        "{markings:,}, of which {vanishing:,} vanishing; {arcs:,} arcs. Delays are ignored.",
+        graph.arcs,
+    ).format(markings=len(graph), vanishing=int(graph.vanishing.sum()), arcs=graph.arcs)
+    bounded = ngettext(
+        "Yes: no place holds more than {count:,} token.",
+        "Yes: no place holds more than {count:,} tokens.",
+        graph.bound,
+    ).format(count=graph.bound)
+    if graph.live:
+        live = _("Yes: every transition can always fire again.")
+    else:
+        live = _("No: {names} can be blocked for good.").format(names=name_some(graph.not_live, 4))
+    if graph.reversible:
+        reversible = _("Yes: the initial marking can always come back.")
+    else:
+        reversible = _("No: the initial marking can be lost for good.")
     return [
-        (
-            "Markings",
-            (
-                f"{len(graph):,}, of which {int(graph.vanishing.sum()):,} vanishing; "
-                f"{counted(graph.arcs, 'arc')}. Delays are ignored."
-            ),
-        ),
-        ("Bounded", f"Yes: no place holds more than {counted(graph.bound, 'token')}."),
-        (
-            "Deadlocks",
-            f"{len(dead):,}{', stops included' * stops}. For example: {examples}."
-            if len(dead)
-            else "None.",
-        ),
-        (
-            "Live",
-            "Yes: every transition can always fire again."
-            if graph.live
-            else f"No: {name_some(graph.not_live, 4)} can be blocked for good.",
-        ),
-        (
-            "Reversible",
-            "Yes: the initial marking can always come back."
-            if graph.reversible
-            else "No: the initial marking can be lost for good.",
-        ),
+        (N_("Markings"), size),
+        (N_("Bounded"), bounded),
+        (N_("Deadlocks"), _deadlocks(graph, stops)),
+        (N_("Live"), live),
+        (N_("Reversible"), reversible),
     ]
+
+
+def _deadlocks(graph: Reachability, stops: bool) -> str:
+    dead = graph.deadlocks
+    if not len(dead):
+        return _("None.")
+    if stops:
+        text = _("{count:,}, stops included. For example: {examples}.")
+    else:
+        text = _("{count:,}. For example: {examples}.")
+    examples = "; ".join(label(graph.describe(state)) for state in dead[:2])
+    return text.format(count=len(dead), examples=examples)
 
 
 def _drawn(graph: Reachability) -> Model:
     states = {
-        i: {
-            "type": "state",
-            "name": graph.describe(i),
-            "x": 0,
-            "y": 0,
-            "first": not i,
-            "tokens": int(not i),
-            "vanishing": bool(graph.vanishing[i]),
-        }
+        i: Element(
+            type="state",
+            name=label(graph.describe(i)),
+            x=0,
+            y=0,
+            first=not i,
+            tokens=int(not i),
+            vanishing=bool(graph.vanishing[i]),
+        )
         for i in range(len(graph))
     }
     arcs = zip(graph.sources.tolist(), graph.targets.tolist(), graph.labels.tolist(), strict=True)
@@ -117,7 +130,8 @@ def _drawn(graph: Reachability) -> Model:
 
 
 def _solve(exact: Exact, chain: Chain, net: PetriNet, run: Run, stop: str | None) -> None:
-    names, markings = list(run.observers), chain.markings
+    names = list(run.observers)
+    markings = chain.markings
     places = (
         markings if markings.shape[1] <= _PLACES and len(markings) < 100_000 else markings[:, :0]
     )

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from ..engine.arrays import Array
-from ..engine.i18n import _
+from ..engine.i18n import N_, _, label
 from ..engine.models.model import Model
 from ..engine.origin import Origin
 from ..engine.roles.codes import Code
-from ..engine.roles.questions import Question
+from ..engine.roles.questions import Question, Topic
+from ..engine.text import named, unit_key
 from .figure import Figure
 
 T = TypeVar("T")
+GROUP = N_("Group")
 
 
 @dataclass
@@ -25,7 +27,7 @@ class Listing:
     """A table to show."""
 
     frame: pd.DataFrame
-    #: One a row, if the user can pick a row.
+    #: One per row, if the user can pick a row.
     keys: Sequence[Any] | None = None
     picked: Sequence[Any] = ()
     #: Units by column, shown in the header.
@@ -51,8 +53,28 @@ class Listing:
     #: The user's own table, shown as it was read. Reports leave it out.
     is_input: bool = False
 
+    #: A hidden column whose text is each row's tooltip.
+    tip_column: str = ""
+
+    def heading(self, column: str) -> str:
+        """What the user reads above a column: its label and its unit."""
+        return with_unit(column, self.units.get(column, ""))
+
     def titled(self) -> pd.DataFrame:
-        return self.frame.rename(columns=lambda name: with_unit(name, self.units.get(name, "")))
+        """The table as the user reads it, with labels in place of keys."""
+        frame = self.frame.copy(deep=False)
+        if not self.is_input:
+            for name, column in self.frame.items():
+                if column.dtype.kind == "O":
+                    frame[name] = column.map(label)
+        return frame.rename(columns=self.heading)
+
+
+class WidgetState:
+    """The base of what a study tells its widget, so that the controls can follow the result."""
+
+
+S = TypeVar("S", bound=WidgetState)
 
 
 @dataclass
@@ -92,8 +114,16 @@ class Outcome:
     inputs: list[tuple[str, str]] = field(default_factory=list)
     #: By the attribute name of the widget's output.
     outputs: dict[str, Any] = field(default_factory=dict)
-    #: What the widget needs to bring its controls up to date.
-    state: Any = None
+    state: WidgetState | None = None
+
+    def state_as(self, kind: type[S]) -> S | None:
+        """The state, if it is of this kind. An error or an idle widget may leave none."""
+        return self.state if isinstance(self.state, kind) else None
+
+    @property
+    def asks(self) -> bool:
+        """Whether a question stands in the way of the result. The call for a file is none."""
+        return self.question is not None and self.question.topic is not Topic.FILE
 
     def listings(self) -> dict[str, Listing]:
         return {
@@ -103,20 +133,20 @@ class Outcome:
         }
 
     def facts(self) -> list[tuple[str, str]]:
+        """The labelled lines that head a report and close a workbook."""
         lines = [
-            ("Result", self.headline),
-            ("Method", self.detail),
+            (_("Result"), self.headline),
+            (_("Method"), self.detail),
             *self.about,
             *self.sources,
-            (_("Inputs"), "; ".join(f"{label}: {value}" for label, value in self.inputs)),
-            ("Error", self.error),
+            (_("Inputs"), "; ".join(named(name, value) for name, value in self.inputs)),
+            (_("Error"), self.error),
             (_("Question"), self.question.text if self.question else ""),
         ]
         lines += [(_("Doubt upstream"), text) for text in self.doubts or ()]
-        lines += [("Warning", text) for text in self.warnings] + [
-            ("Note", text) for text in self.notes
-        ]
-        return [(name, text) for name, text in lines if text]
+        lines += [(_("Warning"), text) for text in self.warnings]
+        lines += [(_("Note"), text) for text in self.notes]
+        return [(label(name), label(text)) for name, text in lines if text]
 
 
 class Memo:
@@ -140,15 +170,18 @@ def _same(a: Any, b: Any) -> bool:
 
 
 def with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+    """The label of a column or of an axis, with its unit."""
+    if not unit:
+        return label(name)
+    return f"{label(name)} ({label(unit_key(unit))})"
 
 
-def named(group: str, text: str) -> str:
-    """A remark, with the group or law that it concerns."""
-    return f"{group}: {text}" if group else text
+def unit_fact(unit: str) -> tuple[str, str]:
+    """The line of a report that states the unit."""
+    return _("Unit"), unit_key(unit)
 
 
-def stacked(frames: Mapping[str, pd.DataFrame], column: str = "Group") -> pd.DataFrame:
+def stacked(frames: Mapping[str, pd.DataFrame], column: str = GROUP) -> pd.DataFrame:
     """One table for all groups, with a column that names them unless the only one is ""."""
     if list(frames) in ([""], []):
         return frames.get("", pd.DataFrame())

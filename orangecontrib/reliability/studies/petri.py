@@ -10,23 +10,24 @@ import pandas as pd
 
 from ..engine import Distributions, PetriNet, ReliabilityError, kaplan_meier
 from ..engine.arrays import Array, Progress
+from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.models.diagrams import specs_in
 from ..engine.models.model import Model
 from ..engine.models.nets import net_of, observers_of
 from ..engine.petri.estimates import Estimate
 from ..engine.petri.simulation import Run, relative_error
 from ..engine.specs import unit_among
-from ..engine.text import counted, interval, number, percent, quantity, rounded
+from ..engine.text import interval, named, number, percent, quantity, rounded, unit_key
 from ..tables import LifeData, lifetimes_table, table_of
-from .curves import MAX_CURVES, empirical_marks, function_figure
+from .curves import FUNCTIONS, MAX_CURVES, empirical_marks, function_figure
 from .figure import INK, Band, Curve, Figure, Mark, Scale, ranking_bars
 from .marks import Marks, refused
 from .net_analysis import Exact, analyse
 from .net_parts import add_parts
-from .outcome import Listing, Memo, Outcome, stacked, with_unit
+from .outcome import Listing, Memo, Outcome, stacked, unit_fact, with_unit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     unit: str = ""
     #: None stands for no horizon if there is a stop condition, and else for a round one.
@@ -44,13 +45,13 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
     unit = r.unit or unit_among(specs_in(model), laws)
     try:
         net = memo.get("net", (model, unit, *laws), lambda: net_of(model, laws, unit))
-        observers, stop = observers_of(model), model.texts.get("stop", "").strip() or None
-        for what, text in [
-            *((f"Observer “{n}”", t) for n, t in observers.items()),
-            *[("Stop condition", stop or "")] * bool(stop),
-        ]:
-            _check(net, what, text)
-        horizon = r.horizon if r.horizon is not None else math.inf if stop else _usual_horizon(net)
+        observers = observers_of(model)
+        stop = model.texts.get("stop", "").strip() or None
+        for name, text in observers.items():
+            _check(net, _("Observer “{name}”").format(name=name), text)
+        if stop:
+            _check(net, _("Stop condition"), stop)
+        horizon = _horizon(net, stop, r)
     except ReliabilityError as reason:
         return refused(reason)
     try:
@@ -79,19 +80,21 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
     )
     out = Outcome(
         warnings=list(net.notices),
-        about=[("Unit", unit), ("Seed", str(r.seed)), ("Stop condition", stop or "")],
+        about=[unit_fact(unit), (N_("Seed"), str(r.seed)), (N_("Stop condition"), stop or "")],
     )
-    out.about += [(f"Observer {name}", text) for name, text in observers.items()]
+    out.about += [
+        (_("Observer {name}").format(name=name), text) for name, text in observers.items()
+    ]
     out.state = Marks(mission=horizon, unit=unit)
-    over = f" of {quantity(horizon, unit, 6)}" if horizon < math.inf else ""
-    histories = f"{run.histories:,} {'history' if run.histories == 1 else 'histories'}"
-    out.detail = f"{histories}{over}, {counted(run.firings, 'firing')}; {percent(r.level)} bounds."
+    out.detail = _method(run, unit, r.level)
     if r.precision and (reached := relative_error(run)) > r.precision:
-        out.warnings.append(
-            f"After {histories} the precision is "
-            f"{percent(reached, 2) if reached < math.inf else 'unknown'}, short of the "
-            f"{percent(r.precision)} asked for. Allow more."
+        short = _("After {histories} the precision is {reached}, short of the {wanted} asked for.")
+        short = short.format(
+            histories=_histories(run),
+            reached=percent(reached, 2) if reached < math.inf else _("unknown"),
+            wanted=percent(r.precision),
         )
+        out.warnings.append(sentences(short, _("Allow more.")))
     if observers and horizon < math.inf:
         _add_curves(out, run, exact, unit, r.level)
     if stop:
@@ -103,21 +106,44 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
 
 
 def _add_properties(out: Outcome, exact: Exact) -> None:
-    out.tabs["Properties"] = Listing(exact.properties)
+    out.tabs[N_("Properties")] = Listing(exact.properties)
     out.outputs["properties"] = table_of(exact.properties, "Properties")
     if exact.graph is not None:
-        out.tabs["Markings"] = exact.graph
+        out.tabs[N_("Markings")] = exact.graph
 
 
 def _check(net: PetriNet, what: str, text: str) -> None:
     try:
         net.expression(text)
     except ReliabilityError as reason:
-        raise ReliabilityError(f"{what}: {reason}") from None
+        raise ReliabilityError(named(what, str(reason))) from None
 
 
-def _usual_horizon(net: PetriNet) -> float:
-    """Ten times the longest median delay."""
+def _histories(run: Run) -> str:
+    text = ngettext("{count:,} history", "{count:,} histories", run.histories)
+    return text.format(count=run.histories)
+
+
+def _method(run: Run, unit: str, level: float) -> str:
+    if run.horizon < math.inf:
+        text = _("{histories} of {horizon}, {firings}; {level} bounds.")
+    else:
+        text = _("{histories}, {firings}; {level} bounds.")
+    firings = ngettext("{count:,} firing", "{count:,} firings", run.firings)
+    return text.format(
+        histories=_histories(run),
+        horizon=quantity(run.horizon, unit, 6),
+        firings=firings.format(count=run.firings),
+        level=percent(level),
+    )
+
+
+def _horizon(net: PetriNet, stop: str | None, r: Request) -> float:
+    """As typed; or none if there is a stop condition; or ten times the longest median delay."""
+    if r.horizon is not None:
+        return r.horizon
+    if stop:
+        return math.inf
     medians = [float(law.quantile(0.5)) for law in net.delays if law is not None]
     return rounded(10 * max((m for m in medians if 0 < m < math.inf), default=1), 1)
 
@@ -129,11 +155,11 @@ def _add_curves(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -
         value, low, high = run.curve(name, level)
         frames[name] = pd.DataFrame(
             {
-                "Time": run.times,
-                "Mean": value,
-                "Lower": low,
-                "Upper": high,
-                "Exact": exact.curves.get(name, np.nan),
+                N_("Time"): run.times,
+                N_("Mean"): value,
+                N_("Lower"): low,
+                N_("Upper"): high,
+                N_("Exact"): exact.curves.get(name, np.nan),
             }
         )
         if colour < MAX_CURVES:
@@ -141,40 +167,49 @@ def _add_curves(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -
                 Band(run.times, low, colour=colour, high=high),
                 Curve(run.times, value, name, colour),
             ]
-            marks += (
-                [Curve(run.times, exact.curves[name], "Exact" * (not colour), INK, "dashed")]
-                if name in exact.curves
-                else []
-            )
-    out.tabs["Observers"] = Figure(
-        Scale(with_unit("Time", unit), low=0, high=run.horizon), Scale("Mean over histories"), marks
+            if name in exact.curves:
+                legend = _("Exact") if colour == 0 else ""
+                marks.append(Curve(run.times, exact.curves[name], legend, INK, "dashed"))
+    out.tabs[N_("Observers")] = Figure(
+        Scale(with_unit(N_("Time"), unit), low=0, high=run.horizon),
+        Scale(_("Mean over histories")),
+        marks,
     )
-    out.exported["Curves"] = Listing(stacked(frames, "Observer"), units={"Time": unit})
+    out.exported[N_("Curves")] = Listing(stacked(frames, N_("Observer")), units={"Time": unit})
     out.outputs["curves"] = table_of(
         out.exported["Curves"].frame, "Observers over time", {"Time": unit}
     )
 
 
 def _add_stop(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -> None:
-    lives, (mean, low, high) = run.lifetimes(), run.time_to_stop(level)
+    lives = run.lifetimes()
+    mean, low, high = run.time_to_stop(level)
     if lives.suspensions:
-        out.headline = f"{lives.failures:,} of {lives.units:,} histories stop before the horizon."
+        out.headline = _("{failures:,} of {units:,} histories stop before the horizon.").format(
+            failures=lives.failures, units=lives.units
+        )
         out.notes.append(
-            "The others count as suspensions. Empty the horizon to get the mean time to stop."
+            _("The others count as suspensions. Empty the horizon to get the mean time to stop.")
         )
     else:
-        out.headline = f"The mean time to stop is {quantity(mean, unit)} {interval(low, high)}."
+        out.headline = _("The mean time to stop is {mean} {bounds}.").format(
+            mean=quantity(mean, unit), bounds=interval(low, high)
+        )
     if exact.mean_time is not None:
-        out.headline += f" Exactly, the mean is {quantity(exact.mean_time, unit, 6)}."
-    marks = empirical_marks(kaplan_meier(lives), "sf", "Simulated", 0, level)
-    marks += [] if exact.survival is None else [Curve(*exact.survival, "Exact", INK, "dashed")]
+        exactly = _("Exactly, the mean is {mean}.").format(mean=quantity(exact.mean_time, unit, 6))
+        out.headline = sentences(out.headline, exactly)
+    marks = empirical_marks(kaplan_meier(lives), "sf", N_("Simulated"), 0, level)
+    if exact.survival is not None:
+        marks.append(Curve(*exact.survival, _("Exact"), INK, "dashed"))
     end = run.horizon if lives.suspensions else float(np.quantile(lives.times, 0.995))
-    out.tabs["R(t)"] = function_figure("sf", unit, np.array([0, end or 1]), marks)
+    out.tabs[FUNCTIONS["sf"].tab] = function_figure("sf", unit, np.array([0, end or 1]), marks)
     out.outputs["lifetimes"] = lifetimes_table(LifeData(lives, unit), "Times to stop")
     shares = np.asarray(run.stop_causes(level).value)
     if len(order := [t for t in np.argsort(-shares, kind="stable")[:12] if shares[t]]):
-        figure = out.tabs["Stopped by"] = ranking_bars(
-            [run.rules.transitions[t].name for t in order], shares[order], "Share of the histories"
+        figure = out.tabs[N_("Stopped by")] = ranking_bars(
+            [run.rules.transitions[t].name for t in order],
+            shares[order],
+            N_("Share of the histories"),
         )
         figure.add_notes([percent(share) for share in shares[order]], shares[order])
 
@@ -192,20 +227,21 @@ def _add_estimates(
         value, low, high = map(np.ravel, estimate)
         return pd.DataFrame(
             {
-                "Quantity": kind,
-                "Of": names,
-                "Value": value,
-                "Lower": low,
-                "Upper": high,
-                "Exact": known,
-                "Long run": limits,
+                N_("Quantity"): kind,
+                N_("Of"): names,
+                N_("Value"): value,
+                N_("Lower"): low,
+                N_("Upper"): high,
+                N_("Exact"): known,
+                N_("Long run"): limits,
             }
         )
 
-    transitions, observers = [t.name for t in run.rules.transitions], list(run.observers)
+    transitions = [t.name for t in run.rules.transitions]
+    observers = list(run.observers)
     parts = [
         rows(
-            "Time average",
+            N_("Time average"),
             [name],
             run.average(name, level),
             exact.averages.get(name, np.nan),
@@ -215,7 +251,9 @@ def _add_estimates(
     ]
     if stops:
         whole = run.stopped == run.histories
-        title = with_unit("Mean time to stop" if whole else "Mean time to stop or horizon", unit)
+        title: str = N_("Mean time to stop") if whole else N_("Mean time to stop or horizon")
+        if unit:
+            title = N_("{name} ({unit})").format(name=title, unit=unit_key(unit))
         parts.append(
             rows(
                 title,
@@ -224,29 +262,39 @@ def _add_estimates(
                 exact.mean_time if whole and exact.mean_time is not None else np.nan,
             )
         )
-        causes = rows("Share stopped by", transitions, run.stop_causes(level))
+        causes = rows(N_("Share stopped by"), transitions, run.stop_causes(level))
         parts.append(causes[causes["Value"] > 0].sort_values("Value", ascending=False))
     parts += [
-        rows("Mean tokens", list(run.rules.places), run.markings(level), *exact.tokens),
-        rows("Firings a history", transitions, run.firing_counts(level)),
+        rows(N_("Mean tokens"), list(run.rules.places), run.markings(level), *exact.tokens),
+        rows(N_("Firings a history"), transitions, run.firing_counts(level)),
     ]
     frame = pd.concat([part for part in parts if len(part)], ignore_index=True)
-    out.tabs["Estimates"] = Listing(
+    out.tabs[N_("Estimates")] = Listing(
         frame, digits=6, hidden=[c for c in ("Exact", "Long run") if frame[c].isna().all()]
     )
     out.outputs["estimates"] = table_of(frame, "Estimates")
     if observers and run.horizon < math.inf:
-        name, (value, low, high) = observers[0], run.average(observers[0], level)
-        out.headline += f" “{name}” averages {number(value, 5)} {interval(low, high, 5)}"
-        out.headline += (
-            f"; exactly {number(exact.averages[name], 6)}" if name in exact.averages else ""
+        out.headline = sentences(out.headline, _average(observers[0], run, exact, stops, level))
+    if not out.headline:
+        out.headline = _(
+            "Add an observer or a stop condition. The mean markings and firings are below."
         )
-        out.headline += (
-            f", and {number(exact.limits[name], 6)} in the long run."
-            if name in exact.limits and not stops
-            else "."
-        )
-    out.headline = (
-        out.headline.strip()
-        or "Add an observer or a stop condition. The mean markings and firings are below."
+
+
+def _average(name: str, run: Run, exact: Exact, stops: bool, level: float) -> str:
+    in_the_long_run = name in exact.limits and not stops
+    if name in exact.averages and in_the_long_run:
+        text = _("“{name}” averages {value}; exactly {exact}, and {limit} in the long run.")
+    elif name in exact.averages:
+        text = _("“{name}” averages {value}; exactly {exact}.")
+    elif in_the_long_run:
+        text = _("“{name}” averages {value}, and {limit} in the long run.")
+    else:
+        text = _("“{name}” averages {value}.")
+    value, low, high = run.average(name, level)
+    return text.format(
+        name=name,
+        value=f"{number(value, 5)} {interval(low, high, 5)}",
+        exact=number(exact.averages.get(name), 6),
+        limit=number(exact.limits.get(name), 6),
     )

@@ -14,15 +14,15 @@ from ..engine import Distribution, Distributions, ReliabilityError, age_replacem
 from ..engine.arrays import Array, Progress, progress_part
 from ..engine.errors import name_some
 from ..engine.estimation.meaning import mass_below_zero
-from ..engine.i18n import N_, _, ngettext
+from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.laws import Truncated
 from ..engine.maintenance.planning import Plan
 from ..engine.roles.costs import Costs, costs_by_name
 from ..engine.tables.typed import typed_number
-from ..engine.text import number, percent, quantity, rounded
+from ..engine.text import named, number, percent, quantity, rounded, unit_key
 from ..tables import sheet_of, table_of
 from . import plans
-from .outcome import Listing, Memo, Outcome, named
+from .outcome import Listing, Memo, Outcome, WidgetState
 from .plans import EXAMPLE, Fleet, Terms
 from .provenance import doubt_lines
 from .replacement import Request, add_replacement, add_stock, best_ages, bounds_of
@@ -34,7 +34,7 @@ _NAMED_IN_HEADLINE = 6
 
 
 @dataclass
-class State:
+class State(WidgetState):
     period: float
     terms: Terms
     use_a_year: float
@@ -157,9 +157,9 @@ def _typed_costs(cells: Mapping[str, str]) -> Costs:
 def _show_one(out: Outcome, row: _Row, r: Request) -> None:
     item = row.item
     law = Truncated.of(item.law)
-    out.detail = f"{item.law.describe()}."
+    out.detail = _("{law}.").format(law=item.law.describe())
     if below := mass_below_zero(item.law):
-        out.warnings.append(f"{below} They are left out.")
+        out.warnings.append(sentences(below, _("They are left out.")))
     figures = add_replacement(out, item, law, row.terms, r, row.spread)
     safe = float(law.quantile(1 - r.reliability))
     ends = (math.nan, math.nan)
@@ -168,13 +168,14 @@ def _show_one(out: Outcome, row: _Row, r: Request) -> None:
     out.headline += " " + _("R falls to {share} at {age}.").format(
         share=percent(r.reliability), age=quantity(safe, item.unit)
     )
-    figures.insert(0, (f"Interval for R = {percent(r.reliability)}", safe, *ends, item.unit))
+    title = N_("Interval for R = {reliability}").format(reliability=percent(r.reliability))
+    figures.insert(0, (title, safe, *ends, unit_key(item.unit)))
     period = r.period
     if period is None:
         period = rounded(law.quantile(0.5), 1) or 1.0
     out.state = State(period, row.terms, row.use_a_year)
     stock = add_stock(out, law, period, item.unit, row.terms, r)
-    columns = ["Quantity", "Value", "Lower", "Upper", "Unit"]
+    columns = [N_("Quantity"), N_("Value"), N_("Lower"), N_("Upper"), N_("Unit")]
     out.top = {
         N_("Plan"): Listing(pd.DataFrame(figures, columns=columns), digits=5),
         N_("Fleet"): Listing(pd.DataFrame(stock, columns=columns), hidden=columns[2:]),
@@ -196,8 +197,8 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
                 plans.FAILURE: row.terms.failure,
                 N_("Costs from"): row.terms.costs_from,
                 N_("Replace at"): row.plan.age,
-                "Lower": low,
-                "Upper": high,
+                N_("Lower"): low,
+                N_("Upper"): high,
                 N_("Saving (%)"): 100 * row.plan.saving,
                 plans.UNITS: row.terms.units,
                 N_("Units from"): row.terms.units_from,
@@ -207,21 +208,26 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
             }
         records.append(record)
     frame = pd.DataFrame(records)
-    frame.insert(7, "Unit", frame.pop("Unit"))
-    hidden = ["Doubts", "Costs from", "Units from", *(n for n in frame if frame[n].isna().all())]
+    frame.insert(7, N_("Unit"), frame.pop("Unit"))
+    hidden = [
+        N_("Doubts"),
+        N_("Costs from"),
+        N_("Units from"),
+        *(n for n in frame if frame[n].isna().all()),
+    ]
     units = {}
     if frame["Unit"].nunique() == 1:
-        hidden.append("Unit")
-        units["Replace at"] = shown.item.unit
+        hidden.append(N_("Unit"))
+        units[N_("Replace at")] = shown.item.unit
     names = [item.name for item in laws]
     examples = {}
     overrides = {
-        "Replace at": pd.Series(_("at failure"), frame.index[frame["Replace at"] == np.inf])
+        N_("Replace at"): pd.Series(_("at failure"), frame.index[frame["Replace at"] == np.inf])
     }
     for column, source in (
-        (plans.PLANNED, "Costs from"),
-        (plans.FAILURE, "Costs from"),
-        (plans.UNITS, "Units from"),
+        (plans.PLANNED, N_("Costs from")),
+        (plans.FAILURE, N_("Costs from")),
+        (plans.UNITS, N_("Units from")),
     ):
         typed = pd.Series([r.by_law.get(name, {}).get(column) for name in names], dtype=object)
         overrides[column] = typed.dropna()
@@ -277,9 +283,11 @@ def _add_due(out: Outcome, rows: Mapping[str, _Row]) -> str:
     frames = [row.due for row in rows.values() if row.due is not None]
     if not frames:
         return ""
-    due = pd.concat(frames).sort_values(["Days left", "Left"], kind="stable", ignore_index=True)
+    due = pd.concat(frames).sort_values(
+        [N_("Days left"), N_("Left")], kind="stable", ignore_index=True
+    )
     overdue = (due["Left"] <= 0).to_numpy()
-    hidden = ["Overdue", *(name for name in due if due[name].isna().all())]
+    hidden = [N_("Overdue"), *(name for name in due if due[name].isna().all())]
     listing = Listing(due, hidden=hidden, flagged=overdue, digits=5)
     first = next(iter(out.tabs))
     out.tabs = {first: out.tabs[first], N_("Due"): listing, **out.tabs}

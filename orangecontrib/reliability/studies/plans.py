@@ -74,7 +74,8 @@ def terms_for(
         failure = planned * EXAMPLE_RATIO
     units, units_from = first("units")
     if in_service and math.isnan(typed.units) and math.isnan(general.units):
-        units, units_from = in_service, IN_SERVICE
+        units = in_service
+        units_from = IN_SERVICE
     elif math.isnan(units):
         units = EXAMPLE_FLEET
     if not (units >= 1 and units == int(units)):
@@ -122,16 +123,16 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
         if column := named.get("component") or roles.group or named.get("equipment"):
             groups = spellings_of(sheet, column)
     units = pd.DataFrame({"age": ages, "law": _laws_of(groups, laws, len(ages))})
-    others = sheet.frame.reset_index(drop=True).reindex(columns=["Use per day", "As of"])
+    others = sheet.frame.reset_index(drop=True).reindex(columns=[N_("Use per day"), N_("As of")])
     units["use"] = pd.to_numeric(others["Use per day"], errors="coerce")
     units["as_of"] = others["As of"] if others["As of"].dtype.kind == "M" else pd.NaT
     units["label"] = [_("row {row}").format(row=row) for row in sheet.rows[: len(ages)]]
     if "equipment" in named:
         units["label"] = np.asarray(spellings_of(sheet, named["equipment"]), dtype=str)
     if "Position" in sheet.names:
-        units["label"] += " " + np.asarray(spellings_of(sheet, "Position"), dtype=object).astype(
-            str
-        )
+        units["label"] += " " + np.asarray(
+            spellings_of(sheet, N_("Position")), dtype=object
+        ).astype(str)
     warnings = []
     usable = units["age"].between(0, np.inf, inclusive="left")
     if "time" not in marked_variables(table) and not usable.all():

@@ -11,8 +11,9 @@ from Orange.data import Table
 
 from ..engine import Distributions
 from ..engine.origin import Doubt, Origin
+from ..engine.text import named
 from ..tables import origin_of, set_origin
-from .outcome import Memo, Outcome, named
+from .outcome import Memo, Outcome
 
 
 def origin_among(inputs: Iterable[Table | Distributions | None]) -> Origin:

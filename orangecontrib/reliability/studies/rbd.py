@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -12,19 +12,36 @@ from ..engine import BlockDiagram, Distribution, Distributions, Law, Reliability
 from ..engine.arrays import Array, Progress
 from ..engine.errors import name_some
 from ..engine.estimation.meaning import mass_below_zero
-from ..engine.i18n import _, ngettext
-from ..engine.models.diagrams import as_net, as_tree, diagram_of, node_names, specs_in
+from ..engine.i18n import N_, _, ngettext, sentences
+from ..engine.models.diagrams import (
+    as_net,
+    as_tree,
+    diagram_bounds,
+    diagram_of,
+    node_names,
+    specs_in,
+)
 from ..engine.models.model import Model
 from ..engine.origin import Origin
 from ..engine.roles.questions import Option, Question, Topic
 from ..engine.specs import inputs_among, unit_among
-from ..engine.text import counted, interval, number, percent, probability, quantity, rounded
+from ..engine.text import (
+    interval,
+    named,
+    number,
+    percent,
+    probability,
+    quantity,
+    rounded,
+    unit_key,
+    whole,
+)
 from ..engine.units import per
 from ..tables import table_of
-from .curves import function_figure
+from .curves import FUNCTIONS, function_figure
 from .figure import FAINT, Band, Curve, Figure, Mark, Rule, Scale
 from .marks import Marks, refused
-from .outcome import Listing, Memo, Outcome, named, with_unit
+from .outcome import Listing, Memo, Outcome, unit_fact, with_unit
 from .provenance import doubt_lines
 from .tree_views import Views, add_cut_sets, add_importance, has_cut_sets, sets_listing
 
@@ -32,7 +49,7 @@ _NONE = (math.nan, math.nan)
 _BLOCKS_DRAWN = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     unit: str = ""
     name: str = ""
@@ -59,10 +76,11 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
     used = inputs_among(specs_in(model), laws)
     out.doubts = doubt_lines(Origin.joined(item.origin for item in used))
     if observed := [item.name for item in used if item.cycle and system.repairs]:
-        out.detail += " " + _(
+        as_logged = _(
             "A block fed by FMD is as available as in its log, with waiting and planned stops, "
             "unless it has a repair law of another source."
         )
+        out.detail = sentences(out.detail, as_logged)
         if missing := [item.name for item in lives if item.cycle and item.name not in observed]:
             text = _("These machines of the log are not in the diagram: {machines}.")
             out.notes.append(text.format(machines=name_some(missing)))
@@ -84,8 +102,8 @@ def _offer(count: int) -> Question:
             Option(1, _("In parallel: one is enough")),
         ]
     if count > 2:
-        label = _("k out of {count}").format(count=count)
-        options.append(Option("vote", label, counts=(2, count - 1)))
+        vote = _("k out of {count}").format(count=count)
+        options.append(Option("vote", vote, counts=(2, count - 1)))
     options.append(Option("example", _("Keep the example")))
     return Question(Topic.STRUCTURE, text.format(count=count), tuple(options))
 
@@ -99,9 +117,11 @@ def _study(
     memo: Memo,
     progress: Progress,
 ) -> Outcome:
-    tree, out = system.tree, Outcome(about=[("Unit", unit)])
+    tree = system.tree
+    unit = unit_key(unit)
+    out = Outcome(about=[unit_fact(unit)])
     out.warnings = [
-        named(name, f"{below} They count as failed from the start.")
+        named(name, sentences(below, _("They count as failed from the start.")))
         for name, law in system.blocks.items()
         if isinstance(law, Law) and (below := mass_below_zero(law))
     ]
@@ -110,15 +130,20 @@ def _study(
         marks.mission, rows = _over_time(out, model, system, laws, unit, r, memo, progress)
     else:
         rows = [
-            ("Reliability", system.sf(0), *_NONE, ""),
-            ("Unreliability", system.cdf(0), *_NONE, ""),
+            (N_("Reliability"), system.sf(0), *_NONE, ""),
+            (N_("Unreliability"), system.cdf(0), *_NONE, ""),
         ]
-        out.headline = f"The system's reliability is {probability(system.sf(0), system.cdf(0))}."
+        out.headline = _("The system's reliability is {probability}.").format(
+            probability=probability(system.sf(0), system.cdf(0))
+        )
     if system.repairs and marks.mission is not None:
         rows += _availability(out, system, marks.mission, unit)
-    figures = pd.DataFrame(rows, columns=["Quantity", "Value", "Lower", "Upper", "Unit"])
-    out.tabs["Figures"] = Listing(
-        figures, digits=6, hidden=["Lower", "Upper"] * bool(figures["Lower"].isna().all())
+    figures = pd.DataFrame(
+        rows, columns=[N_("Quantity"), N_("Value"), N_("Lower"), N_("Upper"), N_("Unit")]
+    )
+    unbounded = figures["Lower"].isna().all()
+    out.tabs[N_("Figures")] = Listing(
+        figures, digits=6, hidden=["Lower", "Upper"] if unbounded else []
     )
     cuts = has_cut_sets(out, tree, r.views, memo, progress)
     importance = memo.get(
@@ -126,23 +151,22 @@ def _study(
         (system, marks.mission, cuts),
         lambda: tree.importance(marks.mission, cuts, progress),
     )
-    marks.heat = add_importance(out, importance, r.views, "Block")
-    out.detail = (
-        "Exact, for "
-        f"{counted(len(system.blocks), 'independent block')}"
-        f"{', with no repair in R(t)' * bool(system.repairs)}.{out.detail}"
-    )
+    marks.heat = add_importance(out, importance, r.views, N_("Block"))
+    out.detail = sentences(_method(system), out.detail)
     if cuts:
         if single := add_cut_sets(out, tree, marks.mission, importance, r.views):
-            out.headline += (
-                f" Single point{'s' * (len(single) > 1)} of failure: {name_some(single, 4)}."
+            weak = ngettext(
+                "Single point of failure: {names}.",
+                "Single points of failure: {names}.",
+                len(single),
             )
+            out.headline = sentences(out.headline, weak.format(names=name_some(single, 4)))
         _add_paths(out, system, importance, r.views, progress)
     out.outputs |= {
         "distribution": memo.get(
             "sent",
             (system, r.name),
-            lambda: Distributions([Distribution(r.name.strip() or "System", system, unit)]),
+            lambda: Distributions([Distribution(r.name.strip() or N_("System"), system, unit)]),
         ),
         "figures": table_of(figures, "System figures"),
         "tree": memo.get("tree", (system,), lambda: as_tree(model, system, laws, unit)),
@@ -156,6 +180,23 @@ def _study(
     return out
 
 
+def _method(system: BlockDiagram) -> str:
+    count = len(system.blocks)
+    if system.repairs:
+        text = ngettext(
+            "Exact, for {count:,} independent block, with no repair in R(t).",
+            "Exact, for {count:,} independent blocks, with no repair in R(t).",
+            count,
+        )
+    else:
+        text = ngettext(
+            "Exact, for {count:,} independent block.",
+            "Exact, for {count:,} independent blocks.",
+            count,
+        )
+    return text.format(count=count)
+
+
 def _add_paths(
     out: Outcome, system: BlockDiagram, importance: pd.DataFrame, views: Views, progress: Progress
 ) -> None:
@@ -167,24 +208,27 @@ def _add_paths(
     paths = sets_listing(
         system.minimal_paths(views.listed),
         (1 - importance["Probability"]).to_dict(),
-        "Path",
+        N_("Path"),
         views.picked,
     )
-    out.tabs["Paths"], out.outputs["paths"] = paths, table_of(paths.frame, "Minimal paths")
-    out.detail += (
-        f" {counted(system.tree.cut_set_count(), 'minimal cut')}, {counted(count, 'minimal path')}."
+    out.tabs[N_("Paths")] = paths
+    out.outputs["paths"] = table_of(paths.frame, "Minimal paths")
+    cut_count = system.tree.cut_set_count()
+    of_cuts = ngettext("{count} minimal cut", "{count} minimal cuts", cut_count)
+    of_paths = ngettext("{count} minimal path", "{count} minimal paths", count)
+    counts = _("{cuts}, {paths}.").format(
+        cuts=of_cuts.format(count=whole(cut_count)), paths=of_paths.format(count=whole(count))
     )
+    out.detail = sentences(out.detail, counts)
 
 
 def _whole_life(law: Law) -> tuple[float, float, Array]:
     """An age by which nearly all failures have happened; the MTTF; and B1, B10 and B50."""
     with np.errstate(all="ignore"):
         first, last = -law.log_sf(np.array([0, np.inf]))
-        reach = (
-            np.minimum([0.7, 4.6], np.array([0.5, 0.99]) * (last - first))
-            if first < last
-            else [0, 0]
-        )
+        reach = np.zeros(2)
+        if first < last:
+            reach = np.minimum([0.7, 4.6], np.array([0.5, 0.99]) * (last - first))
         ages = law.age_at(np.r_[first + reach, -np.log([0.99, 0.9, 0.5])])
     median, late = ages[:2]
     return float(min(late, 8 * median)) if 0 < median < math.inf else 1.0, law.mean(), ages[2:]
@@ -203,111 +247,97 @@ def _over_time(
     span, mean, lives = memo.get("life", (system,), lambda: _whole_life(system))
     mission = rounded(span / 6, 1) if r.mission is None else r.mission
     if mission < 0:
-        raise ReliabilityError("The mission time cannot be negative. Correct it.")
+        raise ReliabilityError(_("The mission time cannot be negative. Correct it."))
     ages = np.r_[np.linspace(0, max(span, 1.1 * mission), 201), mission]
-    failed, working = system.tree.event_chances(ages)
-    hazard, rate = system.cumulative_hazard(ages), system.hazard(ages)
-    spread = _spread(model, laws, unit, ages, r.level, progress)
-    with np.errstate(all="ignore"):
-        low, high = (np.exp(-hazard * np.exp(sign * spread)) for sign in (1, -1))
+    failed, working = system.tree.event_probabilities(ages)
+    hazard = system.cumulative_hazard(ages)
+    rate = system.hazard(ages)
+    low, high = diagram_bounds(model, system, laws, unit, ages, r.level, progress)
     curves = pd.DataFrame(
         {
-            "Age": ages,
+            N_("Age"): ages,
             "R": np.exp(-hazard),
-            "Lower": low,
-            "Upper": high,
+            N_("Lower"): low,
+            N_("Upper"): high,
             "F": -np.expm1(-hazard),
-            "Failure rate": rate,
+            N_("Failure rate"): rate,
         }
     )
-    now, curves, ages = curves.iloc[-1], curves.iloc[:-1], ages[:-1]
+    now = curves.iloc[-1]
+    curves = curves.iloc[:-1]
+    ages = ages[:-1]
     at = number(mission, 6)
-    bounds = "" if np.isnan(now["Lower"]) else f" {interval(now['Lower'], now['Upper'])}"
-    out.headline = (
-        f"R({quantity(mission, unit, 6)}) = "
-        f"{probability(now['R'], now['F'], 4 if bounds else 6)}{bounds}. MTTF "
-        f"{quantity(mean, unit)}."
-    )
-    out.detail = f" {percent(r.level)} bounds from the fitted laws, by the delta method." * bool(
-        bounds
+    if np.isnan(now["Lower"]):
+        reliability = probability(now["R"], now["F"], 6)
+    else:
+        reliability = f"{probability(now['R'], now['F'], 4)} {interval(now['Lower'], now['Upper'])}"
+        method = _("{level} bounds from the fitted laws, by the delta method.")
+        out.detail = method.format(level=percent(r.level))
+    out.headline = _("R({time}) = {reliability}. MTTF {mean}.").format(
+        time=quantity(mission, unit, 6), reliability=reliability, mean=quantity(mean, unit)
     )
     marks: list[Mark] = [Band(ages, low[:-1], high=high[:-1])]
     names = system.tree.logic.events
     for colour, row in enumerate(np.argsort(-failed[:, -1], kind="stable")[:_BLOCKS_DRAWN], 1):
         marks.append(Curve(ages, working[row, :-1], names[row], colour, "thin"))
-    marks.insert(1, Curve(ages, curves["R"].to_numpy(), "System"))
-    out.tabs["R(t)"] = function_figure("sf", unit, ages, marks)
-    out.tabs["Failure rate"] = function_figure("hazard", unit, ages, [Curve(ages, rate[:-1])])
-    for title in ("R(t)", "Failure rate"):
-        out.tabs[title].rules.append(Rule(mission, "Mission", setting="mission"))  # type: ignore[union-attr]
+    marks.insert(1, Curve(ages, curves["R"].to_numpy(), _("System")))
+    for function, drawn in (("sf", marks), ("hazard", [Curve(ages, rate[:-1])])):
+        figure = function_figure(function, unit, ages, list(drawn))
+        figure.rules.append(Rule(mission, _("Mission"), setting="mission"))
+        out.tabs[FUNCTIONS[function].tab] = figure
     blocks = pd.DataFrame(
-        {f"R of {name}": working[row, :-1] for row, name in enumerate(names[:500])}
+        {
+            N_("R of {name}").format(name=name): working[row, :-1]
+            for row, name in enumerate(names[:500])
+        }
     )
     units = {"Age": unit, "Failure rate": per(unit)}
-    out.exported["Curves"] = Listing(pd.concat([curves, blocks], axis=1), units=units)
+    out.exported[N_("Curves")] = Listing(pd.concat([curves, blocks], axis=1), units=units)
     out.outputs["curves"] = table_of(out.exported["Curves"].frame, "System curves", units)
     return mission, [
         (f"R({at})", now["R"], now["Lower"], now["Upper"], ""),
         (f"F({at})", now["F"], 1 - now["Upper"], 1 - now["Lower"], ""),
         (f"λ({at})", now["Failure rate"], *_NONE, per(unit)),
-        ("MTTF", mean, *_NONE, unit),
+        (N_("MTTF"), mean, *_NONE, unit),
         *(
-            (f"B{share} life", life, *_NONE, unit)
+            (N_("B{percent} life").format(percent=share), life, *_NONE, unit)
             for share, life in zip((1, 10, 50), lives, strict=True)
         ),
     ]
 
 
-def _spread(
-    model: Model, laws: Distributions, unit: str, ages: Array, level: float, progress: Progress
-) -> Array:
-    """The half-width of the bounds on ln H, over the fits in use. NaN if there is none."""
-    fits = {id(x.fit): x.fit for x in inputs_among(specs_in(model), laws) if x.fit is not None}
-    halves = []
-    for index, fit in enumerate(fits.values()):
-        progress(index / len(fits))
-
-        def log_hazard(law: Law, fit: object = fit) -> Array:
-            moved = [replace(x, law=law) if x.fit is fit else x for x in laws]
-            return np.log(diagram_of(model, moved, unit).cumulative_hazard(ages))
-
-        try:
-            low, high = fit.bounds_of(log_hazard, level)
-        except ReliabilityError:  # a rank regression with no bounds: half a band would mislead
-            return np.full(len(ages), np.nan)
-        halves.append(np.subtract(high, low, out=np.zeros(len(ages)), where=low < high) / 2)
-    return np.sqrt(np.square(halves).sum(axis=0)) if halves else np.full(len(ages), np.nan)
-
-
 def _availability(out: Outcome, system: BlockDiagram, mission: float, unit: str) -> list[tuple]:
-    steady, times = system.long_run(), np.linspace(0, 1.1 * mission or 1, 201)
+    steady = system.long_run()
+    times = np.linspace(0, 1.1 * mission or 1, 201)
     up = np.asarray(system.availability(np.r_[times, mission]))
     if unrepaired := [
         n for n, law in system.blocks.items() if isinstance(law, Law) and n not in system.repairs
     ]:
         out.notes.append(
-            f"With no repair law, {name_some(unrepaired)} will in the long run have failed for "
-            "good."
+            _("With no repair law, {names} will in the long run have failed for good.").format(
+                names=name_some(unrepaired)
+            )
         )
-    out.headline += (
-        f" Long-run availability {probability(steady.availability, steady.unavailability)}."
+    long_run = _("Long-run availability {availability}.").format(
+        availability=probability(steady.availability, steady.unavailability)
     )
+    out.headline = sentences(out.headline, long_run)
     marks: list[Mark] = [Curve(times, up[:-1], "A(t)")]
     if not unrepaired:
-        marks.append(Curve(times, 0 * times + steady.availability, "Limit", FAINT, "dashed"))
-    out.tabs["Availability"] = Figure(
-        Scale(with_unit("Time from new", unit), low=0, high=times[-1]),
-        Scale("Availability A(t)"),
+        marks.append(Curve(times, 0 * times + steady.availability, _("Limit"), FAINT, "dashed"))
+    out.tabs[N_("Availability")] = Figure(
+        Scale(with_unit(N_("Time from new"), unit), low=0, high=times[-1]),
+        Scale(_("Availability A(t)")),
         marks,
     )
-    curve = pd.DataFrame({"Time": times, "Availability": up[:-1]})
-    out.exported["Availability curve"] = Listing(curve, units={"Time": unit})
+    curve = pd.DataFrame({N_("Time"): times, N_("Availability"): up[:-1]})
+    out.exported[N_("Availability curve")] = Listing(curve, units={"Time": unit})
     out.outputs["availability"] = table_of(curve, "System availability", {"Time": unit})
     return [
         (f"A({number(mission, 6)})", up[-1], *_NONE, ""),
-        ("Long-run availability", steady.availability, *_NONE, ""),
-        ("Long-run unavailability", steady.unavailability, *_NONE, ""),
-        ("Failure frequency", steady.frequency, *_NONE, per(unit)),
-        ("MUT", steady.mut, *_NONE, unit),
-        ("MDT", steady.mdt, *_NONE, unit),
+        (N_("Long-run availability"), steady.availability, *_NONE, ""),
+        (N_("Long-run unavailability"), steady.unavailability, *_NONE, ""),
+        (N_("Failure frequency"), steady.frequency, *_NONE, per(unit)),
+        (N_("MUT"), steady.mut, *_NONE, unit),
+        (N_("MDT"), steady.mdt, *_NONE, unit),
     ]

@@ -22,9 +22,11 @@ from ..marked_log import is_marked_log, log_of
 from ..tables import sheet_of
 from . import log_input
 from .columns import resolved
+from .fmd import TBF_TABLE
+from .outcome import WidgetState
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     columns: Mapping[str, str]
     #: "ages", "gaps", or "" to tell from the header.
@@ -41,7 +43,7 @@ class Request:
 
 
 @dataclass
-class State:
+class State(WidgetState):
     guessed: dict[str, str]
     period: float | None = None
     #: Whether the input is a dated log from Maintenance Log, which needs no columns chosen.
@@ -83,7 +85,7 @@ def records_of(table: Table, r: Request, state: State) -> Records:
         kinds = source.reading.tables[0].kinds
         planned = np.array([kinds.get(code) != FAILURE for code in labels.categories])[labels.codes]
     gaps = r.values == "gaps" or (
-        not r.values and (is_gap(columns.get("age", "")) or table.name == "TBF")
+        not r.values and (is_gap(columns.get("age", "")) or table.name == TBF_TABLE)
     )
     events, unit, warnings = read_events(sheet, columns, gaps, r.since, r.until, r.unit, planned)
     return Records(source, events, unit, gaps, warnings)

@@ -10,24 +10,25 @@ from Orange.data import Table
 
 from ..engine import ReliabilityError
 from ..engine.arrays import Progress
-from ..engine.i18n import _
+from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance.events import Events, Trend, mean_cumulative, trend_tests
-from ..engine.maintenance.processes import PROCESSES, Geometric, PowerLaw, Process
-from ..engine.text import counted, number, percent, quantity, rounded
+from ..engine.maintenance.processes import PROCESSES, PowerLaw, Process
+from ..engine.text import number, percent, quantity, quantity_key, rounded, unit_key
 from ..engine.units import per
 from ..tables import table_of
 from .curves import age_scale
 from .figure import FAINT, INK, Band, Bars, Curve, Figure, Mark, Points, Scale, steps, thinned
-from .outcome import Listing, Outcome, stacked, with_unit
+from .outcome import Listing, Outcome, stacked, unit_fact, with_unit
 from .records import Request, State, records_of
 
 _LANES = 80
 
 
 def study(table: Table, r: Request, progress: Progress) -> Outcome:
-    out = Outcome(state=State({}))
+    state = State({})
+    out = Outcome(state=state)
     try:
-        records = records_of(table, r, out.state)
+        records = records_of(table, r, state)
     except ReliabilityError as reason:
         out.error = str(reason)
         return out
@@ -48,7 +49,8 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
         try:
             models[key] = kind(events)
         except ReliabilityError as reason:
-            (out.warnings if key == r.model else out.notes).append(str(reason))
+            remarks = out.warnings if key == r.model else out.notes
+            remarks.append(str(reason))
     models = dict(sorted(models.items(), key=lambda item: item[1].aic))
     key = r.model if r.model in models else next(iter(models))
     if (
@@ -59,32 +61,34 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
     ):
         key = "homogeneous"
         out.notes.append(
-            "No model beats the constant rate by 2 in AIC, so the constant rate is used."
+            _("No model beats the constant rate by 2 in AIC, so the constant rate is used.")
         )
-    period = out.state.period = rounded(events.end.max() / 10, 1) if r.period is None else r.period
+    period = state.period = rounded(events.end.max() / 10, 1) if r.period is None else r.period
     results = {m.title: _results(m, period, r.level, unit) for m in models.values()}
-    model, mcf = models[key], mean_cumulative(events, r.level)
+    model = models[key]
+    mcf = mean_cumulative(events, r.level)
     trends = trend_tests(events)
     tests = pd.DataFrame(
         [(name, t.statistic, t.p_value) for name, t in trends.items()],
-        columns=["Test", "Statistic", "p-value"],
+        columns=[N_("Test"), N_("Statistic"), N_("p-value")],
     )
     _describe(out, events, trends.get("Laplace"), model, period, unit, r.level, gaps)
     ranking = pd.DataFrame(
-        {"Model": m.title, "AIC": m.aic, "Log-likelihood": m.loglik} for m in models.values()
+        {N_("Model"): m.title, N_("AIC"): m.aic, N_("Log-likelihood"): m.loglik}
+        for m in models.values()
     )
     out.top = {
-        "Models": Listing(ranking, list(models), [key], hidden=["Log-likelihood"]),
-        "Estimates": Listing(results[model.title]),
+        N_("Models"): Listing(ranking, list(models), [key], hidden=["Log-likelihood"]),
+        N_("Estimates"): Listing(results[model.title]),
     }
     out.tabs = {
         **_figures(events, model, models.get("power_law"), mcf, unit),
-        "Trend tests": Listing(tests),
-        "MCF table": Listing(mcf, units={"Age": unit}),
+        N_("Trend tests"): Listing(tests),
+        N_("MCF table"): Listing(mcf, units={"Age": unit}),
     }
     records.source.show_codes(out)
-    every = stacked(results, "Model")
-    out.exported["All models"] = Listing(every)
+    every = stacked(results, N_("Model"))
+    out.exported[N_("All models")] = Listing(every)
     out.outputs = {
         "mcf": table_of(mcf, "Mean cumulative function", {"Age": unit}),
         "models": table_of(ranking, "Models"),
@@ -95,24 +99,27 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
 
 
 def _results(model: Process, period: float, level: float, unit: str) -> pd.DataFrame:
-    bounds, units = model.bounds(level), {0: "", 1: unit, -1: per(unit)}
+    bounds = model.bounds(level)
+    units = {0: "", 1: unit_key(unit), -1: per(unit)}
     rows = [
-        (label, model.params[name], *bounds[name], units[power])
-        for name, (label, power) in model.parameters.items()
+        (p.title, model.params[name], *bounds[name], units[p.dimension])
+        for name, p in model.parameters.items()
     ]
     rate, low, high = (
         1 / value if value > 1e-300 else math.inf for value in model.present_rate(level)
     )
     rows += [
-        ("Present MTBF", rate, high, low, unit),
+        (N_("Present MTBF"), rate, high, low, unit_key(unit)),
         (
-            f"Failures in the next {quantity(period, unit)}",
+            N_("Failures in the next {period}").format(period=quantity_key(period, unit)),
             *model.expected_failures(period, level),
             "",
         ),
-        ("Chance of none", model.chance_of_none(period), math.nan, math.nan, ""),
+        (N_("Chance of none"), model.chance_of_none(period), math.nan, math.nan, ""),
     ]
-    return pd.DataFrame(rows, columns=["Quantity", "Estimate", "Lower", "Upper", "Unit"])
+    return pd.DataFrame(
+        rows, columns=[N_("Quantity"), N_("Estimate"), N_("Lower"), N_("Upper"), N_("Unit")]
+    )
 
 
 def _describe(
@@ -125,48 +132,71 @@ def _describe(
     level: float,
     gaps: bool,
 ) -> None:
-    if test is None:
-        trend = "There are too few failures to test for a trend."
+    if model.explodes:
+        forecast = _("Expect at least {count} failures in the next {period}.")
     else:
-        said = (
-            "No trend is found"
-            if test.p_value > 1 - level
-            else f"Failures come {'faster' if test.worsening else 'more slowly'} with age"
-        )
-        trend = f"{said} (Laplace, p = {number(test.p_value, 2)})."
-    explosive = isinstance(model, Geometric) and model.params["ratio"] > 1
-    out.headline = (
-        f"{trend} Expect {'at least ' * explosive}{number(model.expected_failures(period)[0], 3)} "
-        f"failures in the next {quantity(period, unit)}."
+        forecast = _("Expect {count} failures in the next {period}.")
+    expected = number(model.expected_failures(period)[0], 3)
+    out.headline = sentences(
+        _trend(test, level), forecast.format(count=expected, period=quantity(period, unit))
     )
-    if explosive:
+    if model.explodes:
         out.notes.append(
-            "With k above 1 the geometric model has no finite mean count, so the forecast keeps "
-            "each unit's present rate."
+            _(
+                "With k above 1 the geometric model has no finite mean count, so the forecast "
+                "keeps each unit's present rate."
+            )
         )
-    band = "Lawless-Nadeau" if len(events.names) > 1 else "Poisson"
-    out.detail = (
-        f"{counted(len(events.age), 'failure')} on "
-        f"{counted(len(events.names), 'unit')}{', from cumulated times between failures' * gaps}; "
-        f"model: {model.title}, by maximum likelihood; {percent(level)} bounds; {band} band."
+    if gaps:
+        method = _(
+            "{failures} on {units}, from cumulated times between failures; model: {model}, by "
+            "maximum likelihood; {level} bounds; {band} band."
+        )
+    else:
+        method = _(
+            "{failures} on {units}; model: {model}, by maximum likelihood; {level} bounds; {band} "
+            "band."
+        )
+    failures = len(events.age)
+    units = len(events.names)
+    out.detail = method.format(
+        failures=ngettext("{count:,} failure", "{count:,} failures", failures).format(
+            count=failures
+        ),
+        units=ngettext("{count:,} unit", "{count:,} units", units).format(count=units),
+        model=model.title,
+        level=percent(level),
+        band=_("Lawless-Nadeau") if units > 1 else _("Poisson"),
     )
-    out.about = [
-        ("Unit", unit),
-        ("Equipment", ", ".join(events.names[:30]) + ", …" * (len(events.names) > 30)),
-    ]
+    names = events.names if units <= 30 else [*events.names[:30], "…"]
+    out.about = [unit_fact(unit), (_("Equipment"), ", ".join(names))]
+
+
+def _trend(test: Trend | None, level: float) -> str:
+    if test is None:
+        return _("There are too few failures to test for a trend.")
+    if test.p_value > 1 - level:
+        text = _("No trend is found (Laplace, p = {p}).")
+    elif test.worsening:
+        text = _("Failures come faster with age (Laplace, p = {p}).")
+    else:
+        text = _("Failures come more slowly with age (Laplace, p = {p}).")
+    return text.format(p=number(test.p_value, 2))
 
 
 def _figures(
     events: Events, model: Process, power: Process | None, mcf: pd.DataFrame, unit: str
 ) -> dict[str, Figure]:
     first, last = float(events.start.min()), float(events.end.max())
-    ages, seen = np.linspace(first, last, 401)[1:], mcf["Age"].to_numpy()
+    ages = np.linspace(first, last, 401)[1:]
+    seen = mcf["Age"].to_numpy()
     x, y, low, high = steps(
-        np.r_[seen, last], *((0, np.r_[mcf[c], mcf[c].iloc[-1]]) for c in ("MCF", "Lower", "Upper"))
+        np.r_[seen, last],
+        *((0, np.r_[mcf[c], mcf[c].iloc[-1]]) for c in (N_("MCF"), N_("Lower"), N_("Upper"))),
     )
     counts: list[Mark] = [
         Band(x, low, high=high),
-        Curve(x, y, "Observed"),
+        Curve(x, y, _("Observed")),
         Curve(ages, model.mean_count(ages), model.title, 1, "dashed"),
     ]
     edges = np.linspace(first, last, int(np.clip(np.sqrt(len(events.age)) + 1, 2, 30)) + 1)
@@ -174,15 +204,15 @@ def _figures(
     observed = np.histogram(events.age, edges)[0] / np.where(watched > 0, watched, np.inf)
     rates = model.rate(ages)
     bars: list[Mark] = [
-        Bars(edges[:-1], 0 * observed, "Observed", x1=edges[1:], y1=observed, pale=True),
+        Bars(edges[:-1], 0 * observed, N_("Observed"), x1=edges[1:], y1=observed, pale=True),
         Curve(ages, rates, model.title, 1),
     ]
     top = 1.15 * max(observed.max(), np.nanmax(rates[10:], initial=0))
     log_age, log_mtbf = thinned(np.log(seen), np.log((seen - first) / mcf["MCF"].to_numpy()))
     duane = Figure(
-        Scale(with_unit("Age", unit), log=True),
-        Scale(with_unit("Cumulative MTBF", unit), log=True),
-        [Points(log_age, log_mtbf, "Observed")],
+        Scale(with_unit(N_("Age"), unit), log=True),
+        Scale(with_unit(N_("Cumulative MTBF"), unit), log=True),
+        [Points(log_age, log_mtbf, _("Observed"))],
     )
     if isinstance(power, PowerLaw):
         line = np.geomspace(seen[0], last, 60)
@@ -190,45 +220,45 @@ def _figures(
             Curve(
                 np.log(line),
                 np.log((line - first) / np.maximum(power.mean_count(line), 1e-300)),
-                "Power law",
+                _("Power law"),
                 1,
             )
         )
-        duane.caption = f"Growth slope 1 − β = {number(1 - power.beta, 3)}"
+        duane.caption = _("Growth slope 1 − β = {slope}").format(slope=number(1 - power.beta, 3))
     return {
-        "MCF": Figure(age_scale(unit), Scale("Mean failures a unit", low=0), counts),
-        "Events": _event_plot(events, unit),
-        "Rate": Figure(
+        N_("MCF"): Figure(age_scale(unit), Scale(_("Mean failures per unit"), low=0), counts),
+        N_("Events"): _event_plot(events, unit),
+        N_("Rate"): Figure(
             age_scale(unit),
-            Scale(with_unit("Rate of occurrence", per(unit)), low=0, high=top),
+            Scale(with_unit(N_("Rate of occurrence"), per(unit)), low=0, high=top),
             bars,
         ),
-        "Duane": duane,
+        N_("Duane"): duane,
     }
 
 
 def _event_plot(events: Events, unit: str) -> Figure:
     lanes = min(len(events.names), _LANES)
-    y, rows = -np.arange(lanes, dtype=float), np.flatnonzero(events.unit < lanes)
+    y = -np.arange(lanes, dtype=float)
+    rows = np.flatnonzero(events.unit < lanes)
     pixels = np.round(events.age[rows] / events.end.max() * 400) + 1000 * events.unit[rows]
     rows = rows[np.unique(pixels, return_index=True)[1]]
     marks: list[Mark] = [
         Curve(
             np.c_[events.start, events.end][:lanes].ravel(),
             np.repeat(y, 2),
-            "Watched",
+            _("Watched"),
             FAINT,
             "pairs",
         ),
-        Points(events.age[rows], -1.0 * events.unit[rows], "Failure", 1, "x"),
-        Points(events.end[:lanes], y, "End of record", INK, "|"),
+        Points(events.age[rows], -1.0 * events.unit[rows], _("Failure"), 1, "x"),
+        Points(events.end[:lanes], y, _("End of record"), INK, "|"),
     ]
     side = Scale(
         ticks=list(zip(y.tolist(), events.names, strict=False)), low=y[-1] - 1, high=1, grid=False
     )
-    return Figure(
-        age_scale(unit),
-        side,
-        marks,
-        caption=f"The first {lanes} of {len(events.names):,} units" * (lanes < len(events.names)),
-    )
+    figure = Figure(age_scale(unit), side, marks)
+    if lanes < len(events.names):
+        caption = _("The first {shown} of {count:,} units")
+        figure.caption = caption.format(shown=lanes, count=len(events.names))
+    return figure

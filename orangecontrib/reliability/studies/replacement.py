@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..engine import Distribution, Law, ReliabilityError, age_replacement, spares
+from ..engine import Distribution, Law, Plan, ReliabilityError, age_replacement, spares
 from ..engine.arrays import Array, Progress
+from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance.planning import at_least, cost_rates, plausible_ages
 from ..engine.roles.costs import Costs
-from ..engine.text import counted, interval, number, percent, quantity
+from ..engine.text import interval, number, percent, quantity, unit_key
 from ..engine.units import per
 from ..tables import table_of
 from .curves import ages_for
@@ -24,7 +25,7 @@ from .plans import Terms
 _NONE = (math.nan, math.nan)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     law: str = ""
     reliability: float = 0.9
@@ -43,12 +44,10 @@ class Request:
 
 
 def best_ages(item: Distribution, terms: Terms, progress: Progress) -> Array | None:
+    if item.fit is None:
+        return None
     try:
-        return (
-            None
-            if item.fit is None
-            else plausible_ages(item.fit, terms.planned, terms.failure, progress=progress)
-        )
+        return plausible_ages(item.fit, terms.planned, terms.failure, progress=progress)
     except ReliabilityError:  # a rank regression that has no bounds
         return None
 
@@ -60,40 +59,50 @@ def bounds_of(spread: Array | None, level: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def _advice(plan: Plan, age: str, r: Request) -> str:
+    if r.for_availability:
+        text = _("Replace at {age}: that saves {saving} of the downtime of running to failure.")
+    else:
+        text = _("Replace at {age}: that saves {saving} of the cost of running to failure.")
+    return text.format(age=age, saving=percent(plan.saving))
+
+
+def _why_not(terms: Terms) -> str:
+    if terms.planned >= terms.failure:
+        return _(
+            "Preventive replacement does not pay: a planned replacement is no better than a "
+            "failure."
+        )
+    return _("Preventive replacement does not pay: the failure rate does not rise enough with age.")
+
+
 def add_replacement(
     out: Outcome, item: Distribution, law: Law, terms: Terms, r: Request, spread: Array | None
 ) -> list[tuple]:
-    unit, plan = item.unit, age_replacement(law, terms.planned, terms.failure)
+    unit = unit_key(item.unit)
+    plan = age_replacement(law, terms.planned, terms.failure)
     ends = bounds_of(spread, r.level)
 
     def shown(rate: Array | float) -> Array | float:
         return 1 / (1 + rate) if r.for_availability else rate
 
-    what, of = ("Availability", "") if r.for_availability else ("Cost", per(unit))
-    if plan.pays:
-        bounds = f" {interval(ends[0], ends[1], 3)}" * (spread is not None)
-        out.headline = (
-            f"Replace at {quantity(plan.age, unit)}{bounds}: that saves {percent(plan.saving)} of "
-            f"the {'downtime' if r.for_availability else 'cost'} of running to failure."
-        )
-    else:
-        why = (
-            "a planned replacement is no better than a failure"
-            if terms.planned >= terms.failure
-            else "the failure rate does not rise enough with age"
-        )
-        out.headline = f"Preventive replacement does not pay: {why}."
+    what, of = (N_("Availability"), "") if r.for_availability else (N_("Cost"), per(unit))
+    age = quantity(plan.age, unit)
     if spread is not None:
-        out.detail += (
-            f" {percent(r.level)} bounds from {len(spread)} laws drawn from the fit's uncertainty."
-        )
+        age += f" {interval(ends[0], ends[1], 3)}"
+    out.headline = _advice(plan, age, r) if plan.pays else _why_not(terms)
+    if spread is not None:
+        method = _("{level} bounds from {count} laws drawn from the fit's uncertainty.")
+        out.detail = sentences(out.detail, method.format(level=percent(r.level), count=len(spread)))
         if 0.05 <= (doubt := float(np.isinf(spread).mean())) <= 0.95:
             out.notes.append(
-                f"Under {percent(doubt, 2)} of the laws that these data allow, preventive "
-                "replacement does not pay."
+                _(
+                    "Under {doubt} of the laws that these data allow, preventive replacement does "
+                    "not pay."
+                ).format(doubt=percent(doubt, 2))
             )
     out.about.append(
-        ("Planned replacement; failure", f"{number(terms.planned)}; {number(terms.failure)}")
+        (N_("Planned replacement; failure"), f"{number(terms.planned)}; {number(terms.failure)}")
     )
     ages = np.linspace(0, max(ages_for([law])[-1], 1.3 * plan.age if plan.pays else 0), 301)[1:]
     rates, mtbr = cost_rates(law, ages, terms.planned, terms.failure)
@@ -101,8 +110,10 @@ def add_replacement(
     worst = 1.7 * plan.run_to_failure_rate or float(np.median(rates))
     low, high = (shown(worst), shown(0.7 * plan.cost_rate)) if r.for_availability else (0, worst)
     marks: list[Mark] = [
-        Curve(ages, values, "Replace at this age"),
-        Curve(ages, 0 * ages + shown(plan.run_to_failure_rate), "Run to failure", FAINT, "dashed"),
+        Curve(ages, values, _("Replace at this age")),
+        Curve(
+            ages, 0 * ages + shown(plan.run_to_failure_rate), _("Run to failure"), FAINT, "dashed"
+        ),
     ]
     if plan.pays and ends[0] < math.inf:
         span = np.array([ends[0], min(ends[1], ages[-1])])
@@ -111,36 +122,34 @@ def add_replacement(
             Band(
                 span,
                 np.full(2, low),
-                f"{percent(r.level)} bounds on the best age",
+                _("{level} bounds on the best age").format(level=percent(r.level)),
                 2,
                 high=np.full(2, high),
             ),
         )
-    out.tabs["Replacement"] = Figure(
-        Scale(with_unit("Replacement age", unit), low=0, high=ages[-1]),
+    out.tabs[N_("Replacement")] = Figure(
+        Scale(with_unit(N_("Replacement age"), unit), low=0, high=ages[-1]),
         Scale(with_unit(what, of), low=float(low), high=float(high)),
         marks,
-        [Rule(plan.age, quantity(plan.age, unit))] * plan.pays,
+        [Rule(plan.age, quantity(plan.age, unit))] if plan.pays else [],
     )
     curve = pd.DataFrame(
         {
-            "Age": ages,
+            N_("Age"): ages,
             "R": law.sf(ages),
-            "MTBR": mtbr,
-            "Availability" if r.for_availability else "Cost rate": values,
+            N_("MTBR"): mtbr,
+            N_("Availability") if r.for_availability else N_("Cost rate"): values,
         }
     )
     units = {"Age": unit, "MTBR": unit, "Cost rate": of}
-    out.exported["Curve"], out.outputs["curve"] = (
-        Listing(curve, units=units),
-        table_of(curve, "Replacement curve", units),
-    )
+    out.exported[N_("Curve")] = Listing(curve, units=units)
+    out.outputs["curve"] = table_of(curve, "Replacement curve", units)
     return [
-        ("Best replacement age", plan.age, *ends, unit),
-        (what if r.for_availability else "Cost rate", shown(plan.cost_rate), *_NONE, of),
-        ("When run to failure", shown(plan.run_to_failure_rate), *_NONE, of),
-        ("Saving", 100 * plan.saving, *_NONE, "%"),
-        ("MTBR", plan.mtbr, *_NONE, unit),
+        (N_("Best replacement age"), plan.age, *ends, unit),
+        (what if r.for_availability else N_("Cost rate"), shown(plan.cost_rate), *_NONE, of),
+        (N_("When run to failure"), shown(plan.run_to_failure_rate), *_NONE, of),
+        (N_("Saving"), 100 * plan.saving, *_NONE, "%"),
+        (N_("MTBR"), plan.mtbr, *_NONE, unit),
     ]
 
 
@@ -151,38 +160,39 @@ def add_stock(
     try:
         stock = spares(law, terms.units, period, r.service, r.from_new)
         rows += [
-            ("Failures expected", stock.expected),
-            ("Spares to hold", stock.count),
-            ("Chance they are enough", stock.enough[stock.count]),
+            (N_("Failures expected"), stock.expected),
+            (N_("Spares to hold"), stock.count),
+            (N_("Chance they are enough"), stock.enough[stock.count]),
         ]
         first, last = np.searchsorted(stock.enough, [1e-3, max(0.9995, r.service)])
         counts = np.unique(np.linspace(first, min(last + 1, len(stock.enough) - 1), 60).astype(int))
         half = 0.4 * (np.diff(counts).min() if len(counts) > 1 else 1)
         marks: list[Mark] = [
-            Bars(k - half, 0.0 * k, label, colour, x1=k + half, y1=stock.enough[k])
-            for k, label, colour in (
-                (counts[counts < stock.count], "Too few", FAINT),
-                (counts[counts >= stock.count], "Enough", 0),
+            Bars(k - half, 0.0 * k, name, colour, x1=k + half, y1=stock.enough[k])
+            for k, name, colour in (
+                (counts[counts < stock.count], N_("Too few"), FAINT),
+                (counts[counts >= stock.count], N_("Enough"), 0),
             )
         ]
-        caption = (
-            f"{counted(terms.units, 'unit')} over {quantity(period, unit)}, replaced at failure "
-            "only; "
-            f"by {stock.method}."
-        )
-        out.tabs["Spares"] = Figure(
-            Scale("Spares held", ticks=[(k, str(k)) for k in counts.tolist()], grid=False),
-            Scale("Chance of no shortage", low=0, high=1.05),
+        caption = ngettext(
+            "{count:,} unit over {period}, replaced at failure only; by {method}.",
+            "{count:,} units over {period}, replaced at failure only; by {method}.",
+            terms.units,
+        ).format(count=terms.units, period=quantity(period, unit), method=stock.method)
+        out.tabs[N_("Spares")] = Figure(
+            Scale(_("Spares held"), ticks=[(k, str(k)) for k in counts.tolist()], grid=False),
+            Scale(_("Chance of no shortage"), low=0, high=1.05),
             marks,
             [Rule(r.service, percent(r.service), vertical=False)],
             caption,
         )
-        out.about.append(("Spares", caption))
-        needed, survives = r.needed or terms.units, float(law.sf(period))
+        out.about.append((N_("Spares"), caption))
+        needed = r.needed or terms.units
+        survives = float(law.sf(period))
         rows += [
-            (f"R({number(period)}) of a new unit", survives),
+            (N_("R({period}) of a new unit").format(period=number(period)), survives),
             (
-                f"At least {needed} of {terms.units} survive",
+                N_("At least {needed} of {count} survive").format(needed=needed, count=terms.units),
                 at_least(needed, terms.units, survives),
             ),
         ]

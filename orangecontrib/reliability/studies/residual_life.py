@@ -11,25 +11,24 @@ from Orange.data import Table
 from ..engine import Distribution, Distributions, Law, Lifetimes, ReliabilityError
 from ..engine.arrays import Array
 from ..engine.errors import name_rows
-from ..engine.estimation.survival import SurvivalCurve, empirical
+from ..engine.estimation.nonparametric.survival import SurvivalCurve, empirical
+from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.roles.guessing import guess_roles
 from ..engine.roles.roles import labels_of
 from ..engine.tables.columns import unique_name
-from ..engine.text import counted, fold, interval, number, percent, quantity, rounded
+from ..engine.text import fold, interval, named, number, percent, quantity, rounded
 from ..engine.units import conversion
 from ..tables import life_data, marked_variables, sheet_of, table_of
 from .curves import MAX_CURVES, age_scale, ages_for, values_of
 from .figure import INK, Band, Curve, Figure, Mark, Rule, Scale
-from .outcome import Listing, Memo, Outcome, named, with_unit
+from .outcome import Listing, Memo, Outcome, WidgetState, unit_fact, with_unit
 
-_MEAN, _MEDIAN, _CHANCE = (
-    "Mean residual life",
-    "Median residual life",
-    "Chance of lasting the mission",
-)
+_MEAN = N_("Mean residual life")
+_MEDIAN = N_("Median residual life")
+_LASTING = N_("Chance of lasting the mission")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     law: str = ""
     #: None stands for a round value that suits the law.
@@ -39,10 +38,17 @@ class Request:
     age_column: str = ""
 
 
+@dataclass
+class State(WidgetState):
+    """The values that were used, typed or not."""
+
+    age: float
+    mission: float
+
+
 def study(
     laws: Distributions, lives: Table | None, in_service: Table | None, r: Request, memo: Memo
 ) -> Outcome:
-    """`Outcome.state` holds the age and the mission that were used."""
     out = Outcome()
     life = None if lives is None else memo.get("life", (lives,), lambda: life_data(lives))
     if not laws and life is not None:
@@ -54,7 +60,8 @@ def study(
             for g, c in curves.items()
         )
     item = chosen_law(laws, r.law)
-    law, unit = item.law, item.unit
+    law = item.law
+    unit = item.unit
     data = item.data
     if life is not None:
         data = memo.get(
@@ -69,15 +76,16 @@ def study(
     age = rounded(ages[-1] / 2, 2) if r.age is None else r.age
     mission = rounded(ages[-1] / 10, 1) if r.mission is None else r.mission
     if min(age, mission) < 0:
-        raise ReliabilityError("The age and the mission cannot be negative. Correct them.")
+        raise ReliabilityError(_("The age and the mission cannot be negative. Correct them."))
     if age > law.horizon:
         raise ReliabilityError(
-            f"The estimate ends at {quantity(law.horizon, unit)}. Choose an earlier age, or fit a "
-            "law."
+            _("The estimate ends at {horizon}. Choose an earlier age, or fit a law.").format(
+                horizon=quantity(law.horizon, unit)
+            )
         )
     if age > ages[-1]:
         ages = np.linspace(0, min(1.1 * age, law.horizon), len(ages))
-    out.state = age, mission
+    out.state = State(age, mission)
     curve = memo.get(
         "curve",
         (law, item.fit, ages[-1], mission, r.level),
@@ -85,37 +93,42 @@ def study(
     )
     now = _figures(item, np.array([age]), mission, r.level)
     _describe(out, item, now.iloc[0], mission, r.level, data)
-    out.headline = named(item.name * (len(laws) > 1), out.headline)
+    if len(laws) > 1:
+        out.headline = named(item.name, out.headline)
     units = dict.fromkeys(["Age", _MEAN, "Lower", "Upper", _MEDIAN], unit)
     marks = memo.get(
         "marks", (curve, data, *(x.law for x in laws)), lambda: _marks(item, laws, curve, data)
     )
-    handle = [Rule(age, f"Age {quantity(age, unit)}", setting="age")]
+    handle = [Rule(age, _("Age {age}").format(age=quantity(age, unit)), setting="age")]
     top = max(
         (m.y[np.isfinite(m.y)].max(initial=0) for m in marks if isinstance(m, Curve)), default=0
     )
-    out.tabs["Residual life"] = Figure(
+    out.tabs[N_("Residual life")] = Figure(
         age_scale(unit, 0, ages[-1]),
-        Scale(with_unit("Residual life", unit), low=0, high=1.25 * top or 1),
+        Scale(with_unit(N_("Residual life"), unit), low=0, high=1.25 * top or 1),
         marks,
         handle,
     )
-    chance = Curve(ages, curve[_CHANCE].to_numpy(), item.name)
-    out.tabs["Mission"] = Figure(
+    lasting = Curve(ages, curve[_LASTING].to_numpy(), item.name)
+    out.tabs[N_("Mission")] = Figure(
         age_scale(unit, 0, ages[-1]),
-        Scale(f"Chance of lasting a further {quantity(mission, unit)}", low=0, high=1.03),
-        [chance],
+        Scale(
+            _("Chance of lasting a further {mission}").format(mission=quantity(mission, unit)),
+            low=0,
+            high=1.03,
+        ),
+        [lasting],
         handle,
     )
-    out.tabs["Curve"] = Listing(curve, units=units)
+    out.tabs[N_("Curve")] = Listing(curve, units=units)
     out.outputs["curve"] = table_of(curve, "Residual life", units)
     if in_service is not None:
         try:
             fleet = _fleet(in_service, item, laws, mission, r, out)
         except ReliabilityError as reason:
-            out.warnings.append(named("Units in service", str(reason)))
+            out.warnings.append(named(N_("Units in service"), str(reason)))
         else:
-            out.tabs["Units in service"] = Listing(
+            out.tabs[N_("Units in service")] = Listing(
                 fleet, units=units, hidden=["Unit", "Source row", "Law"]
             )
             out.outputs["units"] = table_of(fleet, "Units in service", units)
@@ -126,7 +139,9 @@ def chosen_law(laws: Distributions, name: str) -> Distribution:
     """The law of that name, or the first if none is named. A name that is gone is an error."""
     found = next((item for item in laws if name in ("", item.name)), None)
     if found is None:
-        raise ReliabilityError(f"No input law is named “{name}”. Choose another law.")
+        raise ReliabilityError(
+            _("No input law is named “{name}”. Choose another law.").format(name=name)
+        )
     return found
 
 
@@ -135,12 +150,13 @@ def _mean_left(law: Law, ages: Array) -> Array:
         return law.mrl(ages)
     steps = law if isinstance(law, SurvivalCurve) else getattr(law, "curve", None)
     if steps is None:
-        law.mean()  # refuses, and says why
+        law.require_whole_curve(_("mean"))
     return values_of(steps or law, "restricted_mrl", ages)
 
 
 def _figures(item: Distribution, ages: Array, mission: float, level: float) -> pd.DataFrame:
-    law, blank = item.law, np.full(len(ages), np.nan)
+    law = item.law
+    blank = np.full(len(ages), np.nan)
     low = high = blank
     mean = _mean_left(law, ages)
     if item.fit is not None and np.isfinite(mean).all():
@@ -148,14 +164,22 @@ def _figures(item: Distribution, ages: Array, mission: float, level: float) -> p
             low, high = item.fit.bounds_of(lambda moved: moved.mrl(ages), level, positive=True)
         except ReliabilityError:
             low = high = blank
-    median, chance = blank.copy(), blank.copy()
+    median = blank.copy()
+    lasting = blank.copy()
     known = ages + mission <= law.horizon
-    chance[known] = law.conditional_sf(ages[known], mission)
+    lasting[known] = law.conditional_sf(ages[known], mission)
     if law.horizon < np.inf:
         known = values_of(law, "sf", ages) / 2 > law.sf(law.horizon)
     median[known] = law.median_residual_life(ages[known])
     return pd.DataFrame(
-        {"Age": ages, _MEAN: mean, "Lower": low, "Upper": high, _MEDIAN: median, _CHANCE: chance}
+        {
+            N_("Age"): ages,
+            _MEAN: mean,
+            N_("Lower"): low,
+            N_("Upper"): high,
+            _MEDIAN: median,
+            _LASTING: lasting,
+        }
     )
 
 
@@ -167,39 +191,52 @@ def _describe(
     level: float,
     data: Lifetimes | None,
 ) -> None:
-    unit, law, banded = item.unit, item.law, not np.isnan(now["Lower"])
+    unit = item.unit
+    law = item.law
+    banded = not np.isnan(now["Lower"])
     restricted = law.horizon < np.inf
-    bounds = f" {interval(now['Lower'], now['Upper'], 3)}" * banded
-    out.headline = (
-        f"At age {quantity(now['Age'], unit)}, a unit has "
-        f"{'at least ' * restricted}{quantity(now[_MEAN], unit)}{bounds} left on average."
-    )
+    left = quantity(now[_MEAN], unit)
+    if banded:
+        left += f" {interval(now['Lower'], now['Upper'], 3)}"
+    if restricted:
+        mean = _("At age {age}, a unit has at least {time} left on average.")
+    else:
+        mean = _("At age {age}, a unit has {time} left on average.")
+    said = [mean.format(age=quantity(now["Age"], unit), time=left)]
     if not np.isnan(now[_MEDIAN]):
-        out.headline += f" Half last a further {quantity(now[_MEDIAN], unit)}."
-    if not np.isnan(now[_CHANCE]):
-        out.headline += (
-            f" The chance of lasting a further {quantity(mission, unit)} is "
-            f"{percent(now[_CHANCE])}."
+        said.append(_("Half last a further {time}.").format(time=quantity(now[_MEDIAN], unit)))
+    if not np.isnan(now[_LASTING]):
+        said.append(
+            _("The chance of lasting a further {mission} is {probability}.").format(
+                mission=quantity(mission, unit), probability=percent(now[_LASTING])
+            )
         )
+    out.headline = sentences(*said)
     if law.cumulative_hazard(now["Age"]) == np.inf:
-        out.headline = f"Under this law, no unit passes age {quantity(now['Age'], unit)}."
-    out.detail = (
-        named("" if law.describe().startswith(item.name) else item.name, law.describe())
-        + f"; {percent(level)} bounds by the delta method" * banded
-        + "."
-    )
-    out.about = [("Unit", unit), ("Mission", quantity(mission, unit))]
+        out.headline = _("Under this law, no unit passes age {age}.").format(
+            age=quantity(now["Age"], unit)
+        )
+    # Both are keys: a law whose name is that of its family need not be named twice.
+    name = "" if law.describe().startswith(item.name) else item.name
+    method = _("{law}; {level} bounds by the delta method.") if banded else _("{law}.")
+    out.detail = method.format(law=named(name, law.describe()), level=percent(level))
+    out.about = [unit_fact(unit), (N_("Mission"), quantity(mission, unit))]
     if restricted:
         out.warnings.append(
-            f"The data end at {quantity(law.horizon, unit)} with units still running, so the mean "
-            "counts life only up to there. Fit a law to go further."
+            _(
+                "The data end at {horizon} with units still running, so the mean counts life only "
+                "up to there. Fit a law to go further."
+            ).format(horizon=quantity(law.horizon, unit))
         )
     elif np.isinf(now[_MEAN]):
-        out.warnings.append("The law's tail is so heavy that its mean is infinite. Use the median.")
+        out.warnings.append(
+            _("The law's tail is so heavy that its mean is infinite. Use the median.")
+        )
     elif item.fit and data and now["Age"] + now[_MEAN] > 1.5 * data.times.max():
         out.notes.append(
-            f"The data end at {quantity(data.times.max(), unit)}: this result rests on the law's "
-            "tail."
+            _("The data end at {age}: this result rests on the law's tail.").format(
+                age=quantity(data.times.max(), unit)
+            )
         )
 
 
@@ -207,16 +244,19 @@ def _marks(
     item: Distribution, laws: Distributions, curve: pd.DataFrame, data: Lifetimes | None
 ) -> list[Mark]:
     ages = curve["Age"].to_numpy()
+    mean = _("Mean, {law}").format(law=item.name) if len(laws) > 1 else _("Mean")
     marks: list[Mark] = [
         Band(ages, curve["Lower"].to_numpy(), high=curve["Upper"].to_numpy()),
-        Curve(ages, curve[_MEAN].to_numpy(), f"Mean, {item.name}" if len(laws) > 1 else "Mean"),
-        Curve(ages, curve[_MEDIAN].to_numpy(), "Median", style="dashed"),
+        Curve(ages, curve[_MEAN].to_numpy(), mean),
+        Curve(ages, curve[_MEDIAN].to_numpy(), _("Median"), style="dashed"),
     ]
     if data is not None and data.failures and not isinstance(item.law, SurvivalCurve):
         seen = empirical(data)
         fine = np.linspace(0, min(ages[-1], seen.times[-1]), 800)
-        label = "Empirical" + f", counted up to {number(seen.horizon)}" * (seen.horizon < np.inf)
-        marks.append(Curve(fine, values_of(seen, "restricted_mrl", fine), label, INK, "thin"))
+        name = _("Empirical")
+        if seen.horizon < np.inf:
+            name = _("Empirical, counted up to {age}").format(age=number(seen.horizon))
+        marks.append(Curve(fine, values_of(seen, "restricted_mrl", fine), name, INK, "thin"))
     others = [x for x in laws if x is not item and x.unit == item.unit and x.law.horizon == np.inf]
     marks += [
         Curve(ages, x.law.mrl(ages), x.name, colour, "thin")
@@ -229,20 +269,23 @@ def _fleet(
     table: Table, item: Distribution, laws: Distributions, mission: float, r: Request, out: Outcome
 ) -> pd.DataFrame:
     """Each unit under its group's law if there is one, and else under the chosen law."""
-    sheet, marked = sheet_of(table), marked_variables(table)
+    sheet = sheet_of(table)
+    marked = marked_variables(table)
     guessed = guess_roles(sheet, "times")
     name = r.age_column or (
         marked["time"].name if "time" in marked else next(iter(guessed.times), "")
     )
     if not name or sheet.kind(name) != "number":
-        raise ReliabilityError("No numeric column holds the ages. Choose one.")
+        raise ReliabilityError(_("No numeric column holds the ages. Choose one."))
     ages = sheet.frame[name].to_numpy() * conversion(sheet.units.get(name, ""), item.unit)
-    out.detail += f" The ages of the units in service are in “{name}”."
+    source = _("The ages of the units in service are in “{column}”.").format(column=name)
+    out.detail = sentences(out.detail, source)
     usable = (ages >= 0) & (ages < np.inf)
     if not usable.all():
         out.warnings.append(
-            "Units in service: the age is missing or negative in "
-            f"{name_rows(sheet.rows[~usable])}. Fill it in."
+            _("Units in service: the age is missing or negative in {rows}. Fill it in.").format(
+                rows=name_rows(sheet.rows[~usable])
+            )
         )
     if (
         "status" in marked
@@ -251,47 +294,48 @@ def _fleet(
         and not failed.all()
     ):
         usable &= ~failed
-        out.notes.append(
-            f"No residual life is given to the {counted(failed.sum(), 'row')} marked as failed."
+        left_out = ngettext(
+            "No residual life is given to the {count:,} row marked as failed.",
+            "No residual life is given to the {count:,} rows marked as failed.",
+            failed.sum(),
         )
+        out.notes.append(left_out.format(count=failed.sum()))
     owners = np.full(len(ages), laws.index(item))
-    if (group := marked["group"].name if "group" in marked else guessed.group) and any(
-        x.group for x in laws
-    ):
-        labels, by_group = (
-            labels_of(sheet, group),
-            {fold(x.group): i for i, x in reversed(list(enumerate(laws)))},
-        )
+    group = marked["group"].name if "group" in marked else guessed.group
+    if group and any(x.group for x in laws):
+        labels = labels_of(sheet, group)
+        by_group = {fold(x.group): i for i, x in reversed(list(enumerate(laws)))}
         by_group[fold(item.group)] = laws.index(item)
-        owners = np.array([*(by_group.get(fold(label), -1) for label in labels.categories), -1])[
+        owners = np.array([*(by_group.get(fold(text), -1) for text in labels.categories), -1])[
             labels.codes
         ]
         if (lost := usable & (owners < 0)).any():
             out.warnings.append(
-                "Units in service: no law is named after the group in "
-                f"{name_rows(sheet.rows[lost])}."
+                _("Units in service: no law is named after the group in {rows}.").format(
+                    rows=name_rows(sheet.rows[lost])
+                )
             )
     elif any(x.group for x in laws) and len(laws) > 1:
         out.warnings.append(
-            f"Units in service: no column is named Group, so every unit gets the law “{item.name}”."
+            _(
+                "Units in service: no column is named Group, so every unit gets the law “{name}”."
+            ).format(name=item.name)
         )
     parts = []
     for index in np.unique(owners[usable & (owners >= 0)]):
-        rows, owner = np.flatnonzero(usable & (owners == index)), laws[index]
-        own = (
-            owner
-            if owner.unit == item.unit
-            else Distribution(owner.name, owner.law_in(item.unit), item.unit)
-        )
+        rows = np.flatnonzero(usable & (owners == index))
+        owner = laws[index]
+        if owner.unit != item.unit:
+            owner = Distribution(owner.name, owner.law_in(item.unit), item.unit)
         distinct, back = np.unique(ages[rows], return_inverse=True)
         parts.append(
-            _figures(own, distinct, mission, r.level)
+            _figures(owner, distinct, mission, r.level)
             .iloc[back]
             .set_axis(rows)
-            .assign(Law=owner.name)
+            .assign(**{N_("Law"): owner.name})
         )
     if not parts:
-        raise ReliabilityError("No row has a usable age. Check the column.")
+        raise ReliabilityError(_("No row has a usable age. Check the column."))
     figures = pd.concat(parts).reindex(range(len(ages))).drop(columns="Age")
     frame = sheet.frame.reset_index(drop=True)
     return frame.rename(columns=lambda c: unique_name(c, list(figures.columns))).join(figures)

@@ -10,20 +10,29 @@ import pandas as pd
 
 from ..engine import FaultTree, ReliabilityError
 from ..engine.arrays import Progress
+from ..engine.i18n import N_, _
 from ..engine.text import number
 from ..tables import table_of
 from .figure import ranking_bars
 from .outcome import Listing, Memo, Outcome
 
-MEASURES = ("Birnbaum", "Criticality", "Fussell-Vesely", "Achievement worth", "Reduction worth")
-CUT_SET_EFFORT = {"quick": "When quick", "always": "Always", "never": "Never"}
+MEASURES = (
+    N_("Birnbaum"),
+    N_("Criticality"),
+    N_("Fussell-Vesely"),
+    N_("Achievement worth"),
+    N_("Reduction worth"),
+)
+CUT_SET_EFFORT = {"quick": N_("When quick"), "always": N_("Always"), "never": N_("Never")}
 _QUICK = 400_000  # nodes of the decision diagrams
 _BARS = 10
+#: The measures that start from 1, and not from 0.
+_WORTHS = (N_("Achievement worth"), N_("Reduction worth"))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Views:
-    measure: str = "Criticality"
+    measure: str = N_("Criticality")
     listed: int = 100
     by: str = "order"
     effort: str = "quick"
@@ -42,42 +51,48 @@ def has_cut_sets(
         return ""
 
     structure = tree.structure(progress)
-    if views.effort == "quick" and sum(len(m.decisions) for m in structure.modules) > _QUICK:
+    if views.effort == "quick" and sum(len(m.bdd) for m in structure.modules) > _QUICK:
         out.notes.append(
-            "The cut sets of so large a model may take minutes. Set “Cut sets” to “Always” to "
-            "get them."
+            _(
+                "The cut sets of so large a model may take minutes. Set “Cut sets” to “Always” to "
+                "get them."
+            )
         )
         return False
-    if why := "" if views.effort == "never" else memo.get("cuts", (structure,), attempt):
-        out.warnings.append(why)
-    return views.effort != "never" and not why
+    if views.effort == "never":
+        return False
+    if why_not := memo.get("cuts", (structure,), attempt):
+        out.warnings.append(why_not)
+    return not why_not
 
 
 def add_importance(out: Outcome, frame: pd.DataFrame, views: Views, what: str) -> dict[str, float]:
     """Add the chart and the table. Return each event's share of the largest value."""
     if not frame.attrs["exact"]:
         out.notes.append(
-            "Fussell-Vesely is an upper bound here: in so large a model, the cut sets' "
-            "probabilities are summed."
+            _(
+                "Fussell-Vesely is an upper bound here: in so large a model, the cut sets' "
+                "probabilities are summed."
+            )
         )
     table = (
         frame.sort_values(views.measure, ascending=False, kind="stable")
         .rename_axis(what)
         .reset_index()
     )
-    names, values = table[what].tolist(), table[views.measure].to_numpy()
+    names = table[what].tolist()
+    values = table[views.measure].to_numpy()
     top = values[np.isfinite(values)].max(initial=0) or 1
     shown = np.where(np.isinf(values), 1.1 * top, np.nan_to_num(values))
     if len(table):
-        figure = out.tabs["Importance"] = ranking_bars(
-            names[:_BARS],
-            shown[:_BARS],
-            views.measure + f", the first {_BARS}" * (len(names) > _BARS),
-        )
+        axis = MEASURES[MEASURES.index(views.measure)]
+        if len(names) > _BARS:
+            axis = N_("{measure}, the first {count}").format(measure=axis, count=_BARS)
+        figure = out.tabs[N_("Importance")] = ranking_bars(names[:_BARS], shown[:_BARS], axis)
         figure.add_notes([number(value, 3) for value in values[:_BARS]], shown[:_BARS])
-    out.tabs["Importance table"] = Listing(table, [(name,) for name in names], [views.picked])
+    out.tabs[N_("Importance table")] = Listing(table, [(name,) for name in names], [views.picked])
     out.outputs["importance"] = table_of(table, "Importance")
-    base = float("worth" in views.measure)
+    base = 1.0 if views.measure in _WORTHS else 0.0
     return dict(
         zip(
             names,
@@ -88,13 +103,18 @@ def add_importance(out: Outcome, frame: pd.DataFrame, views: Views, what: str) -
 
 
 def sets_listing(
-    sets: list[tuple[str, ...]], chances: dict[str, float], title: str, picked: tuple[str, ...]
+    sets: list[tuple[str, ...]],
+    probabilities: dict[str, float],
+    title: str,
+    picked: tuple[str, ...],
 ) -> Listing:
     frame = pd.DataFrame(
         {
-            "Order": np.array([len(s) for s in sets], float),
-            "Probability": np.array([math.prod(map(chances.__getitem__, s)) for s in sets], float),
-            title: pd.Series([", ".join(s) or "(none needed)" for s in sets], dtype=object),
+            N_("Order"): np.array([len(s) for s in sets], float),
+            N_("Probability"): np.array(
+                [math.prod(map(probabilities.__getitem__, s)) for s in sets], float
+            ),
+            title: pd.Series([", ".join(s) or N_("(none needed)") for s in sets], dtype=object),
         }
     )
     return Listing(frame, sets, [picked])
@@ -107,10 +127,10 @@ def add_cut_sets(
     listing = sets_listing(
         tree.cut_sets(views.listed, views.by, mission),
         frame["Probability"].to_dict(),
-        "Cut set",
+        N_("Cut set"),
         views.picked,
     )
     listing.flagged = listing.frame["Order"].to_numpy() == 1
-    out.tabs["Cut sets"] = listing
+    out.tabs[N_("Cut sets")] = listing
     out.outputs["cut_sets"] = table_of(listing.frame, "Minimal cut sets")
     return tree.single_points()

@@ -1,14 +1,16 @@
 """Short labels for the choices that several widgets offer."""
 
+from ..engine.i18n import N_
+
 FIT_METHODS = {
-    "mle": "Maximum likelihood",
-    "y_on_x": "Regression, y on x",
-    "x_on_y": "Regression, x on y",
+    "mle": N_("Maximum likelihood"),
+    "y_on_x": N_("Regression, y on x"),
+    "x_on_y": N_("Regression, x on y"),
 }
 RANK_CHOICES = {
-    "median": "Median (Benard)",
-    "exact": "Exact median",
-    "mean": "Mean, i/(n + 1)",
-    "raw": "Raw, i/n",
-    "by_size": "By sample size",
+    "median": N_("Median (Benard)"),
+    "exact": N_("Exact median"),
+    "mean": N_("Mean, i/(n + 1)"),
+    "raw": N_("Raw, i/n"),
+    "by_size": N_("By sample size"),
 }

@@ -21,16 +21,16 @@ from AnyQt.QtWidgets import (
     QSpinBox,
 )
 
-from ..engine.i18n import _
+from ..engine.i18n import _, label
 
 
 def plain_label(text: str = "", faint: bool = False) -> QLabel:
-    label = QLabel(text, wordWrap=True, textFormat=Qt.PlainText)
-    label.setTextInteractionFlags(Qt.TextSelectableByMouse)
-    label.setMinimumWidth(120)
+    line = QLabel(text, wordWrap=True, textFormat=Qt.PlainText)
+    line.setTextInteractionFlags(Qt.TextSelectableByMouse)
+    line.setMinimumWidth(120)
     if faint:
-        label.setForegroundRole(QPalette.PlaceholderText)
-    return label
+        line.setForegroundRole(QPalette.PlaceholderText)
+    return line
 
 
 class Choice(QComboBox):
@@ -44,20 +44,20 @@ class Choice(QComboBox):
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
         self._choices: dict[Any, str] = {}
         self._keys: list[Any] = []
+        self._shown: list[tuple[Any, str]] = []
         self.activated.connect(lambda index: self.changed.emit(self._keys[index]))
         self.offer(choices or {}, next(iter(choices or {}), None))
 
     def offer(self, choices: Mapping[Any, str], value: Any) -> None:
-        self._choices = dict(choices)
+        self._choices = {key: label(text) for key, text in choices.items()}
         self.show_value(value)
 
     def show_value(self, value: Any) -> None:
-        shown = self._choices | (
-            {} if value in self._choices or value in (None, "") else {value: f"{value} (missing)"}
-        )
-        if list(shown) != self._keys or list(shown.values()) != [
-            self.itemText(i) for i in range(self.count())
-        ]:
+        shown = dict(self._choices)
+        if value not in shown and value not in (None, ""):
+            shown[value] = _("{name} (missing)").format(name=value)
+        if list(shown.items()) != self._shown:
+            self._shown = list(shown.items())
             self._keys = list(shown)
             self.clear()
             self.addItems(list(shown.values()))
@@ -204,10 +204,10 @@ class Ticks(QListWidget):
         if list(labels.items()) != list(self._shown.items()):
             self._shown = dict(labels)
             self.clear()
-            for key, label in labels.items():
-                item = QListWidgetItem(label, self)
-                item.setToolTip(f"<p>{html.escape(label)}</p>")
-                item.setData(Qt.UserRole, key)
+            for key, text in labels.items():
+                item = QListWidgetItem(label(text), self)
+                item.setToolTip(f"<p>{html.escape(label(text))}</p>")
+                item.setData(Qt.UserRole, str(key))
                 item.setSizeHint(QSize(40, self.fontMetrics().height() + 3))
         for row, key in enumerate(labels):
             self.item(row).setCheckState(

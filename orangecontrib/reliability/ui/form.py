@@ -16,6 +16,7 @@ from AnyQt.QtWidgets import (
     QWidget,
 )
 
+from ..engine.i18n import _, label
 from .fields import Choice, Text, Tick, Whole, typed_text
 
 W = TypeVar("W", bound=QWidget)
@@ -39,7 +40,8 @@ class Form(QWidget):
         outer = QVBoxLayout(self)
         outer.setContentsMargins(0, 0, 0, 0)
         outer.setSpacing(0)
-        self.body = QGroupBox("" if folded else title) if title else QWidget()
+        heading = "" if folded else title
+        self.body = QGroupBox(heading) if title else QWidget()
         if folded:
             self.opener = QToolButton(
                 text=title,
@@ -61,10 +63,13 @@ class Form(QWidget):
         self.body.setVisible(opened)
 
     def add(self, label: str, field: W, tip: str = "") -> W:
-        self.rows.addRow(*([label] if label else []), field)
-        if label:  # so that the fields of nested and neighbouring forms line up
+        if not label:
+            self.rows.addRow(field)
+        else:
+            self.rows.addRow(label, field)
+            # So that the fields of nested and neighbouring forms line up.
             self.rows.labelForField(field).setMinimumWidth(
-                self.fontMetrics().horizontalAdvance("Mission time")
+                self.fontMetrics().horizontalAdvance(_("Mission time"))
             )
         if tip:
             field.setToolTip(f"<p>{tip}</p>")
@@ -107,8 +112,8 @@ class Form(QWidget):
         layout = QHBoxLayout(row)
         layout.setContentsMargins(0, 0, 0, 0)
         for text, action in actions.items():
-            button = QPushButton(text, autoDefault=False)
-            button.clicked.connect(lambda _=False, act=action: act())
+            button = QPushButton(label(text), autoDefault=False)
+            button.clicked.connect(lambda __=False, act=action: act())
             layout.addWidget(button)
         return self.add("", row)
 
@@ -149,7 +154,7 @@ class Form(QWidget):
     def level(self) -> Choice:
         return self.choice(
             "level",
-            "Confidence",
+            _("Confidence"),
             LEVELS,
-            "Of the two-sided bounds. One end of 90% bounds is a one-sided 95% bound.",
+            _("Of the two-sided bounds. One end of 90% bounds is a one-sided 95% bound."),
         )

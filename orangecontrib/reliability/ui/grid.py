@@ -10,6 +10,7 @@ from AnyQt.QtGui import QKeyEvent, QKeySequence
 from AnyQt.QtWidgets import QAbstractItemDelegate, QApplication, QTableView, QWidget
 
 from ..engine import ReliabilityError
+from ..engine.i18n import _
 from ..engine.tables.delimited import Delimited
 
 MAX_CELLS = 200_000
@@ -33,10 +34,8 @@ class _Model(QAbstractTableModel):
 
     def show(self, cells: Cells) -> None:
         self.cells = cells
-        rows, columns = (
-            max(len(cells) + 40, self.size[0]),
-            max(max(map(len, cells), default=0) + 2, 7, self.size[1]),
-        )
+        rows = max(len(cells) + 40, self.size[0])
+        columns = max(max(map(len, cells), default=0) + 2, 7, self.size[1])
         if rows > self.size[0]:
             self.beginInsertRows(QModelIndex(), self.size[0], rows - 1)
             self.size = rows, self.size[1]
@@ -135,7 +134,7 @@ class Grid(QTableView):
             block = Delimited(text, "\t" if "\t" in text.strip() else None).rows()
             if len(block) == 1 and len(block[0]) > 8:  # one long line of values
                 block = [[cell] for cell in block[0]]
-            top, left, _, _ = self._selected()
+            top, left, __, __ = self._selected()
             self._write(top, left, [[cell.strip() for cell in row] for row in block])
         except ReliabilityError as reason:
             self.refused.emit(str(reason))
@@ -146,13 +145,16 @@ class Grid(QTableView):
     @staticmethod
     def _too_large() -> ReliabilityError:
         return ReliabilityError(
-            f"The grid holds at most {MAX_CELLS:,} cells. Open these data as a file."
+            _("The grid holds at most {max_cells:,} cells. Open these data as a file.").format(
+                max_cells=MAX_CELLS
+            )
         )
 
     def _selected(self) -> tuple[int, int, int, int]:
         spans = list(self.selectionModel().selection())
         if not spans:
-            row, column = max(self.currentIndex().row(), 0), max(self.currentIndex().column(), 0)
+            row = max(self.currentIndex().row(), 0)
+            column = max(self.currentIndex().column(), 0)
             return row, column, row, column
         return (
             min(s.top() for s in spans),
@@ -174,7 +176,7 @@ class Grid(QTableView):
         self._write(top, left, [[""] * (right - left + 1)] * (bottom - top + 1))
 
     def _write(self, top: int, left: int, block: Cells) -> None:
-        cells = self.cells + [[] for _ in range(top + len(block) - len(self.cells))]
+        cells = self.cells + [[] for __ in range(top + len(block) - len(self.cells))]
         for index, new in enumerate(block, top):
             row = cells[index] + [""] * (left - len(cells[index]))
             row[left : left + len(new)] = new
@@ -190,7 +192,8 @@ class Grid(QTableView):
 
     def _replace(self, cells: Cells) -> None:
         if cells != self.cells:
-            self._done, self._undone = [*self._done[-99:], self.cells], []
+            self._done = [*self._done[-99:], self.cells]
+            self._undone = []
             self._show(cells)
 
     def _show(self, cells: Cells) -> None:

@@ -4,21 +4,35 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from AnyQt.QtCore import Qt
 from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from ..engine import ReliabilityError
-from ..engine.laws.catalogue import LAWS, law_with_moments
-from ..engine.specs import INPUT, PROBABILITY, Spec, law_from, number_in
+from ..engine.i18n import _, label
+from ..engine.laws import Parameter
+from ..engine.laws.registry import LAWS
+from ..engine.specs import INPUT, PROBABILITY, Spec, law_class, law_from, number_in
 from ..engine.text import number, rounded
 from .fields import Choice, Text, Tick
 from .form import Form
 
 _FROM_INPUT = "input:"
+_ROWS = max(len(law.parameters) for law in LAWS.values())
+
+
+class _Entry(NamedTuple):
+    """A value to type: its key in the spec, and its caption."""
+
+    name: str
+    caption: str
+    #: Whether it may be 0 or less. Its slider then adds, and does not multiply.
+    signed: bool = False
+    is_age: bool = True
 
 
 class Slider(QWidget):
@@ -31,7 +45,8 @@ class Slider(QWidget):
         super().__init__()
         self.text = text or Text()
         self.slider = QSlider(Qt.Horizontal, minimum=-100, maximum=100, pageStep=10)
-        self._centre, self._reach = 1.0, 0.0
+        self._centre = 1.0
+        self._reach = 0.0
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.text, 2)
@@ -49,24 +64,22 @@ class Slider(QWidget):
             or bool(reach) != bool(self._reach)
             or abs(self._position(value)) >= 100
         ):
-            self._centre, self._reach = value if centre is None else centre, reach
+            self._centre = value if centre is None else centre
+            self._reach = reach
         self.slider.blockSignals(True)
         self.slider.setValue(round(max(-100, min(100, self._position(value)))))
         self.slider.blockSignals(False)
 
     def _position(self, value: float) -> float:
-        return 100 * (
-            (value - self._centre) / self._reach
-            if self._reach
-            else math.log10(value / self._centre)
-        )
+        if self._reach:
+            return 100 * (value - self._centre) / self._reach
+        return 100 * math.log10(value / self._centre)
 
     def _slid(self, position: int) -> None:
-        value = (
-            self._centre + self._reach * position / 100
-            if self._reach
-            else self._centre * 10 ** (position / 100)
-        )
+        if self._reach:
+            value = self._centre + self._reach * position / 100
+        else:
+            value = self._centre * 10 ** (position / 100)
         self.text.setText(number(value, 3))
         self.edited.emit(self.text.text(), self.slider.isSliderDown())
 
@@ -79,82 +92,88 @@ class LawEditor(Form):
 
     def __init__(
         self,
-        label: str = "Law",
+        caption: str,
         others: Mapping[str, str] | None = None,
         sliders: bool = False,
         typical: float = 1000,
         probability: float = 0.01,
+        is_repair: bool = False,
     ) -> None:
         super().__init__()
-        self._others, self._sliders, self._typical = dict(others or {}), sliders, typical
-        self._is_repair = label == "Repair"
+        self._others = dict(others or {})
+        self._sliders = sliders
+        self._typical = typical
+        self._is_repair = is_repair
         self._spec: dict[str, Any] = {}
         self._probability = probability
         self._restated: tuple[dict[str, Any], dict[str, Any]] = {}, {}
         self._inputs: Sequence[str] = ()
-        self.law = self.add(label, Choice())
+        self.law = self.add(caption, Choice())
         self.law.changed.connect(self._choose)
-        self.values = [self.add("Value", Slider()) for _ in range(3)]
+        self.values = [self.add(_("Value"), Slider()) for _row in range(_ROWS)]
         for index, value in enumerate(self.values):
             value.slider.setVisible(sliders)
             value.edited.connect(partial(self._type, index))
-        self.by_moments = self.add("", Tick("By mean and spread"))
+        self.by_moments = self.add("", Tick(_("By mean and spread")))
         self.by_moments.changed.connect(self._restate)
 
     def show_spec(self, spec: Spec | None, inputs: Sequence[str] = ()) -> None:
-        self._spec, self._inputs = dict(spec or {}), inputs
+        self._spec = dict(spec or {})
+        self._inputs = inputs
+        self._offer_laws()
+        entries = self._entries()
+        for row, entry in zip(self.values, entries, strict=False):
+            self.show_row(row, True, entry.caption)
+            self._show_value(row, entry)
+        for row in self.values[len(entries) :]:
+            self.show_row(row, False, "")
+        law = law_class(self._spec)
+        mean_alone = law is not None and not law.has_free_spread()
+        self.by_moments.show_value("mean" in self._spec)
+        self.by_moments.setText(_("By its mean") if mean_alone else _("By mean and spread"))
+        self.show_row(self.by_moments, law is not None and not law.deterministic)
+
+    def _offer_laws(self) -> None:
         key = str(self._spec.get("law", ""))
-        choices = (
-            self._others
-            | {k: law.title for k, law in LAWS.items()}
-            | {_FROM_INPUT + n: f"Input: {n}" for n in inputs}
-        )
+        choices = self._others | {law.key: law.title for law in LAWS.values()}
+        for name in self._inputs:
+            choices[_FROM_INPUT + name] = _("Input: {name}").format(name=name)
         if key == INPUT:
             name = str(self._spec.get("name", ""))
-            choices.setdefault(key := _FROM_INPUT + name, f"Input: {name} (missing)")
+            key = _FROM_INPUT + name
+            choices.setdefault(key, _("Input: {name} (missing)").format(name=name))
         self.law.offer(choices, key)
-        entries = self._entries()
-        for index, value in enumerate(self.values):
-            self.show_row(
-                value, index < len(entries), entries[index][1] if index < len(entries) else ""
-            )
-        for value, (name, _, signed) in zip(self.values, entries, strict=False):
-            value.text.show_value(self._spec.get(name, ""))
-            try:
-                reach = (
-                    1.0
-                    if name in ("k", "mu")
-                    and key != "normal"
-                    and (name == "k" or key == "lognormal")
-                    else self._size()
-                )
-                value.place(number_in(self._spec, name, name, 0.0), reach=reach * signed)
-            except ReliabilityError:
-                continue
-        self.by_moments.show_value("mean" in self._spec)
-        self.by_moments.setText("By its mean" if key == "exponential" else "By mean and spread")
-        self.show_row(self.by_moments, key in LAWS and key != "constant")
 
-    def _entries(self) -> list[tuple[str, str, bool]]:
-        """Each value's key, its label, and whether it may be 0 or less."""
-        key = str(self._spec.get("law"))
-        if key not in LAWS:
-            return [("value", "Value", False)] * (key == PROBABILITY)
-        parameters = LAWS[key].parameters
-        if "mean" in self._spec:
-            return [("mean", "Mean", False), ("std", "Deviation", False)][: len(parameters)]
-        symbols = {"λ": "μ"} if self._is_repair else {}
-        return [
-            (
-                p.name,
-                (
-                    f"{p.meaning.removeprefix('standard ').capitalize()} "
-                    f"{symbols.get(p.symbol, p.symbol)}"
-                ),
-                not p.positive,
-            )
-            for p in parameters
-        ]
+    def _show_value(self, row: Slider, entry: _Entry) -> None:
+        row.text.show_value(self._spec.get(entry.name, ""))
+        reach = 0.0
+        if entry.signed:
+            reach = self._size() if entry.is_age else 1.0
+        with suppress(ReliabilityError):  # the job reports a slip
+            row.place(number_in(self._spec, entry.name, entry.caption, default=0.0), reach=reach)
+
+    def _entries(self) -> list[_Entry]:
+        if self._spec.get("law") == PROBABILITY:
+            return [_Entry("value", _("Value"))]
+        law = law_class(self._spec)
+        if law is None:
+            return []
+        if "mean" not in self._spec:
+            return [self._entry_of(parameter) for parameter in law.parameters]
+        if law.has_free_spread():
+            return [_Entry("mean", _("Mean")), _Entry("std", _("Deviation"))]
+        return [_Entry("mean", _("Mean"))]
+
+    def _entry_of(self, parameter: Parameter) -> _Entry:
+        symbol = parameter.symbol
+        if self._is_repair and parameter.repair_symbol:
+            symbol = parameter.repair_symbol
+        return _Entry(
+            name=parameter.name,
+            caption=f"{label(parameter.caption)} {symbol}",
+            signed=not parameter.positive,
+            is_age=parameter.is_age,
+        )
 
     def _moments(self) -> tuple[float, float]:
         try:
@@ -169,7 +188,7 @@ class LawEditor(Form):
 
     def _type(self, index: int, text: str, live: bool) -> None:
         if index < len(entries := self._entries()):
-            self._emit({**self._spec, entries[index][0]: text}, live)
+            self._emit({**self._spec, entries[index].name: text}, live)
 
     def _choose(self, key: str) -> None:
         if key.startswith(_FROM_INPUT):
@@ -177,36 +196,35 @@ class LawEditor(Form):
         elif key == self._spec.get("law"):
             return
         elif key in LAWS:
-            self._emit(self._like(key, "mean" in self._spec and key != "constant"))
+            self._emit(self._like(key, "mean" in self._spec and not LAWS[key].deterministic))
         else:
             self._emit({"law": key, "value": str(self._probability)} if key == PROBABILITY else {})
 
     def _restate(self, by_moments: bool) -> None:
         """Ticking and unticking gives back what was typed, a location included."""
         typed = self._spec
-        spec = (
-            self._restated[0]
-            if self._restated[1] == typed
-            else self._like(typed["law"], by_moments)
-        )
+        before, after = self._restated
+        spec = before if after == typed else self._like(typed["law"], by_moments)
         self._emit(dict(spec))
         self._restated = typed, self._spec
 
     def _like(self, key: str, by_moments: bool) -> dict[str, Any]:
         """A law of another family, or stated the other way, with the same mean and spread."""
         mean, std = self._moments()
-        same = key == self._spec.get("law")
-        std = (
-            std if same else min(max(std, mean / 1000), mean / (1.75 if key == "uniform" else 0.1))
-        )
-        values = (
-            {"mean": mean, "std": std}
-            if by_moments
-            else law_with_moments(key, mean, min(max(std, mean * 2e-6), 99 * mean)).params
-        )
-        return {"law": key} | {
-            name: number(value, 6 if same else 3) for name, value in values.items()
-        }
+        law = LAWS[key]
+        narrowest, widest = law.spread_limits
+        if key == self._spec.get("law"):
+            digits = 6
+        else:
+            digits = 3
+            widest = law.widest_default_spread
+            narrowest = max(narrowest, 1e-3)
+        spread = min(max(std / mean, 1.02 * narrowest), widest)
+        if by_moments:
+            values = {"mean": mean, "std": spread * mean}
+        else:
+            values = law.from_moments(mean, spread * mean).params
+        return {"law": key} | {name: number(value, digits) for name, value in values.items()}
 
     def _emit(self, spec: dict[str, Any], live: bool = False) -> None:
         if spec and "share" in self._spec:

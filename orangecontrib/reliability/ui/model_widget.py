@@ -6,34 +6,44 @@ import html
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from AnyQt.QtCore import Qt
 from AnyQt.QtWidgets import QMenu, QSplitter
 from Orange.widgets.widget import Msg
 
 from ..engine import Distributions, ReliabilityError
+from ..engine.i18n import N_, _, label
 from ..engine.models.diagrams import Drawing
 from ..engine.models.model import Model, file_content, is_xml, parsed_json
+from ..engine.text import unit_key
 from ..engine.units import UNITS
 from ..studies.marks import Marks
 from .editor.editor import Editor
 from .editor.panel import Panel
 from .editor.symbols import Look
 from .fields import Suggested, plain_label
+from .files import ask_path
 from .form import Form
+from .messages import inert
 from .settings import saved
-from .widget import StudyWidget, inert
+from .widget import StudyWidget
+
+
+class FileFormat(NamedTuple):
+    name: str
+    suffix: str
 
 
 class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
     """The editor sits over the results. A model from an input is shown, locked, in its place."""
 
-    #: The kind of model, and the file format that it exchanges, as a dialog's filter.
+    prompt = N_("The input carries no model yet.")
     kind = ""
-    prompt = "The input carries no model yet."
-    exchange = ""
+    #: The title of its picture in a report.
+    model_title = ""
+    #: The format in which it is exchanged with other tools, if there is one.
+    exchange: FileFormat | None = None
 
     #: The user's own model, as JSON. While it is empty, `first_model` is shown.
     model: str = saved("")
@@ -51,7 +61,7 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         raise NotImplementedError
 
     def read_exchange(self, raw: bytes) -> Model:
-        raise ReliabilityError("This is not a model saved by this add-on. Choose another file.")
+        raise ReliabilityError(_("This is not a model saved by this add-on. Choose another file."))
 
     def write_exchange(self, path: str) -> None:
         raise NotImplementedError
@@ -63,22 +73,23 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.own = (
             self.stored("model", partial(Model.from_content, kind=self.kind)) or self.first_model()
         )
-        self.editor, self._exporting_model = Editor(self.own), False
+        self.editor = Editor(self.own)
+        self._exporting_model = False
         self._meaning = self.own.meaning()
         self.editor.changed.connect(self._edited)
         self.editor.refused.connect(self.notify)
-        self.model_menu = self.editor.drop_down("Model")
-        self.editor.command("Open…", self.open_model, into=self.model_menu)
-        self.editor.command("Save as…", self.save_model, into=self.model_menu, edit=False)
+        self.model_menu = self.editor.drop_down(N_("Model"))
+        self.editor.command(N_("Open…"), self.open_model, into=self.model_menu)
+        self.editor.command(N_("Save as…"), self.save_model, into=self.model_menu, edit=False)
         if self.exchange:
             self.editor.command(
-                f"Export as {self.exchange.split(' (')[0]}…",
+                N_("Export as {format}…").format(format=self.exchange.name),
                 self.export_model,
                 into=self.model_menu,
                 edit=False,
             )
         self.editor.command(
-            "Save as a picture…", self.save_picture, into=self.model_menu, edit=False
+            N_("Save as a picture…"), self.save_picture, into=self.model_menu, edit=False
         )
         self.model_menu.addSeparator()
         self.editor.toolbar.addSeparator()
@@ -92,18 +103,18 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.splitter.setSizes(sizes)
         self.mainArea.layout().addWidget(self.splitter)
         enlarge = self.editor.command(
-            "Enlarge",
+            N_("Enlarge"),
             lambda: self.splitter.setSizes([1, 0] if enlarge.isChecked() else sizes),
             "Z",
-            "Hide the results, to have more room",
+            N_("Hide the results, to have more room"),
             edit=False,
         )
         enlarge.setCheckable(True)
-        self.input_form = self.form("Input")
+        self.input_form = self.form(_("Input"))
         self.input_note = self.input_form.add("", plain_label())
-        self.copy_button = self.input_form.buttons({"Edit a copy": self._take_copy})
+        self.copy_button = self.input_form.buttons({N_("Edit a copy"): self._take_copy})
         self.follow_button = self.input_form.buttons(
-            {"Show the input": partial(self.change, "follows_input", True)}
+            {N_("Show the input"): partial(self.change, "follows_input", True)}
         )
         self.panel = Panel(self.editor)
         self.controlArea.layout().addWidget(self.panel)
@@ -116,9 +127,9 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
     def unit_row(self, form: Form) -> None:
         form.bound(
             "unit",
-            "Unit",
+            _("Unit"),
             Suggested(UNITS),
-            "The unit of every time typed here. Input laws are converted to it.",
+            _("The unit of every time typed here. Input laws are converted to it."),
         )
 
     def template_commands(self, menu: QMenu, templates: Mapping[str, Callable[[], Model]]) -> None:
@@ -165,7 +176,8 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         return self.drawing.unit if self.drawing and self.follows_input else self.unit
 
     def _take_copy(self) -> None:
-        model, unit = self.shown_model, self.model_unit
+        model = self.shown_model
+        unit = self.model_unit
         self.store("follows_input", False)
         self.store("unit", unit)
         self.editor.display(self.own, locked=False)
@@ -176,13 +188,15 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.notify("")
         self.own = self.editor.model
         self.store("model", self.own.to_json())
-        before, self._meaning = self._meaning, self.own.meaning()
+        before = self._meaning
+        self._meaning = self.own.meaning()
         if before != self._meaning:
             self.refresh()
 
     def open_model(self) -> None:
-        patterns = "*.json" + " *.xml *.pnml" * bool(self.exchange)
-        if path := self.ask_path("Open a model", f"Models ({patterns});;All files (*)"):
+        patterns = "*.json *.xml *.pnml" if self.exchange else "*.json"
+        filters = _("Models ({patterns});;All files (*)").format(patterns=patterns)
+        if path := ask_path(self, _("Open a model"), filters):
             raw = file_content(path)
             self.read_remarks: list[str] = []
             self.replace_model(
@@ -194,12 +208,14 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
                 self.notify(" ".join(self.read_remarks))
 
     def save_model(self) -> None:
-        if path := self.ask_path("Save the model", "Model (*.json)", f"{self.kind}.json"):
+        if path := ask_path(self, _("Save the model"), _("Model (*.json)"), f"{self.kind}.json"):
             self.shown_model.save(path)
 
     def export_model(self) -> None:
-        suffix = Path(self.exchange.rstrip(")")).suffix
-        if path := self.ask_path("Export the model", self.exchange, f"{self.kind}{suffix}"):
+        assert self.exchange is not None
+        name, suffix = self.exchange
+        filters = f"{name} (*{suffix})"
+        if path := ask_path(self, _("Export the model"), filters, f"{self.kind}{suffix}"):
             self.write_exchange(path)
 
     def save_picture(self) -> None:
@@ -216,14 +232,18 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         drawn = self._exporting_model or self.focusWidget() is self.editor.view or not pictures
         return self.editor.view.picture if drawn else next(iter(pictures.values()))
 
+    @property
+    def marks(self) -> Marks:
+        return self.outcome.state_as(Marks) or Marks()
+
     def looks(self) -> dict[int, Look]:
-        marks = self.outcome.state if isinstance(self.outcome.state, Marks) else Marks()
+        marks = self.marks
         named = {}
         for key, element in self.shown_model.elements.items():
             name = element["name"]
-            fault = marks.faults.get(marks.aliases.get(key, name), "")
+            problem = marks.problems.get(marks.aliases.get(key, name), "")
             heat = round(40 * marks.heat.get(name, 0.0)) / 40  # no repaint for an unseen change
-            look = Look(fault, name in marks.lit, heat, marks.badges.get(name, ""))
+            look = Look(problem, name in marks.lit, heat, marks.badges.get(name, ""))
             named[key] = look if element["type"] != "transfer" else replace(look, heat=0.0)
         return named
 
@@ -239,15 +259,15 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.panel.refresh([item.name for item in self.model_laws])
         self.input_form.setVisible(bool(self.drawings))
         self.input_note.setText(
-            "The model comes from the first input link."
+            _("The model comes from the first input link.")
             if self.following
-            else "Your own model is shown, not the input."
+            else _("Your own model is shown, not the input.")
         )
         self.input_form.show_row(self.copy_button, self.following)
         self.input_form.show_row(self.follow_button, not self.following)
         self.fields["unit"].setEnabled(not self.following)
-        self.fields["unit"].lineEdit().setPlaceholderText((self.outcome.state or Marks()).unit)
+        self.fields["unit"].lineEdit().setPlaceholderText(label(unit_key(self.marks.unit)))
 
     def send_report(self) -> None:
-        self.report_plot(html.escape(self.kind.capitalize()), self.editor.view.picture)
+        self.report_plot(html.escape(label(self.model_title)), self.editor.view.picture)
         super().send_report()

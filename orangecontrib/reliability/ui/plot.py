@@ -14,9 +14,9 @@ from AnyQt.QtWidgets import QGraphicsPathItem, QToolTip
 from Orange.widgets.visualize.utils.plotutils import PlotWidget
 
 from ..engine.arrays import Array
-from ..engine.text import number
+from ..engine.i18n import label
+from ..engine.text import named, number
 from ..studies.figure import INK, Band, Bars, Curve, Figure, Mark, Points, Rule, Scale
-from ..studies.outcome import named
 from .colours import colour
 from .plot_parts import SYMBOLS, Axis, Key, pen_of
 
@@ -69,7 +69,8 @@ class Plot(PlotWidget):
             enableMenu=False,
             axisItems={side: Axis(side) for side in ("left", "bottom")},
         )
-        view.plot, self._view = self, view
+        view.plot = self
+        self._view = view
         self.handles: dict[str, pg.InfiniteLine] = {}
         self._limits = _ranges(self.figure)
         self._drawn: list[Any] = []
@@ -86,7 +87,8 @@ class Plot(PlotWidget):
 
     def show_figure(self, figure: Figure) -> None:
         before = self._limits
-        self.figure, self._limits = figure, _ranges(figure)
+        self.figure = figure
+        self._limits = _ranges(figure)
         self._draw()
         if before != self._limits and not any(h.moving for h in self.handles.values()):
             self.show_everything()
@@ -96,21 +98,24 @@ class Plot(PlotWidget):
         self._view.setRange(xRange=x, yRange=y, padding=0)
 
     def _draw(self) -> None:
-        figure, palette = self.figure, self.palette()
+        figure = self.figure
+        palette = self.palette()
         for item in self._drawn:
             self._view.removeItem(item)
         x, y = self._limits
         self._drawn = [item for mark in figure.marks if (item := _item(mark, palette, y))]
         self._drawn += [self._rule(rule) for rule in figure.rules if not rule.setting]
         for left, middle, text in figure.notes:
-            self._drawn.append(note := pg.TextItem(text, colour(INK, palette), anchor=(0, 0.5)))
+            self._drawn.append(
+                note := pg.TextItem(label(text), colour(INK, palette), anchor=(0, 0.5))
+            )
             note.setPos(left, middle)
         for item in self._drawn:
             self._view.addItem(item, ignoreBounds=True)
         self._place_handles([rule for rule in figure.rules if rule.setting])
         self.getAxis("bottom").show_scale(figure.x)
         self.getAxis("left").show_scale(figure.y)
-        self.getAxis("left").fit_width(*y, least=90 * bool(figure.footer))
+        self.getAxis("left").fit_width(*y, least=90 if figure.footer else 0)
         self.showGrid(x=figure.x.grid, y=figure.y.grid, alpha=0.12)
         self._key.show_figure(figure)
         self.region.setBrush(colour(4, palette, 50))
@@ -131,7 +136,7 @@ class Plot(PlotWidget):
         )
         line.label = pg.InfLineLabel(
             line,
-            _literal(rule.label),
+            _literal(label(rule.label)),
             position=0.94,
             color=ink,
             anchors=None if rule.vertical else [(1, 1), (1, 1)],
@@ -155,7 +160,7 @@ class Plot(PlotWidget):
             if not line.moving:
                 line.setBounds(self._limits[0])
                 line.setValue(rule.at)
-            line.label.setFormat(_literal(rule.label))
+            line.label.setFormat(_literal(label(rule.label)))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -179,7 +184,8 @@ class Plot(PlotWidget):
             m for m in figure.marks if isinstance(m, Curve) and len(m.x) and m.x[0] <= x <= m.x[-1]
         ):
             y = float(np.interp(x, c.x, c.y))
-            lines.append(f"{c.label or figure.y.label}: {number(np.exp(y) if figure.y.log else y)}")
+            value = np.exp(y) if figure.y.log else y
+            lines.append(named(c.label or figure.y.label, number(value)))
         return f"<p style='white-space:pre'>{'<br>'.join(map(html.escape, lines))}</p>"
 
 
@@ -192,26 +198,24 @@ def _ranges(figure: Figure) -> tuple[tuple[float, float], tuple[float, float]]:
     xs: list[Array] = [np.array([r.at for r in figure.rules if r.vertical])]
     ys: list[Array] = [np.array([r.at for r in figure.rules if not r.vertical])]
     for mark in figure.marks:
-        xs += [mark.x, mark.x1] if isinstance(mark, Bars) else [mark.x]
-        ys += (
-            [mark.y, mark.y1]
-            if isinstance(mark, Bars)
-            else [mark.y, mark.high]
-            if isinstance(mark, Band)
-            else [mark.y]
-        )
+        xs.append(mark.x)
+        ys.append(mark.y)
+        if isinstance(mark, Bars):
+            xs.append(mark.x1)
+            ys.append(mark.y1)
+        elif isinstance(mark, Band):
+            ys.append(mark.high)
     return _range(figure.x, np.concatenate(xs)), _range(figure.y, np.concatenate(ys))
 
 
 def _range(scale: Scale, values: Array) -> tuple[float, float]:
     values = values[np.isfinite(values)]
     least, most = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-    least, most = (
-        (least if scale.low is None else scale.low),
-        (most if scale.high is None else scale.high),
-    )
+    least = least if scale.low is None else scale.low
+    most = most if scale.high is None else scale.high
     margin = 0.05 * (most - least) if most - least > 1e-9 * abs(most) else 0.05 * abs(most) or 0.5
-    low, high = least - margin * (scale.low is None), most + margin * (scale.high is None)
+    low = least - margin if scale.low is None else least
+    high = most + margin if scale.high is None else most
     return float(low), float(high if high > low else low + margin)
 
 
@@ -228,30 +232,29 @@ def _item(mark: Mark, palette: QPalette, seen: tuple[float, float]) -> Any:
         area.setBrush(colour(mark.colour, palette, 28 if mark.colour < 0 else 42))
         return area
     if isinstance(mark, Bars):
+        if not len(mark.x):
+            return None
         touching = 1 < len(mark.x) < 150 and (mark.x[1:] == mark.x1[:-1]).all()
         edge = pg.mkPen(palette.color(QPalette.Base) if touching else None)
-        return (
-            pg.BarGraphItem(
-                x0=mark.x,
-                y0=mark.y,
-                x1=mark.x1,
-                y1=np.clip(mark.y1, *far),
-                pen=edge,
-                brush=colour(mark.colour, palette, 45 if mark.pale else 210),
-            )
-            if len(mark.x)
-            else None
+        return pg.BarGraphItem(
+            x0=mark.x,
+            y0=mark.y,
+            x1=mark.x1,
+            y1=np.clip(mark.y1, *far),
+            pen=edge,
+            brush=colour(mark.colour, palette, 45 if mark.pale else 210),
         )
     y = np.where(np.isinf(mark.y), np.nan, np.clip(mark.y, *far))
     if not (rows := np.isfinite(mark.x + y)).any():
         return None
     if isinstance(mark, Points):
-        shade, size = colour(mark.colour, palette), 8 if rows.sum() < 120 else 5
+        shade = colour(mark.colour, palette)
+        size = 8 if rows.sum() < 120 else 5
         return pg.ScatterPlotItem(
             mark.x[rows],
             y[rows],
             symbol=SYMBOLS[mark.symbol],
-            size=size + 3 * (mark.symbol == "|"),
+            size=size + 3 if mark.symbol == "|" else size,
             pen=pg.mkPen(shade),
             brush=colour(mark.colour, palette, 150),
             useCache=False,

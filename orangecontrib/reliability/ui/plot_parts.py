@@ -12,6 +12,7 @@ from AnyQt.QtCore import QPointF, QRectF, Qt
 from AnyQt.QtGui import QFontMetricsF, QPainter, QPalette, QPen
 from Orange.widgets.visualize.utils.plotutils import AxisItem
 
+from ..engine.i18n import label
 from ..engine.maintenance.clock import moment_text
 from ..engine.text import number
 from ..studies.figure import Bars, Curve, Figure, Mark, Points, Scale, date_ticks, round_ticks
@@ -32,7 +33,7 @@ class Axis(AxisItem):
 
     def show_scale(self, scale: Scale) -> None:
         self._ruling = scale
-        self.setLabel(html.escape(scale.label))
+        self.setLabel(html.escape(label(scale.label)))
         self.picture = None
         self.update()
 
@@ -50,11 +51,12 @@ class Axis(AxisItem):
         return super().boundingRect().adjusted(-across, -along, across, along)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        metrics, upright = QFontMetricsF(self.font()), self.orientation == "left"
+        metrics = QFontMetricsF(self.font())
+        upright = self.orientation == "left"
         placed: list[tuple[float, float]] = []
         self._labels = {}
         for at, text in self._candidates(low, high, size) if high > low else ():
-            text = metrics.elidedText(text, Qt.ElideRight, _LONGEST_LABEL)
+            text = metrics.elidedText(label(text), Qt.ElideRight, _LONGEST_LABEL)
             half = metrics.height() / 2 if upright else metrics.horizontalAdvance(text) / 2 + 8
             pixel = (at - low) / (high - low) * size
             if low <= at <= high and all(abs(pixel - p) >= half + h for p, h in placed):
@@ -81,9 +83,12 @@ class Axis(AxisItem):
                 max(math.floor(low / math.log(10)), -300),
                 min(math.ceil(high / math.log(10)), 300) + 1,
             )
-            for multiple in (
-                (1, 2, 5, 3) if high - low < 5 else (1, 2, 5) if high - low < 12 else (1,)
-            ):
+            multiples = [1]
+            if high - low < 12:
+                multiples += [2, 5]
+            if high - low < 5:
+                multiples.append(3)
+            for multiple in multiples:
                 yield from (
                     (math.log(multiple * 10.0**d), number(multiple * 10.0**d)) for d in decades
                 )
@@ -99,7 +104,8 @@ class Key(pg.GraphicsWidget):
 
     def __init__(self, view: pg.ViewBox) -> None:
         super().__init__()
-        self._view, self._figure = view, Figure(Scale(), Scale())
+        self._view = view
+        self._figure = Figure(Scale(), Scale())
         self.geometryChanged.connect(self._fit)
         view.sigXRangeChanged.connect(lambda: self.update())
 
@@ -115,12 +121,16 @@ class Key(pg.GraphicsWidget):
         return QFontMetricsF(self.font()).height() + 3
 
     def _entries(self) -> list[tuple[float, int, str, Mark]]:
-        metrics, x, row, entries = QFontMetricsF(self.font()), 0.0, 0, []
+        metrics = QFontMetricsF(self.font())
+        x = 0.0
+        row = 0
+        entries = []
         for mark in (mark for mark in self._figure.marks if mark.label):
-            text = metrics.elidedText(mark.label, Qt.ElideRight, 1.5 * _LONGEST_LABEL)
+            text = metrics.elidedText(label(mark.label), Qt.ElideRight, 1.5 * _LONGEST_LABEL)
             width = 44 + metrics.horizontalAdvance(text)
             if x and x + width - 16 > self.rect().width():
-                x, row = 0, row + 1
+                x = 0
+                row = row + 1
             entries.append((x, row, text, mark))
             x += width
         return entries
@@ -140,13 +150,15 @@ class Key(pg.GraphicsWidget):
             self.setMaximumHeight(height)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        palette, line, y = self.palette(), self._line(), 2.0
+        palette = self.palette()
+        line = self._line()
+        y = 2.0
         painter.setFont(self.font())
         painter.setRenderHint(QPainter.Antialiasing)
-        for label, shade, cells in self._figure.footer:
+        for name, shade, cells in self._figure.footer:
             painter.setPen(colour(shade, palette))
-            label = QFontMetricsF(self.font()).elidedText(label, Qt.ElideRight, self.x() - 26)
-            painter.drawText(QRectF(-self.x() + 4, y, self.x(), line), Qt.AlignVCenter, label)
+            title = QFontMetricsF(self.font()).elidedText(label(name), Qt.ElideRight, self.x() - 26)
+            painter.drawText(QRectF(-self.x() + 4, y, self.x(), line), Qt.AlignVCenter, title)
             for at, text in cells:
                 x = self.mapFromScene(self._view.mapViewToScene(QPointF(at, 0))).x()
                 if -1 <= x <= self.rect().width():
@@ -165,7 +177,7 @@ class Key(pg.GraphicsWidget):
 
 
 def pen_of(curve: Curve, palette: QPalette) -> QPen:
-    width = 1.2 if curve.style in ("thin", "pairs") else 2.2 if curve.style == "solid" else 1.7
+    width = {"thin": 1.2, "pairs": 1.2, "solid": 2.2, "dashed": 1.7}[curve.style]
     style = Qt.DashLine if curve.style == "dashed" else Qt.SolidLine
     return pg.mkPen(colour(curve.colour, palette), width=width, style=style)
 

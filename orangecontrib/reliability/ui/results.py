@@ -15,6 +15,7 @@ from AnyQt.QtWidgets import (
     QWidget,
 )
 
+from ..engine.i18n import label, sentences
 from ..engine.models.model import Model
 from ..engine.roles.questions import Topic
 from ..studies.figure import Figure
@@ -43,11 +44,9 @@ class Results(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.headline, self.detail, self.prompt = (
-            plain_label(),
-            plain_label(),
-            plain_label(faint=True),
-        )
+        self.headline = plain_label()
+        self.detail = plain_label()
+        self.prompt = plain_label(faint=True)
         font = self.headline.font()
         font.setBold(True)
         self.headline.setFont(font)
@@ -59,11 +58,9 @@ class Results(QWidget):
         #: Pages that belong to the widget, such as an editor. They come first.
         self.own_tabs: dict[str, QWidget] = {}
         self.tabs = QTabWidget(documentMode=True)
-        self.tabs.tabBarClicked.connect(
-            lambda index: self.tab_chosen.emit(self.tabs.tabText(index))
-        )
+        self.tabs.tabBarClicked.connect(lambda index: self.tab_chosen.emit(self._key_at(index)))
         self._undrawn: dict[str, Content] = {}
-        self.tabs.currentChanged.connect(lambda index: self._draw(self.tabs.tabText(index)))
+        self.tabs.currentChanged.connect(lambda index: self._draw(self._key_at(index)))
         self._top = QWidget()
         QHBoxLayout(self._top).setContentsMargins(0, 0, 0, 0)
         self.splitter = QSplitter(Qt.Vertical, childrenCollapsible=False)
@@ -86,10 +83,10 @@ class Results(QWidget):
         self._top_height = 0
 
     def show_outcome(self, outcome: Outcome, prompt: str, wanted: str) -> None:
-        detail = f"{outcome.detail} {outcome.hint}".strip()
-        for label, text in ((self.headline, outcome.headline), (self.detail, detail)):
-            label.setText(text)
-            label.setVisible(bool(text))
+        detail = sentences(outcome.detail, outcome.hint)
+        for line, text in ((self.headline, outcome.headline), (self.detail, detail)):
+            line.setText(text)
+            line.setVisible(bool(text))
         self.question.show_question(outcome.question)
         self.doubts.show_doubts(outcome.doubts or [])
         top = {title: self._view(title, listing) for title, listing in outcome.top.items()}
@@ -98,27 +95,35 @@ class Results(QWidget):
         pages = self.own_tabs | {
             title: self._view(title, content) for title, content in outcome.tabs.items()
         }
-        titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
-        if titles != list(pages):
-            current = self.tabs.tabText(self.tabs.currentIndex())
-            for index in reversed(range(len(titles))):
-                if titles[index] not in self.own_tabs:  # an editor must keep the focus
-                    self.tabs.removeTab(index)
-            for index, (title, page) in enumerate(pages.items()):
-                if self.tabs.indexOf(page) < 0:
-                    self.tabs.insertTab(index, page, title)
-            self.tabs.setCurrentWidget(
-                pages.get(wanted)
-                or pages.get(current if current in self.own_tabs else "")
-                or self.tabs.widget(0)
-            )
-        self._draw(self.tabs.tabText(self.tabs.currentIndex()))
+        if self.tab_keys() != list(pages):
+            self._show_pages(pages, wanted)
+        self._draw(self.current_tab())
         self.splitter.setVisible(bool(pages or outcome.top))
-        asks = outcome.question is not None and outcome.question.topic is not Topic.FILE
-        self.prompt.setText("" if asks else prompt)
+        self.prompt.setText("" if outcome.asks else prompt)
         if outcome.question and outcome.question.topic is Topic.CODES:
             self._show_the_codes(outcome)
         self.prompt.setVisible(not pages and not outcome.top)
+
+    def _show_pages(self, pages: dict[str, QWidget], wanted: str) -> None:
+        current = self.current_tab()
+        for index in reversed(range(self.tabs.count())):
+            if self._key_at(index) not in self.own_tabs:  # an editor must keep the focus
+                self.tabs.removeTab(index)
+        for index, (title, page) in enumerate(pages.items()):
+            if self.tabs.indexOf(page) < 0:
+                self.tabs.insertTab(index, page, label(title))
+        self.tabs.setCurrentWidget(
+            pages.get(wanted) or self.own_tabs.get(current) or self.tabs.widget(0)
+        )
+
+    def _key_at(self, index: int) -> str:
+        page = self.tabs.widget(index)
+        pages = self.views | self.own_tabs
+        return next((title for title, one in pages.items() if one is page), "")
+
+    def tab_keys(self) -> list[str]:
+        """The key of each tab, from left to right."""
+        return [self._key_at(index) for index in range(self.tabs.count())]
 
     def _show_the_codes(self, outcome: Outcome) -> None:
         for title, content in outcome.tabs.items():
@@ -126,11 +131,11 @@ class Results(QWidget):
                 self.tabs.setCurrentWidget(self.views[title])
 
     def current_tab(self) -> str:
-        return self.tabs.tabText(self.tabs.currentIndex())
+        return self._key_at(self.tabs.currentIndex())
 
     def open_tab(self, title: str) -> None:
-        for index in (i for i in range(self.tabs.count()) if self.tabs.tabText(i) == title):
-            self.tabs.setCurrentIndex(index)
+        if title in (keys := self.tab_keys()):
+            self.tabs.setCurrentIndex(keys.index(title))
             self.tab_chosen.emit(title)
 
     def set_own_tab(self, title: str, page: QWidget | None) -> None:
@@ -138,7 +143,7 @@ class Results(QWidget):
             self.tabs.removeTab(self.tabs.indexOf(old))
         if page is not None:
             self.own_tabs[title] = page
-            self.tabs.insertTab(len(self.own_tabs) - 1, page, title)
+            self.tabs.insertTab(len(self.own_tabs) - 1, page, label(title))
             self.tabs.setCurrentWidget(page)
 
     def _show_top(self, views: dict[str, QWidget]) -> None:
@@ -191,7 +196,8 @@ class Results(QWidget):
     def _draw(self, *titles: str) -> None:
         """Tabs are drawn only once they are looked at."""
         for title in titles:
-            content, view = self._undrawn.pop(title, None), self.views.get(title)
+            content = self._undrawn.pop(title, None)
+            view = self.views.get(title)
             if (
                 isinstance(view, Plot)
                 and isinstance(content, Figure)
@@ -209,7 +215,7 @@ class Results(QWidget):
         """The tabs that can be saved as an image, the current one first."""
         self._draw(*self._undrawn)
         indices = sorted(range(self.tabs.count()), key=lambda i: i != self.tabs.currentIndex())
-        pages = {self.tabs.tabText(i): self.tabs.widget(i) for i in indices}
+        pages = {self._key_at(i): self.tabs.widget(i) for i in indices}
         found = {
             title: page if isinstance(page, Plot) else getattr(page, "picture", None)
             for title, page in pages.items()

@@ -8,6 +8,7 @@ from typing import Any
 
 from AnyQt.QtCore import pyqtSignal as Signal
 
+from ..engine.i18n import N_, _, label
 from ..engine.roles.roles import SHAPES, Roles
 from ..engine.text import fold
 from ..engine.units import UNITS
@@ -16,20 +17,23 @@ from .fields import Choice, Suggested, Text, Ticks, Whole
 from .form import Form
 
 _COLUMNS = {
-    "start": ("Start", "Where the interval starts, or when the unit entered service."),
-    "end": ("End", "Leave a cell empty for a unit that is still running."),
-    "status": ("Status", "Tells failures from suspensions. Without it, every row is a failure."),
-    "inspected": ("Inspected", "The number of units inspected at that age."),
-    "count": ("Count", "The number of units that the row stands for."),
+    "start": (N_("Start"), N_("Where the interval starts, or when the unit entered service.")),
+    "end": (N_("End"), N_("Leave a cell empty for a unit that is still running.")),
+    "status": (
+        N_("Status"),
+        N_("Tells failures from suspensions. Without it, every row is a failure."),
+    ),
+    "inspected": (N_("Inspected"), N_("The number of units inspected at that age.")),
+    "count": (N_("Count"), N_("The number of units that the row stands for.")),
     "suspended": (
-        "Suspensions",
-        "The number of units withdrawn, or still running, at the row's end.",
+        N_("Suspensions"),
+        N_("The number of units withdrawn, or still running, at the row's end."),
     ),
     "entry": (
-        "Entry age",
-        "The age at which observation began, if the unit was not watched from new.",
+        N_("Entry age"),
+        N_("The age at which observation began, if the unit was not watched from new."),
     ),
-    "group": ("Group", "Each group gets its own fit and its own curve."),
+    "group": (N_("Group"), N_("Each group gets its own fit and its own curve.")),
 }
 
 
@@ -40,46 +44,47 @@ class RolesForm(Form):
     guess_wanted = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__("Columns")
+        super().__init__(_("Columns"))
         self._roles = Roles()
-        self.more = Form("More columns", folded=True)
+        self.more = Form(_("More columns"), folded=True)
         self.fields: dict[str, Any] = {}
-        self.shape = self.add("Rows are", Choice(SHAPES))
+        self.shape = self.add(_("Rows are"), Choice(SHAPES))
         self.shape.changed.connect(self.guess_wanted)
-        self.times = self.add("Time", Ticks(4), "Tick several columns to pool them.")
+        self.times = self.add(_("Time"), Ticks(4), _("Tick several columns to pool them."))
         self.times.toggled.connect(lambda: self._set("times", tuple(self.times.ticked())))
-        for role, (label, tip) in _COLUMNS.items():
-            self._field(self.more if role == "entry" else self, role, label, Choice(), tip)
+        for role, (caption, tip) in _COLUMNS.items():
+            form = self.more if role == "entry" else self
+            self._field(form, role, label(caption), Choice(), label(tip))
             if role == "status":
                 self.statuses = self.add(
-                    "Failure is",
+                    _("Failure is"),
                     Ticks(4),
-                    "Tick each value that means failure. The others are suspensions.",
+                    _("Tick each value that means failure. The others are suspensions."),
                 )
                 self.statuses.toggled.connect(
-                    lambda label, failed: self._set(
-                        "statuses", {**self._roles.statuses, fold(label): failed}
+                    lambda status, failed: self._set(
+                        "statuses", {**self._roles.statuses, fold(status): failed}
                     )
                 )
-        self._field(self, "unit", "Unit", Suggested(UNITS), "The unit that the ages are in.")
+        self._field(self, "unit", _("Unit"), Suggested(UNITS), _("The unit that the ages are in."))
         self._field(
             self.more,
             "on_test",
-            "Put on test",
-            Whole(0, 10**9, "as listed"),
-            "Units that are not in the table survived the test.",
+            _("Put on test"),
+            Whole(0, 10**9, _("as listed")),
+            _("Units that are not in the table survived the test."),
         )
         self._field(
             self,
             "until",
-            "Watched until",
+            _("Watched until"),
             Text(),
-            "The end of observation, at which the units still running are suspended.",
+            _("The end of observation, at which the units still running are suspended."),
         )
-        self.more.buttons({"Guess the columns again": lambda: self.guess_wanted.emit("")})
+        self.more.buttons({N_("Guess the columns again"): lambda: self.guess_wanted.emit("")})
 
-    def _field(self, form: Form, role: str, label: str, field: Any, tip: str) -> None:
-        self.fields[role] = form.add(label, field, tip)
+    def _field(self, form: Form, role: str, caption: str, field: Any, tip: str) -> None:
+        self.fields[role] = form.add(caption, field, tip)
         field.changed.connect(partial(self._set, role))
 
     def _set(self, role: str, value: Any) -> None:
@@ -98,44 +103,44 @@ class RolesForm(Form):
         used = roles.used()
         self.shape.show_value(roles.shape)
         self.times.offer(
-            {n: n if n in names else f"{n} (missing)" for n in [*numeric, *roles.times]},
+            {
+                n: n if n in names else _("{name} (missing)").format(name=n)
+                for n in [*numeric, *roles.times]
+            },
             roles.times.__contains__,
         )
         self.show_row(self.times, "times" in used)
         for role, field in self.fields.items():
             if role in _COLUMNS:
-                offered = (
-                    names
-                    if role in ("status", "group")
-                    else dated
-                    if roles.shape == "dates" and role != "count"
-                    else numeric
-                )
-                field.offer({"": "(none)"} | {n: n for n in offered}, getattr(roles, role))
-                (self.more if role == "entry" else self).show_row(field, role in used)
+                if role in ("status", "group"):
+                    offered = names
+                elif roles.shape == "dates" and role != "count":
+                    offered = dated
+                else:
+                    offered = numeric
+                field.offer({"": _("(none)")} | {n: n for n in offered}, getattr(roles, role))
+                form = self.more if role == "entry" else self
+                form.show_row(field, role in used)
             else:
                 field.show_value(getattr(roles, role))
         self.show_row(
             self.fields["count"],
             "count" in used,
-            "Failed" if roles.suspended or roles.shape == "inspections" else "Count",
+            _("Failed") if roles.suspended or roles.shape == "inspections" else _("Count"),
         )
-        listed = roles.shape in ("times", "intervals")
+        is_listed = roles.shape in ("times", "intervals")
         self.more.show_row(
-            self.fields["on_test"], listed or roles.shape in ("survivors", "cumulated")
+            self.fields["on_test"], is_listed or roles.shape in ("survivors", "cumulated")
         )
         self.show_row(
             self.fields["until"],
-            roles.shape in ("dates", "readings") or (listed and roles.on_test > 0),
+            roles.shape in ("dates", "readings") or (is_listed and roles.on_test > 0),
         )
-        self.fields["until"].setPlaceholderText(
-            "2024-12-31" if roles.shape == "dates" else "the last time" * listed
-        )
-        statuses = (
-            {label: (count, failed) for label, count, failed in state.statuses} if state else {}
-        )
+        example = _("the last time") if is_listed else ""
+        self.fields["until"].setPlaceholderText("2024-12-31" if roles.shape == "dates" else example)
+        statuses = state.statuses if state else []
         self.statuses.offer(
-            {label: f"{label}  ({count:,})" for label, (count, _) in statuses.items()},
-            lambda label: statuses[label][1],
+            {status: f"{label(status)}  ({count:,})" for status, count, _failed in statuses},
+            {status: failed for status, _count, failed in statuses}.get,
         )
         self.show_row(self.statuses, bool(statuses))

@@ -8,6 +8,8 @@ from typing import Any
 
 from orangewidget.settings import Setting, SettingsHandler
 
+from ..engine.i18n import Key
+
 _VERSION = "__version__"
 
 
@@ -27,7 +29,8 @@ class KeepingHandler(SettingsHandler):
         data = dict(data) if isinstance(data, dict) else {}
         version = data.get(_VERSION, 0)
         newer = not isinstance(version, int) or version > instance.settings_version
-        instance.newer_settings, instance.damaged_settings = data if newer else None, {}
+        instance.newer_settings = data if newer else None
+        instance.damaged_settings = {}
         data = {} if newer else data
         for name, value in list(data.items()):
             setting = self.known_settings.get(name)
@@ -36,10 +39,18 @@ class KeepingHandler(SettingsHandler):
         super().initialize(instance, data)
 
     def pack_data(self, widget: Any) -> dict[str, Any]:
-        return widget.newer_settings or super().pack_data(widget) | widget.damaged_settings
+        if widget.newer_settings:
+            return widget.newer_settings
+        packed = super().pack_data(widget) | widget.damaged_settings
+        # Orange would pickle a key, for not being a bare str.
+        return {name: str(v) if isinstance(v, Key) else v for name, v in packed.items()}
 
 
 def _is_like(value: Any, default: Any) -> bool:
     if isinstance(default, float):
         return type(value) in (int, float) and math.isfinite(value)
-    return default is None or type(value) is type(default)
+    return default is None or type(value) is _saved_type(default)
+
+
+def _saved_type(default: Any) -> type:
+    return str if isinstance(default, Key) else type(default)

@@ -8,19 +8,22 @@ from typing import Any
 from orangewidget.utils.signals import MultiInput, PartialSummary, summarize
 
 from ..engine import Distributions
+from ..engine.i18n import ngettext
 from ..engine.models.diagrams import Drawing
+from ..engine.text import named
 
 
 @summarize.register(Distributions)
 def _summary(laws: Distributions) -> PartialSummary:
-    lines = [html.escape(f"{item.name}: {item.law.describe()}") for item in laws[:12]]
+    lines = [html.escape(named(item.name, item.law.describe())) for item in laws[:12]]
     return PartialSummary(len(laws), "<br>".join(lines))
 
 
 @summarize.register(Drawing)
 def _drawing_summary(drawing: Drawing) -> PartialSummary:
     size = len(drawing.model.elements)
-    return PartialSummary(size, f"A {drawing.model.kind} of {size:,} elements")
+    text = ngettext("A model of {count:,} element", "A model of {count:,} elements", size)
+    return PartialSummary(size, text.format(count=size))
 
 
 def laws_input(name: str = "Distributions", **options: Any) -> MultiInput:

@@ -18,6 +18,7 @@ from ..engine.tables.reading import SUFFIXES, read_grid, read_sheets
 from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, ReadOptions, Sheet
 from ..tables import sheet_of
 from .fields import plain_label
+from .files import ask_path
 from .form import Form
 from .grid import Grid, checked_cells
 from .settings import saved, to_json
@@ -122,7 +123,7 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
     def ask_table(self) -> str:
         patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
         filters = _("Tables ({patterns});;All files (*)").format(patterns=patterns)
-        return self.ask_path(_("Open a table"), filters, beside=self.path)
+        return ask_path(self, _("Open a table"), filters, beside=self.path)
 
     def browse(self) -> None:
         if not (path := self.ask_table()):

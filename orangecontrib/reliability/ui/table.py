@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,9 @@ from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QKeySequence
 from AnyQt.QtWidgets import QApplication, QStyledItemDelegate, QTableView
 
-from ..engine.i18n import _
+from ..engine.i18n import _, label
 from ..engine.text import number, percent
-from ..studies.outcome import Listing, with_unit
+from ..studies.outcome import Listing
 from .colours import ALERT, colour
 
 _COPIED_ROWS = 100_000
@@ -29,7 +30,7 @@ _COPIED_ROWS = 100_000
 
 def cell_text(value: Any, digits: int) -> str:
     if isinstance(value, str):
-        return value
+        return label(value)
     if isinstance(value, pd.Timestamp):
         return value.strftime("%Y-%m-%d %H:%M:%S").removesuffix(":00").removesuffix(" 00:00")
     if not isinstance(value, int | float | np.number):
@@ -68,10 +69,11 @@ class ListingModel(QAbstractTableModel):
         return self._bare_text(row, column)
 
     def _bare_text(self, row: int, column: int) -> str:
-        listing, row = self.listing, self.order[row]
+        listing = self.listing
+        row = self.order[row]
         override = listing.overrides.get(self.names[column])
         if override is not None and listing.frame.index[row] in override.index:
-            return override[listing.frame.index[row]]
+            return label(override[listing.frame.index[row]])
         value = self._columns[column][row]
         if pd.isna(value) and (listing.verbatim or not self._is_numeric(column)):
             return ""
@@ -83,7 +85,9 @@ class ListingModel(QAbstractTableModel):
         return self._columns[column].dtype.kind in "fiu"
 
     def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
-        listing, row, column = self.listing, index.row(), index.column()
+        listing = self.listing
+        row = index.row()
+        column = index.column()
         if role == Qt.DisplayRole:
             return self.text(row, column)
         if role == Qt.EditRole:
@@ -93,13 +97,10 @@ class ListingModel(QAbstractTableModel):
         if role == Qt.ToolTipRole and self.names[column] in listing.editable:
             return _("Double-click to change it. Empty it to go back.")
         if role == Qt.ToolTipRole:
-            hidden = [
-                str(listing.frame[name].iloc[self.order[row]])
-                for name in listing.hidden
-                if name == "Parameters"
-            ]
+            if listing.tip_column:
+                return tooltip(label(listing.frame[listing.tip_column].iloc[self.order[row]]))
             text = self.text(row, column)
-            return tooltip(hidden[0] if hidden else text) if hidden or len(text) > 30 else None
+            return tooltip(text) if len(text) > 30 else None
         if role == Qt.TextAlignmentRole:
             return (Qt.AlignRight if self._is_numeric(column) else Qt.AlignLeft) | Qt.AlignVCenter
         if (
@@ -138,7 +139,7 @@ class ListingModel(QAbstractTableModel):
             return None
         if orientation == Qt.Vertical:
             return str(self.listing.frame.index[self.order[section]])
-        title = with_unit(self.names[section], self.listing.units.get(self.names[section], ""))
+        title = self.listing.heading(self.names[section])
         if self._is_numeric(section) and len(title) > 14 and len(self.names) > 5 and " " in title:
             cut = min(
                 (i for i, c in enumerate(title) if c == " "), key=lambda i: abs(2 * i - len(title))
@@ -150,7 +151,7 @@ class ListingModel(QAbstractTableModel):
         self.beginResetModel()
         if 0 <= column < len(self.names):
             values = pd.Series(self._columns[column])
-            values = values if self._is_numeric(column) else values.astype(str)
+            values = values if self._is_numeric(column) else values.map(label).astype(str)
             self.order = values.sort_values(
                 ascending=order == Qt.AscendingOrder, kind="stable"
             ).index.to_numpy()
@@ -210,8 +211,10 @@ class ListingView(QTableView):
         if self._waiting is not None:
             return
         column = max(self.currentIndex().column(), 0)
-        old, scrolled = self._model, self.verticalScrollBar().value()
-        current, old_selection = self.currentIndex().row(), self.selectionModel()
+        old = self._model
+        scrolled = self.verticalScrollBar().value()
+        current = self.currentIndex().row()
+        old_selection = self.selectionModel()
         self._model = ListingModel(listing)
         self._model.edited.connect(self.edited)
         self.setModel(self._model)
@@ -236,7 +239,8 @@ class ListingView(QTableView):
 
     def sizeHintForColumn(self, column: int) -> int:
         """From the first and last rows, in bold where a row can be picked."""
-        font, count = self.font(), self._model.rowCount()
+        font = self.font()
+        count = self._model.rowCount()
         font.setBold(bool(self._model.listing.keys))
         texts = {
             self._model.text(row, column)
@@ -251,7 +255,8 @@ class ListingView(QTableView):
         self._apply_order()
 
     def _apply_order(self) -> None:
-        header, listing = self.horizontalHeader(), self._model.listing
+        header = self.horizontalHeader()
+        listing = self._model.listing
         header.setSortIndicatorShown(self._sorted is not None)
         if self._sorted is not None:
             order = Qt.DescendingOrder if self._sorted[1] else Qt.AscendingOrder
@@ -288,7 +293,8 @@ class ListingView(QTableView):
         rows = [r for span in spans for r in range(span.top(), span.bottom() + 1)] or range(
             model.rowCount()
         )
-        frame = model.listing.titled().iloc[model.order[sorted(rows)[:_COPIED_ROWS]]]
+        copied = model.listing.frame.iloc[model.order[sorted(rows)[:_COPIED_ROWS]]]
+        frame = replace(model.listing, frame=copied).titled()
 
         def inert(value: Any) -> Any:  # a spreadsheet would run "=..." as a formula
             return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@") else value

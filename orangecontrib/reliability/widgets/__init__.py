@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-NAME = "Reliability"
-DESCRIPTION = "Life data, maintenance, block diagrams, fault trees and Petri nets."
+from ..engine.i18n import _
+
+NAME = _("Reliability")
+DESCRIPTION = _("Life data, maintenance, block diagrams, fault trees and Petri nets.")
 ICON = "icons/category.svg"
 BACKGROUND = "#f6e7b4"
 PRIORITY = 120

@@ -8,17 +8,21 @@ from Orange.data import Table
 from Orange.widgets.widget import Output
 
 from ..engine import Distributions
-from ..engine.estimation.drawing import CENSORING, MAX_DRAWS
+from ..engine.estimation.sampling import CENSORING, MAX_DRAWS
+from ..engine.i18n import N_, _
 from ..engine.laws import Combined
 from ..engine.specs import INPUT
 from ..engine.text import number
 from ..engine.units import UNITS
 from ..studies import distribution
+from ..studies.curves import FUNCTIONS, mode_name
 from ..ui.fields import Choice, Suggested, Text
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.law_editor import LawEditor
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 MAX_MODES = 12
 _FIRST = {"law": "weibull", "beta": "2", "eta": "1000", "gamma": "0"}
@@ -35,11 +39,11 @@ def _checked(modes: Any) -> list[dict[str, Any]]:
 
 
 class OWDistribution(StudyWidget):
-    name = "Distribution"
-    description = "Enter a law or combine several, compute with it, and draw a sample from it."
+    name = _("Distribution")
+    description = _("Enter a law or combine several, compute with it, and draw a sample from it.")
     icon = "icons/distribution.svg"
     priority = 20
-    prompt = "The input carries no law yet."
+    prompt = N_("The input carries no law yet.")
     keywords = search_terms(
         "law, weibull, bathtub, calculator, simulate, loi, baignoire, calculatrice, tirage"
     )
@@ -53,7 +57,7 @@ class OWDistribution(StudyWidget):
         figures = Output("Figures", Table)
         curves = Output("Curves", Table)
 
-    #: One law spec a mode. While it is empty, the input laws are the modes.
+    #: One law spec per mode. While it is empty, the input laws are the modes.
     modes: str = saved("")
     combination: str = saved("competing")
     output_name: str = saved("")
@@ -69,40 +73,48 @@ class OWDistribution(StudyWidget):
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
-        self._mode, self._sliding = 0, False
-        form = self.law_form = self.form("Law")
+        self._mode = 0
+        self._sliding = False
+        form = self.law_form = self.form(_("Law"))
         form.text(
-            "output_name", "Name", "Law", "The name by which diagrams and nets refer to this law."
+            "output_name",
+            _("Name"),
+            _("Law"),
+            _("The name by which diagrams and nets refer to this law."),
         )
-        form.bound("unit", "Unit", Suggested(UNITS))
+        form.bound("unit", _("Unit"), Suggested(UNITS))
         form.choice(
             "combination",
-            "Modes",
-            {"competing": "Compete", "mixed": "Are mixed"},
-            "Competing: the first mode to strike ends a life. Mixed: each unit has one mode.",
+            _("Modes"),
+            {"competing": _("Compete"), "mixed": _("Are mixed")},
+            _("Competing: the first mode to strike ends a life. Mixed: each unit has one mode."),
         )
-        self.mode = form.add("Edit", Choice())
+        self.mode = form.add(_("Edit"), Choice())
         self.mode.changed.connect(self._show_mode)
-        self.mode_share = form.add("Share", Text("1"), "Shares are scaled so that they sum to 1.")
+        self.mode_share = form.add(
+            _("Share"), Text("1"), _("Shares are scaled so that they sum to 1.")
+        )
         self.mode_share.changed.connect(
             lambda text: self._edit(self._modes()[self._mode] | {"share": text}, False)
         )
-        self.editor = form.add("", LawEditor("Family", sliders=True))
+        self.editor = form.add("", LawEditor(N_("Family"), sliders=True))
         self.editor.changed.connect(self._edit)
-        form.buttons({"Add mode": self._add, "Remove": self._remove, "Bathtub": self._bathtub})
-        form = self.form("Calculator")
-        form.text("age_a", "Age a")
-        form.text("age_b", "Age b")
+        form.buttons(
+            {N_("Add mode"): self._add, N_("Remove"): self._remove, N_("Bathtub"): self._bathtub}
+        )
+        form = self.form(_("Calculator"))
+        form.text("age_a", _("Age a"))
+        form.text("age_b", _("Age b"))
         form.text(
             "reliability",
-            "Reliability (%)",
-            tip="The table gives the age at which R falls to this value.",
+            _("Reliability (%)"),
+            tip=_("The table gives the age at which R falls to this value."),
         )
-        form = self.sample_form = self.form("Sample", folded=True)
-        form.whole("sample_size", "Units", 1, MAX_DRAWS)
-        form.whole("seed", "Seed", 0, 999_999)
-        form.choice("censoring", "Censoring", CENSORING)
-        form.text("censor_at", "At")
+        form = self.sample_form = self.form(_("Sample"), folded=True)
+        form.whole("sample_size", _("Units"), 1, MAX_DRAWS)
+        form.whole("seed", _("Seed"), 0, 999_999)
+        form.choice("censoring", _("Censoring"), CENSORING)
+        form.text("censor_at", _("At"))
 
     def _modes(self) -> list[dict[str, Any]]:
         # A law that is already part of another input, as a cause is, must not count twice.
@@ -119,7 +131,8 @@ class OWDistribution(StudyWidget):
 
     def _edit(self, spec: dict[str, Any], live: bool) -> None:
         modes = self._modes()
-        modes[self._mode], self._sliding = spec, live
+        modes[self._mode] = spec
+        self._sliding = live
         self.change("modes", to_json(modes), live)
 
     def _add(self) -> None:
@@ -135,41 +148,45 @@ class OWDistribution(StudyWidget):
     def _bathtub(self) -> None:
         self.store("combination", "competing")
         self.change("modes", to_json(_BATHTUB))
-        self.results.open_tab("Failure rate")
+        self.results.open_tab(FUNCTIONS["hazard"].tab)
 
     def job(self) -> Job | None:
-        laws, state = self.laws, self.outcome.state
+        laws = self.laws
+        state = self.outcome.state_as(distribution.State)
         if self.links and not laws and not self.modes:
             return None
-        at = 0.0 if self.censoring == "none" else self.number("censor_at", "censoring value") or 0.0
+        at = 0.0
+        if self.censoring != "none":
+            at = self.number("censor_at", _("censoring value")) or 0.0
         request = distribution.Request(
-            self._modes(),
-            self.combination == "mixed",
-            self.output_name,
-            self.unit,
-            self.number("age_a", "age a"),
-            self.number("age_b", "age b"),
-            self.share("reliability", "reliability", usually_high=True),
-            self.sample_size,
-            self.seed,
-            self.censoring,
-            at / 100 if self.censoring == "random" else at,
-            state[0] if state and self._sliding else None,
+            specs=self._modes(),
+            mixed=self.combination == "mixed",
+            name=self.output_name,
+            unit=self.unit,
+            a=self.number("age_a", _("age a")),
+            b=self.number("age_b", _("age b")),
+            reliability=self.share("reliability", _("reliability"), usually_high=True),
+            size=self.sample_size,
+            seed=self.seed,
+            censoring=self.censoring,
+            censor_at=at / 100 if self.censoring == "random" else at,
+            ages=state.ages if state and self._sliding else None,
         )
-        return lambda _: distribution.study(laws, request)
+        return lambda _progress: distribution.study(laws, request)
 
     def update_controls(self) -> None:
-        modes, form = self._modes(), self.law_form
+        modes = self._modes()
+        form = self.law_form
         self._mode = min(self._mode, len(modes) - 1)
-        self.mode.offer({index: f"Mode {index + 1}" for index in range(len(modes))}, self._mode)
+        self.mode.offer({index: mode_name(index + 1) for index in range(len(modes))}, self._mode)
         self.editor.show_spec(modes[self._mode], [item.name for item in self.laws])
         self.mode_share.show_value(modes[self._mode].get("share", ""))
         for row in (self.mode, self.fields["combination"]):
             form.show_row(row, len(modes) > 1)
         form.show_row(self.mode_share, len(modes) > 1 and self.combination == "mixed")
-        label = {"time": "At age", "failures": "At failure", "random": "Withdrawn (%)"}.get(
-            self.censoring
-        )
-        self.sample_form.show_row(self.fields["censor_at"], label is not None, label)
-        for name, value in zip(("age_a", "age_b"), (self.outcome.state or ())[1:], strict=False):
-            self.fields[name].setPlaceholderText(number(value))
+        captions = {"time": _("At age"), "failures": _("At failure"), "random": _("Withdrawn (%)")}
+        caption = captions.get(self.censoring)
+        self.sample_form.show_row(self.fields["censor_at"], caption is not None, caption)
+        if state := self.outcome.state_as(distribution.State):
+            self.fields["age_a"].setPlaceholderText(number(state.a))
+            self.fields["age_b"].setPlaceholderText(number(state.b))

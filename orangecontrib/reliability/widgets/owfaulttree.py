@@ -9,6 +9,7 @@ from Orange.widgets.widget import MultiInput, Output
 
 from ..engine import Distributions, Gate, ReliabilityError, write_fault_tree
 from ..engine.errors import name_some
+from ..engine.i18n import N_, _
 from ..engine.models import edits
 from ..engine.models.diagrams import TreeDrawing
 from ..engine.models.model import Model
@@ -17,23 +18,25 @@ from ..engine.models.templates import NEW
 from ..engine.models.trees import GATES, drawn_tree, tree_of
 from ..engine.units import conversion, measures_time
 from ..studies import fault_tree
-from ..studies.marks import Marks
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
+from ..ui.model_widget import FileFormat
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
 from ..ui.tree_widget import TreeWidget
-from ..ui.widget import Job, search_terms
 
 
 class OWFaultTree(TreeWidget):
-    name = "Fault Tree"
-    description = "Draw a fault tree, and get its exact probability, cut sets and importance."
+    name = _("Fault Tree")
+    description = _("Draw a fault tree, and get its exact probability, cut sets and importance.")
     icon = "icons/fault_tree.svg"
     priority = 220
     keywords = search_terms(
         "fta, cut sets, open-psa, arbre de défaillances, coupes minimales, événement redouté"
     )
     kind = "tree"
-    exchange = "Open-PSA (*.xml)"
+    model_title = N_("Tree")
+    exchange = FileFormat("Open-PSA", ".xml")
 
     class Inputs:
         distributions = laws_input()
@@ -57,23 +60,23 @@ class OWFaultTree(TreeWidget):
             "Gate 1": Gate("and", ("Event 2", "Event 3")),
         }
         return drawn_tree(
-            gates, {f"Event {i}": {"type": "event"} | NEW["event"][1] for i in (1, 2, 3)}
+            gates, {f"Event {i}": {"type": "event", **NEW["event"][1]} for i in (1, 2, 3)}
         )
 
     def add_commands(self) -> None:
         editor = self.editor
         self.template_commands(
-            self.model_menu, {"New": lambda: drawn_tree({"Top event": Gate("or", ())}, {})}
+            self.model_menu, {N_("New"): lambda: drawn_tree({"Top event": Gate("or", ())}, {})}
         )
-        editor.add_command("Event", "event", "E")
-        menu = editor.drop_down("Gate")
+        editor.add_command(N_("Event"), "event", "E")
+        menu = editor.drop_down(N_("Gate"))
         for (kind, title), key in zip(GATES.items(), "ODKXN", strict=True):
             editor.add_command(title, "gate", key, menu, gate=kind)
-        editor.add_command("House", "house", "H")
-        editor.add_command("Transfer", "transfer", "T")
+        editor.add_command(N_("House"), "house", "H")
+        editor.add_command(N_("Transfer"), "transfer", "T")
         editor.menu.addAction(
             editor.command(
-                "Fold", self._fold, "Space", "Fold or unfold the selected gate", edit=False
+                N_("Fold"), self._fold, "Space", N_("Fold or unfold the selected gate"), edit=False
             )
         )
         editor.common_commands()
@@ -88,8 +91,8 @@ class OWFaultTree(TreeWidget):
 
     def build(self) -> None:
         super().build()
-        self.results_form, _ = self.build_forms()
-        self.results_form.choice("top", "Top gate")
+        self.results_form = self.build_forms()[0]
+        self.results_form.choice("top", _("Top gate"))
 
     def read_exchange(self, raw: bytes) -> Model:
         model = draw_open_psa(raw)
@@ -98,26 +101,29 @@ class OWFaultTree(TreeWidget):
         return model
 
     def write_exchange(self, path: str) -> None:
-        model, marks = self.shown_model, self.outcome.state or Marks()
+        model = self.shown_model
+        marks = self.marks
         unit = self.model_unit or marks.unit
         tree = tree_of(model, self.model_laws, unit, self.top or None)
         labels = {e["name"]: e["label"] for e in model.elements.values() if e.get("label")}
         hours = conversion(unit, "h") if measures_time(unit) else 1.0
         if frozen := write_fault_tree(path, tree, marks.mission, labels, hours):
             raise ReliabilityError(
-                f"The file was written. Open-PSA has no law like that of {name_some(frozen)}, so "
-                "it holds the probability at the mission time."
+                _(
+                    "The file was written. Open-PSA has no law like that of {names}, so it holds "
+                    "the probability at the mission time."
+                ).format(names=name_some(frozen))
             )
 
     def job(self) -> Job | None:
         if self.waiting:
             return None
         request = fault_tree.Request(
-            self.model_unit,
-            self.output_name,
-            self.top,
-            self.number("mission", "mission time"),
-            self.views(),
+            unit=self.model_unit,
+            name=self.output_name,
+            top=self.top,
+            mission=self.number("mission", _("mission time")),
+            views=self.views(),
         )
         return partial(fault_tree.study, self.shown_model, self.model_laws, request, self.memo)
 
@@ -126,5 +132,5 @@ class OWFaultTree(TreeWidget):
         model = self.shown_model
         used = {e["name"] for key, e in model.elements.items() if model.sources[key]}
         tops = [e["name"] for e in model.of_type("gate").values() if e["name"] not in used]
-        self.fields["top"].offer({"": "The only one"} | {name: name for name in tops}, self.top)
+        self.fields["top"].offer({"": N_("The only one")} | {name: name for name in tops}, self.top)
         self.results_form.show_row(self.fields["top"], len(tops) > 1 or bool(self.top))

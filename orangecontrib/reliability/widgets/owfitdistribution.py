@@ -9,24 +9,27 @@ from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
-from ..engine.estimation.families import FAMILIES, USUAL
 from ..engine.estimation.fitting import CRITERIA
+from ..engine.i18n import N_, _, label
+from ..engine.laws.registry import FAMILIES, USUAL
 from ..engine.tables.typed import typed_number
 from ..studies import fitting
 from ..tables import marked_variables, variables_of
 from ..ui.choices import FIT_METHODS, RANK_CHOICES
 from ..ui.fields import Choice, Text, Ticks
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 _BOUNDS = {
-    "auto": "Automatic",
-    "fisher": "Fisher",
-    "likelihood": "Likelihood ratio",
-    "exact": "Exact χ² (exponential)",
+    "auto": N_("Automatic"),
+    "fisher": N_("Fisher"),
+    "likelihood": N_("Likelihood ratio"),
+    "exact": N_("Exact χ² (exponential)"),
 }
 _PARAMETERS = {
-    f"{f.key}.{p.name}": f"{f.title} {p.symbol}"
+    f"{f.key}.{p.name}": N_("{law} {symbol}").format(law=f.title, symbol=p.symbol)
     for f in FAMILIES.values()
     for p in f.parameters
     if len(f.parameters) > 1
@@ -42,14 +45,14 @@ def _texts(allowed: Any, content: dict[str, str], of_values: bool = False) -> di
 
 
 class OWFitDistribution(StudyWidget):
-    name = "Fit Distribution"
-    description = "Fit life distributions, rank them, and see the best on probability paper."
+    name = _("Fit Distribution")
+    description = _("Fit life distributions, rank them, and see the best on probability paper.")
     icon = "icons/fit_distribution.svg"
     priority = 30
     keywords = search_terms(
         "weibull, lognormal, likelihood, mttf, b10, ajustement, loi, papier, vraisemblance"
     )
-    prompt = "Connect Lifetime Data."
+    prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
         lifetimes = Input("Lifetimes", Table)
@@ -83,54 +86,56 @@ class OWFitDistribution(StudyWidget):
     def build(self) -> None:
         if not set(self.ticked.split()) <= FAMILIES.keys():
             self.set_aside("ticked")
-        form = self.laws_form = self.form("Laws")
+        form = self.laws_form = self.form(_("Laws"))
         self.law_list = form.add("", Ticks(len(FAMILIES)))
         self.law_list.toggled.connect(
             lambda: self.change("ticked", " ".join(self.law_list.ticked()))
         )
         self.sent = form.add(
-            "Use",
+            _("Use"),
             Choice(),
-            "The law that is shown and sent. You can also click a law in the table.",
+            _("The law that is shown and sent. You can also click a law in the table."),
         )
         self.sent.changed.connect(
             lambda key: self.change("imposed", to_json({"": key} if key else {}))
         )
-        form.tick("split", "One fit a group")
+        form.tick("split", _("One fit per group"))
         form.choice(
-            "cause", "Cause", tip="Fit each cause of failure, with the others as suspensions."
+            "cause", _("Cause"), tip=_("Fit each cause of failure, with the others as suspensions.")
         )
-        form = self.method_form = self.form("Method")
-        form.choice("method", "Fit by", FIT_METHODS)
-        form.choice("ranks", "Ranks", RANK_CHOICES, "Where the points go on the paper.")
+        form = self.method_form = self.form(_("Method"))
+        form.choice("method", _("Fit by"), FIT_METHODS)
+        form.choice("ranks", _("Ranks"), RANK_CHOICES, _("Where the points go on the paper."))
         form.choice(
             "bounds",
-            "Bounds",
+            _("Bounds"),
             _BOUNDS,
             (
-                "On the parameters and the B-life. Automatic means likelihood ratio under 100 "
-                "failures. Bands and the MTTF use Fisher bounds."
+                _(
+                    "On the parameters and the B-life. Automatic means likelihood ratio under 100 "
+                    "failures. Bands and the MTTF use Fisher bounds."
+                )
             ),
         )
         form.level()
-        form = self.form("More", folded=True)
-        form.choice("criterion", "Rank by", CRITERIA)
+        form = self.form(_("More"), folded=True)
+        form.choice("criterion", _("Rank by"), CRITERIA)
         form.text(
-            "b_life", "B-life (%)", tip="The share failed at the B-life that the table shows."
+            "b_life", _("B-life (%)"), tip=_("The share failed at the B-life that the table shows.")
         )
         self._parameter = next(iter(self._fixed()), "weibull.beta")
         self.parameter = form.add(
-            "Fix", Choice(), "A parameter that you know, and that is not to be estimated."
+            _("Fix"), Choice(), _("A parameter that you know, and that is not to be estimated.")
         )
         self.parameter.changed.connect(self._show_parameter)
-        self.value = form.add("at", Text("free"))
+        self.value = form.add(_("at"), Text(_("free")))
         self.value.changed.connect(self._fix)
-        form.tick("through_origin", "Exponential line through 0")
+        form.tick("through_origin", _("Exponential line through 0"))
         form.text(
             "output_name",
-            "Name",
-            "Fitted law",
-            "The name by which diagrams and nets refer to this law.",
+            _("Name"),
+            _("Fitted law"),
+            _("The name by which diagrams and nets refer to this law."),
         )
 
     @Inputs.lifetimes
@@ -163,41 +168,39 @@ class OWFitDistribution(StudyWidget):
         fixed: dict[str, dict[str, float]] = {}
         for key, text in self._fixed().items():
             law, parameter = key.split(".")
-            fixed.setdefault(law, {})[parameter] = typed_number(text, f"fixed {_PARAMETERS[key]}")
+            fixed.setdefault(law, {})[parameter] = typed_number(
+                text, _("fixed {parameter}").format(parameter=_PARAMETERS[key])
+            )
         request = fitting.Request(
-            tuple(self.ticked.split()),
-            self.method,
-            self.ranks,
-            self.through_origin,
-            self.criterion,
-            fixed,
-            self.level,
-            self.bounds,
-            self._imposed(),
-            self.focus,
-            self.split,
-            self.cause,
-            self.output_name,
-            self.share("b_life", "B-life"),
+            laws=tuple(self.ticked.split()),
+            method=self.method,
+            ranks=self.ranks,
+            through_origin=self.through_origin,
+            criterion=self.criterion,
+            fixed=fixed,
+            level=self.level,
+            bounds=self.bounds,
+            imposed=self._imposed(),
+            focus=self.focus,
+            split=self.split,
+            cause=self.cause,
+            name=self.output_name,
+            b_life=self.share("b_life", _("B-life")),
         )
         return partial(fitting.study, self.table, request, self.memo)
 
     def update_controls(self) -> None:
-        ticked, fixed, imposed = self.ticked.split(), self._fixed(), self._imposed()
+        ticked = self.ticked.split()
+        fixed = self._fixed()
+        imposed = self._imposed()
         self.law_list.offer({key: f.title for key, f in FAMILIES.items()}, ticked.__contains__)
         by_group = bool(imposed.keys() - {""})
-        offered = {"": "The best"} | {key: FAMILIES[key].title for key in ticked}
-        self.sent.offer(
-            offered,
-            imposed.get("")
-            if imposed.get("") in ticked and not by_group
-            else None
-            if by_group
-            else "",
-        )
-        self.sent.setPlaceholderText("As picked in the table")
+        offered = {"": N_("The best")} | {key: FAMILIES[key].title for key in ticked}
+        for_all = imposed[""] if imposed.get("") in ticked else ""
+        self.sent.offer(offered, None if by_group else for_all)
+        self.sent.setPlaceholderText(N_("As picked in the table"))
         labels = {
-            k: f"{v} = {fixed[k]}" if k in fixed else v
+            k: f"{label(v)} = {fixed[k]}" if k in fixed else v
             for k, v in _PARAMETERS.items()
             if k.split(".")[0] in ticked or k in (*fixed, self._parameter)
         }
@@ -213,7 +216,7 @@ class OWFitDistribution(StudyWidget):
             and (not v.is_continuous or "time" in marked)
         ]
         self.fields["cause"].offer(
-            {"": "(not recorded)"} | {name: name for name in causes}, self.cause
+            {"": _("(not recorded)")} | {name: name for name in causes}, self.cause
         )
         self.laws_form.show_row(self.fields["cause"], bool(causes or self.cause))
         self.laws_form.show_row(self.fields["split"], "group" in marked and not self.cause)

@@ -9,8 +9,8 @@ from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
-from ..engine.estimation.families import FAMILIES
 from ..engine.i18n import N_, _
+from ..engine.laws.registry import FAMILIES
 from ..engine.roles.log_columns import DOWNTIME_PARTS, ROLES
 from ..engine.roles.log_tables import LogOptions
 from ..engine.roles.questions import Question, Topic
@@ -21,10 +21,12 @@ from ..ui import log_controls
 from ..ui.choices import FIT_METHODS
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
-_LAWS = {"": "The best"} | {
+_LAWS = {"": N_("The best")} | {
     key: family.title for key, family in FAMILIES.items() if not family.has_modes
 }
 #: The roles that this widget stores under other names.
@@ -32,8 +34,8 @@ _STORED_AS = {"duration": "ttr", "code": "kind"}
 
 
 class OWFMD(StudyWidget):
-    name = "FMD"
-    description = "Reliability, maintainability and availability from a maintenance log."
+    name = _("FMD")
+    description = _("Reliability, maintainability and availability from a maintenance log.")
     icon = "icons/fmd.svg"
     priority = 110
     keywords = search_terms(
@@ -89,58 +91,67 @@ class OWFMD(StudyWidget):
 
     def build(self) -> None:
         roles = self.roles = ColumnChoices(self)
-        form = self.log_form = self.form("Log")
+        form = self.log_form = self.form(_("Log"))
         roles.add(
             form,
             "tbf",
-            "TBF",
-            "Operating time between failures. Choose (none) to use timestamps instead.",
+            N_("TBF"),
+            _("Operating time between failures. Choose (none) to use timestamps instead."),
         )
-        roles.add(form, "ttr", "TTR", "The duration of each stoppage.")
-        roles.add(form, "start", "Start")
-        roles.add(form, "end", "End")
-        roles.add(form, "equipment", "Equipment", "Each machine gets its own indicators and laws.")
-        roles.add(form, "component", "Component", "The component or cause, for the Pareto chart.")
+        roles.add(form, "ttr", N_("TTR"), _("The duration of each stoppage."))
+        roles.add(form, "start", _("Start"))
+        roles.add(form, "end", _("End"))
+        roles.add(
+            form, "equipment", _("Equipment"), _("Each machine gets its own indicators and laws.")
+        )
+        roles.add(
+            form, "component", _("Component"), _("The component or cause, for the Pareto chart.")
+        )
         log_controls.add_window(form)
-        form = self.more_form = self.form("More about the log", folded=True)
+        form = self.more_form = self.form(_("More about the log"), folded=True)
         form.bound(
-            "unit", "Unit", Suggested(UNITS), "Columns that state another unit are converted."
+            "unit", _("Unit"), Suggested(UNITS), _("Columns that state another unit are converted.")
         )
-        roles.add(form, "kind", "Kind", "Tells preventive stops from corrective ones.")
+        roles.add(form, "kind", _("Kind"), _("Tells preventive stops from corrective ones."))
         form.tick(
             "renews",
-            "Preventive work renews",
-            "It then ends a time between failures, as a suspension.",
+            _("Preventive work renews"),
+            _("It then ends a time between failures, as a suspension."),
         )
         form.tick(
             "starts_new",
-            "New when watching began",
-            "Otherwise the first uptime is only the end of a life, and is left out of the law.",
+            _("New when watching began"),
+            _("Otherwise the first uptime is only the end of a life, and is left out of the law."),
         )
         for role in ("cost", "in_service", "retired", "count"):
             roles.add(form, role, _(ROLES[role]))
         for role, label in DOWNTIME_PARTS.items():
             roles.add(
-                form, role, label, "A part of the downtime. MTTR counts only diagnosis and repair."
+                form,
+                role,
+                label,
+                _("A part of the downtime. MTTR counts only diagnosis and repair."),
             )
         form.choice(
             "tbf_position",
-            "A TBF comes",
-            {"": "Automatic", "after": "After its row", "before": "Before its row"},
+            _("A TBF comes"),
+            {"": _("Automatic"), "after": _("After its row"), "before": _("Before its row")},
         )
         log_controls.add_calendar(form)
-        form = self.form("Laws")
+        form = self.form(_("Laws"))
         form.choice(
             "life_law",
-            "TBF",
+            N_("TBF"),
             _LAWS,
             (
-                "The best is chosen by AICc among the exponential, Weibull and lognormal; under "
-                "5 values, it is the exponential."
+                _(
+                    "The best is chosen by AICc among the exponential, Weibull and lognormal; "
+                    "under 5 values, it is the exponential."
+                )
             ),
         )
-        form.choice("repair_law", "TTR", _LAWS)
-        form.choice("method", "Fit by", FIT_METHODS)
+        form.choice("repair_law", N_("TTR"), _LAWS)
+        form.choice("method", _("Fit by"), FIT_METHODS)
         form.level()
         form = self.views_form = self.form(_("Views"))
         rankings = {key: _(label) for key, label in fleet_views.RANKINGS.items()}
@@ -148,8 +159,8 @@ class OWFMD(StudyWidget):
         periods = {"": _("Automatic")} | {k: _(label) for k, label in fleet_views.PERIODS.items()}
         measures = {"": _("Automatic")} | {key: _(key) for key in fleet_views.MEASURES}
         for name, label, choices, tab in [
-            ("life_view", _("Reliability"), fmd.LIFE_VIEWS, "Reliability"),
-            ("repair_view", _("Maintainability"), fmd.REPAIR_VIEWS, "Maintainability"),
+            ("life_view", _("Reliability"), fmd.LIFE_VIEWS, N_("Reliability")),
+            ("repair_view", _("Maintainability"), fmd.REPAIR_VIEWS, N_("Maintainability")),
             ("pareto_by", _("Pareto"), rankings, fleet_views.PARETO),
             ("frequency_of", _("Frequency"), points, fleet_views.FREQUENCY),
             ("measure", _("Over time"), measures, fleet_views.OVER_TIME),
@@ -157,7 +168,9 @@ class OWFMD(StudyWidget):
         ]:
             form.choice(name, label, choices).changed.connect(partial(self._open_view, tab))
         form.text(
-            "mission", "Mission", tip="The time over which availability is plotted and averaged."
+            "mission",
+            _("Mission"),
+            tip=_("The time over which availability is plotted and averaged."),
         )
 
     @Inputs.table
@@ -223,7 +236,7 @@ class OWFMD(StudyWidget):
         return partial(fmd.study, self.table, request, self.memo)
 
     def update_controls(self) -> None:
-        state = self.outcome.state or fmd.State()
+        state = self.outcome.state_as(fmd.State) or fmd.State()
         guessed = {_STORED_AS.get(role, role): name for role, name in state.roles.items()}
         guessed.setdefault("component", guessed.get("cause", ""))
         self.roles.show(self.table, guessed)

@@ -9,22 +9,25 @@ from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
-from ..engine.estimation.goodness import TESTS
+from ..engine.estimation.goodness.verdicts import TESTS
+from ..engine.i18n import N_, _
 from ..studies import goodness
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 
 class OWGoodnessOfFit(StudyWidget):
-    name = "Goodness of Fit"
-    description = "Test whether laws fit the data, with p-values that allow for the fitting."
+    name = _("Goodness of Fit")
+    description = _("Test whether laws fit the data, with p-values that allow for the fitting.")
     icon = "icons/goodness_of_fit.svg"
     priority = 40
     keywords = search_terms(
         "kolmogorov, anderson, chi-square, p-value, test d'adéquation, khi-deux, ajustement"
     )
-    prompt = "Connect the Candidates or the Distribution of Fit Distribution."
+    prompt = N_("Connect the Candidates or the Distribution of Fit Distribution.")
 
     class Inputs:
         distributions = laws_input()
@@ -45,31 +48,33 @@ class OWGoodnessOfFit(StudyWidget):
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
-        form = self.form("Test")
+        form = self.form(_("Test"))
         form.choice(
-            "test", "Decide by", TESTS, "Anderson-Darling gives the most weight to the tails."
+            "test", _("Decide by"), TESTS, _("Anderson-Darling gives the most weight to the tails.")
         )
         form.choice(
             "alpha",
-            "Level",
+            _("Level"),
             {0.01: "1%", 0.05: "5%", 0.1: "10%", 0.2: "20%"},
-            "The risk of rejecting a law that is right.",
+            _("The risk of rejecting a law that is right."),
         )
-        form.choice("picked", "Send", tip="You can also click a law in the table or the chart.")
+        form.choice(
+            "picked", _("Send"), tip=_("You can also click a law in the table or the chart.")
+        )
         form.tick(
             "textbook",
-            "Show textbook critical values",
-            "They are valid only for a law that was not fitted to these data.",
+            _("Show textbook critical values"),
+            _("They are valid only for a law that was not fitted to these data."),
         )
-        form = self.form("Bootstrap", folded=True)
+        form = self.form(_("Bootstrap"), folded=True)
         form.whole(
             "replicates",
-            "Replicates",
+            _("Replicates"),
             19,
             99_999,
-            "Large samples and two-mode laws get fewer. The Tests tab says how many.",
+            _("Large samples and two-mode laws get fewer. The Tests tab says how many."),
         )
-        form.whole("seed", "Seed", 0, 999_999)
+        form.whole("seed", _("Seed"), 0, 999_999)
 
     @Inputs.lifetimes
     def set_lifetimes(self, table: Table | None) -> None:
@@ -81,15 +86,18 @@ class OWGoodnessOfFit(StudyWidget):
 
     def job(self) -> Job | None:
         request = goodness.Request(
-            self.test, self.alpha, self.replicates, self.seed, self.textbook, self.picked
+            test=self.test,
+            alpha=self.alpha,
+            replicates=self.replicates,
+            seed=self.seed,
+            textbook=self.textbook,
+            picked=self.picked,
         )
-        return (
-            partial(goodness.study, self.laws, self.table, request, self.memo)
-            if self.laws
-            else None
-        )
+        if not self.laws:
+            return None
+        return partial(goodness.study, self.laws, self.table, request, self.memo)
 
     def update_controls(self) -> None:
         self.fields["picked"].offer(
-            {"": "The best"} | {x.name: x.name for x in self.laws}, self.picked
+            {"": N_("The best")} | {x.name: x.name for x in self.laws}, self.picked
         )

@@ -7,22 +7,25 @@ from Orange.widgets.utils.annotated_data import ANNOTATED_DATA_SIGNAL_NAME
 from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
+from ..engine.i18n import N_, _
 from ..studies import kaplan_meier
 from ..ui.fields import plain_label
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 
 class OWKaplanMeier(StudyWidget):
-    name = "Kaplan-Meier"
-    description = "The reliability curve of the data alone, with its band and the log-rank test."
+    name = _("Kaplan-Meier")
+    description = _("The reliability curve of the data alone, with its band and the log-rank test.")
     icon = "icons/kaplan_meier.svg"
     priority = 50
     keywords = search_terms(
         "survival, nelson-aalen, turnbull, log-rank, survie, non paramétrique, censure"
     )
-    prompt = "Connect Lifetime Data."
+    prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
         lifetimes = Input("Lifetimes", Table)
@@ -47,20 +50,20 @@ class OWKaplanMeier(StudyWidget):
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
-        form = self.form("Estimate")
+        form = self.form(_("Estimate"))
         form.choice(
             "estimator",
-            "Method",
-            {"kaplan_meier": "Kaplan-Meier", "nelson_aalen": "Nelson-Aalen"},
-            "Intervals that overlap get Turnbull's estimate.",
+            _("Method"),
+            {"kaplan_meier": _("Kaplan-Meier"), "nelson_aalen": _("Nelson-Aalen")},
+            _("Intervals that overlap get Turnbull's estimate."),
         )
         form.level()
-        form.tick("split", "One curve a group")
-        form = self.form("Show")
-        form.tick("band", "Confidence band")
-        form.tick("ticks", "Suspensions")
-        form.tick("at_risk", "Numbers at risk")
-        form.add("", plain_label("Drag across the plot to select rows by age.", faint=True))
+        form.tick("split", _("One curve per group"))
+        form = self.form(_("Show"))
+        form.tick("band", _("Confidence band"))
+        form.tick("ticks", _("Suspensions"))
+        form.tick("at_risk", _("Numbers at risk"))
+        form.add("", plain_label(_("Drag across the plot to select rows by age."), faint=True))
         self.results.selected.connect(
             lambda span: self.change("selection", to_json(span) if span else "")
         )
@@ -70,9 +73,19 @@ class OWKaplanMeier(StudyWidget):
         self.table = table
 
     def job(self) -> Job | None:
-        table, laws, memo = self.table, self.laws, self.memo
+        table = self.table
+        laws = self.laws
+        memo = self.memo
         selection = self.stored("selection", lambda ends: (float(ends[0]), float(ends[1])))
         request = kaplan_meier.Request(
-            self.estimator, self.level, self.split, self.band, self.ticks, self.at_risk, selection
+            estimator=self.estimator,
+            level=self.level,
+            split=self.split,
+            band=self.band,
+            ticks=self.ticks,
+            at_risk=self.at_risk,
+            selection=selection,
         )
-        return None if table is None else lambda _: kaplan_meier.study(table, laws, request, memo)
+        if table is None:
+            return None
+        return lambda _progress: kaplan_meier.study(table, laws, request, memo)

@@ -3,29 +3,33 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 
 from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions, ReliabilityError
-from ..engine.estimation.kernel import KERNELS
+from ..engine.estimation.nonparametric.kernel import KERNELS
+from ..engine.i18n import N_, _
 from ..engine.text import number
 from ..studies import kernel
 from ..ui.fields import Text
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.law_editor import Slider
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 
 class OWKernelDensity(StudyWidget):
-    name = "Kernel Density"
-    description = "A smooth density and failure rate from the data alone."
+    name = _("Kernel Density")
+    description = _("A smooth density and failure rate from the data alone.")
     icon = "icons/kernel_density.svg"
     priority = 60
     keywords = search_terms(
         "smoothing, bandwidth, hazard, noyau, densité, lissage, taux de défaillance"
     )
-    prompt = "Connect Lifetime Data."
+    prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
         lifetimes = Input("Lifetimes", Table)
@@ -41,29 +45,39 @@ class OWKernelDensity(StudyWidget):
     table: Table | None = None
 
     def build(self) -> None:
-        form = self.form("Smoothing")
-        form.choice("kernel", "Kernel", {key: k.title for key, k in KERNELS.items()})
+        form = self.form(_("Smoothing"))
+        form.choice("kernel", _("Kernel"), {key: k.title for key, k in KERNELS.items()})
         self.slider = form.add(
-            "Bandwidth",
+            _("Bandwidth"),
             Slider(Text()),
-            "The half-width of the kernel; for the Gaussian, its standard deviation.",
+            _("The half-width of the kernel; for the Gaussian, its standard deviation."),
         )
         self.slider.edited.connect(lambda text, live: self.change("bandwidth", text, live))
-        form.buttons({"Automatic bandwidth": lambda: self.change("bandwidth", "")})
-        form.tick("split", "One curve a group")
+        form.buttons({N_("Automatic bandwidth"): lambda: self.change("bandwidth", "")})
+        form.tick("split", _("One curve per group"))
 
     @Inputs.lifetimes
     def set_lifetimes(self, table: Table | None) -> None:
         self.table = table
 
     def job(self) -> Job | None:
-        table = self.table
-        settings = self.kernel, self.number("bandwidth", "bandwidth"), self.split, self.memo
-        return None if table is None else lambda _: kernel.study(table, *settings)
+        bandwidth = self.number("bandwidth", _("bandwidth"))
+        if self.table is None:
+            return None
+        study = partial(
+            kernel.study,
+            self.table,
+            kernel=self.kernel,
+            bandwidth=bandwidth,
+            split=self.split,
+            memo=self.memo,
+        )
+        return lambda _progress: study()
 
     def update_controls(self) -> None:
         self.slider.text.show_value(self.bandwidth)
-        if automatic := self.outcome.state:
+        if state := self.outcome.state_as(kernel.State):
+            automatic = state.automatic_bandwidth
             self.slider.text.setPlaceholderText(number(automatic, 3))
             with suppress(ReliabilityError):
-                self.slider.place(self.number("bandwidth", "bandwidth") or automatic, automatic)
+                self.slider.place(self.number("bandwidth", _("bandwidth")) or automatic, automatic)

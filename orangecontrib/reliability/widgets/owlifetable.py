@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
+from ..engine.i18n import N_, _
 from ..studies import life_table
 from ..ui.choices import RANK_CHOICES
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 
 class OWLifeTable(StudyWidget):
-    name = "Life Table"
-    description = "Failures, units at risk, R and the failure rate, class by class."
+    name = _("Life Table")
+    description = _("Failures, units at risk, R and the failure rate, class by class.")
     icon = "icons/life_table.svg"
     priority = 70
     keywords = search_terms(
         "actuarial, classes, hazard, table de survie, taux d'avarie, taux de défaillance"
     )
-    prompt = "Connect Lifetime Data."
+    prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
         lifetimes = Input("Lifetimes", Table)
@@ -36,18 +41,20 @@ class OWLifeTable(StudyWidget):
     table: Table | None = None
 
     def build(self) -> None:
-        form = self.form("Table")
-        form.choice("ranks", "Ranks", RANK_CHOICES, "The estimate of F.")
+        form = self.form(_("Table"))
+        form.choice("ranks", _("Ranks"), RANK_CHOICES, _("The estimate of F."))
         form.text(
             "class_width",
-            "Class width",
-            "as in the data",
-            "Leave it empty for the data's own classes, or one row a failure time.",
+            _("Class width"),
+            _("as in the data"),
+            _("Leave it empty for the data's own classes, or one row per failure time."),
         )
         form.tick(
-            "actuarial", "Actuarial correction", "A unit suspended within a class counts for half."
+            "actuarial",
+            _("Actuarial correction"),
+            _("A unit suspended within a class counts for half."),
         )
-        form.tick("split", "One table a group")
+        form.tick("split", _("One table per group"))
         form.level()
 
     @Inputs.lifetimes
@@ -55,12 +62,16 @@ class OWLifeTable(StudyWidget):
         self.table = table
 
     def job(self) -> Job | None:
-        table = self.table
-        settings = (
-            self.ranks,
-            self.number("class_width", "class width"),
-            self.actuarial,
-            self.level,
-            self.split,
+        width = self.number("class_width", _("class width"))
+        if self.table is None:
+            return None
+        study = partial(
+            life_table.study,
+            self.table,
+            ranks=self.ranks,
+            width=width,
+            actuarial=self.actuarial,
+            level=self.level,
+            split=self.split,
         )
-        return None if table is None else lambda _: life_table.study(table, *settings)
+        return lambda _progress: study()

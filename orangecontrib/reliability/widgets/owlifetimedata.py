@@ -10,26 +10,28 @@ from Orange.widgets.widget import Input, Output
 
 from ..datasets import SAMPLES
 from ..engine.arrays import Progress
+from ..engine.i18n import N_, _
 from ..engine.roles.questions import Question, Topic
 from ..engine.roles.roles import Roles, roles_from
 from ..studies import lifetime_data
 from ..studies.lifetime_data import State
 from ..studies.outcome import Outcome
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.roles_form import RolesForm
 from ..ui.settings import saved, to_json
 from ..ui.source_widget import SourceWidget, TableDropHandler
-from ..ui.widget import Job, search_terms
 
 
 class OWLifetimeData(SourceWidget):
-    name = "Lifetime Data"
-    description = "Read failures and suspensions from a file, a sample, a table or the keyboard."
+    name = _("Lifetime Data")
+    description = _("Read failures and suspensions from a file, a sample, a table or the keyboard.")
     icon = "icons/lifetime_data.svg"
     priority = 10
     keywords = search_terms(
         "file, excel, csv, failures, données, durées de vie, fichier, historique, pannes"
     )
-    prompt = "Open a file, choose a sample, or type your data."
+    prompt = N_("Open a file, choose a sample, or type your data.")
 
     class Inputs:
         table = Input("Data", Table)
@@ -62,7 +64,9 @@ class OWLifetimeData(SourceWidget):
         self.roles = self.pinned = ""
 
     def answer(self, question: Question, value: Any) -> None:
-        roles = self.outcome.state.roles
+        state = self.outcome.state_as(State)
+        assert state is not None
+        roles = state.roles
         if question.topic is Topic.UNTIL:
             self._edit_roles(replace(roles, until=value), "until")
         elif question.topic is Topic.STATUS and value is None:
@@ -81,19 +85,20 @@ class OWLifetimeData(SourceWidget):
         if (
             role in ("times", "start", "end")
             and roles.shape != "dates"
-            and (state := self.outcome.state)
+            and (state := self.outcome.state_as(State))
         ):
             stated = [state.sheet.units.get(name, "") for name in roles.used()[role]]
             if any(stated) and roles.unit not in stated:  # the unit follows the column
-                roles, pinned = replace(roles, unit=max(stated)), pinned - {"unit"}
+                roles = replace(roles, unit=max(stated))
+                pinned = pinned - {"unit"}
         self.pinned = " ".join(sorted(pinned))
         self.change("roles", to_json(asdict(roles)))
 
     def _guess(self, shape: str) -> None:
-        if isinstance(state := self.outcome.state, State):
+        if state := self.outcome.state_as(State):
             table = self.table if self.source == "input" else None
             guessed = lifetime_data.first_guess(state.sheet, table, shape or None)
-            self.pinned = "shape" * bool(shape)
+            self.pinned = "shape" if shape else ""
             self.change(
                 "roles", to_json(asdict(replace(guessed, unit=guessed.unit or state.roles.unit)))
             )
@@ -109,6 +114,10 @@ class OWLifetimeData(SourceWidget):
         sample = SAMPLES[self.sample] if self.source == "sample" else None
         table = self.table if self.source == "input" else None
 
+        credit = ""
+        if sample:
+            credit = _("{about}. {credit}.").format(about=sample.about, credit=sample.credit)
+
         def run(progress: Progress) -> Outcome:
             sheets = memo.get("sheets", reader.inputs, lambda: reader.read(progress))
             sheet = lifetime_data.chosen_sheet(sheets, guessed_for, pinned)
@@ -121,7 +130,7 @@ class OWLifetimeData(SourceWidget):
                 sheet,
                 used,
                 reader.name,
-                credit=f"{sample.about}. {sample.credit}." if sample else "",
+                credit=credit,
                 pinned=pinned if fits else (),
                 place=reader.place,
             )
@@ -130,10 +139,8 @@ class OWLifetimeData(SourceWidget):
 
     def on_done(self, outcome: Outcome) -> None:
         if isinstance(outcome.state, State) and "roles" not in self.damaged_settings:
-            self.roles, self.pinned = (
-                to_json(asdict(outcome.state.roles)),
-                " ".join(outcome.state.pinned),
-            )
+            self.roles = to_json(asdict(outcome.state.roles))
+            self.pinned = " ".join(outcome.state.pinned)
             self.guessed_for = lifetime_data.signature(outcome.state.sheet)
             self.is_new_source = False
             if outcome.state.sheet.doubts:
@@ -141,7 +148,7 @@ class OWLifetimeData(SourceWidget):
         super().on_done(outcome)
 
     def update_controls(self) -> None:
-        state = self.outcome.state
+        state = self.outcome.state_as(State)
         self.show_source(state.sheet if state else None)
         self.roles_form.show_state(
             state, self.stored("roles", roles_from) or (state.roles if state else Roles())

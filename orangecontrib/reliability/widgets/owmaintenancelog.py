@@ -24,15 +24,16 @@ from ..engine.roles.questions import Option, Question, Topic
 from ..engine.tables.sheet import ReadOptions
 from ..engine.units import UNITS
 from ..studies import log_views, maintenance_log
-from ..studies.outcome import Memo, Outcome
+from ..studies.outcome import Memo, Outcome, WidgetState
 from ..ui import log_controls
 from ..ui.columns_form import GUESS, offer_columns
 from ..ui.fields import Choice, Suggested, Ticks
 from ..ui.form import Form
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
 from ..ui.signals import link_handlers
 from ..ui.source_widget import Reader, SourceWidget, TableDropHandler, file_reader, table_reader
-from ..ui.widget import Job, search_terms
 
 _MAIN_ROLES = ("equipment", "component", "start", "end", "duration", "code", "cost")
 _ASSET_ROLES = ("equipment", "in_service", "retired", "start")
@@ -61,7 +62,7 @@ _MOST_FILES = 60
 
 
 @dataclass
-class Tables:
+class Tables(WidgetState):
     """The files that a job read. They stay known when the log itself is refused."""
 
     books: list[Book]
@@ -95,8 +96,8 @@ def _flags(content: Any) -> dict[str, bool]:
 
 
 class OWMaintenanceLog(SourceWidget):
-    name = "Maintenance Log"
-    description = "Read a log of work orders or stoppages: failures, windows and part lives."
+    name = _("Maintenance Log")
+    description = _("Read a log of work orders or stoppages: failures, windows and part lives.")
     icon = "icons/maintenance_log.svg"
     priority = 105
     keywords = search_terms(
@@ -184,7 +185,9 @@ class OWMaintenanceLog(SourceWidget):
             units | {"s": _("Seconds")},
             _("For the columns that state no unit."),
         )
-        form.text("zone", _("Time zone"), "Europe/Paris", _("Give it so that clock changes count."))
+        form.text(
+            "zone", _("Time zone"), _("Europe/Paris"), _("Give it so that clock changes count.")
+        )
         log_controls.add_calendar(form)
         form.choice(
             "ages_by",
@@ -308,7 +311,7 @@ class OWMaintenanceLog(SourceWidget):
             files=len(self._files()),
             sheet=(self.sheet, by_name) if by_name and self.source == "file" else None,
             joined=self.stored("joined", _flags) or {},
-            request=maintenance_log.Request(options, self.unit, self.ages_by),
+            request=maintenance_log.Request(options=options, unit=self.unit, ages_by=self.ages_by),
             made_for=self.guessed_for if self.is_new_source else None,
             memo=self.memo,
         )
@@ -336,7 +339,7 @@ class OWMaintenanceLog(SourceWidget):
     # The controls
 
     def update_controls(self) -> None:
-        tables = self.outcome.state or Tables([])
+        tables = self.outcome.state_as(Tables) or Tables([])
         state = tables.study
         self.show_source(tables.books[0].main.sheet if tables.books else None)
         self._show_other_tables(tables)
@@ -428,7 +431,7 @@ def _read_and_study(
     if passed_over:
         text = _("{sheets} may belong to this log. Tick it under “Also read” if it does.")
         out.warnings.append(text.format(sheets=name_some(passed_over)))
-    tables.study = out.state
+    tables.study = out.state_as(maintenance_log.State)
     out.state = tables
     return out
 

@@ -10,13 +10,15 @@ from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
 from ..engine import ReliabilityError
-from ..engine.i18n import _
+from ..engine.i18n import N_, _
 from ..engine.roles.costs import Costs
 from ..engine.text import number
 from ..studies import planner, plans
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 
 def _cells(content: Any) -> dict[str, dict[str, str]]:
@@ -26,14 +28,14 @@ def _cells(content: Any) -> dict[str, dict[str, str]]:
 
 
 class OWMaintenancePlanner(StudyWidget):
-    name = "Maintenance Planner"
-    description = "The best replacement age, the interval for a chosen reliability, and spares."
+    name = _("Maintenance Planner")
+    description = _("The best replacement age, the interval for a chosen reliability, and spares.")
     icon = "icons/maintenance_planner.svg"
     priority = 130
     keywords = search_terms(
         "preventive, replacement, cost, spares, préventif, remplacement, périodicité, rechanges"
     )
-    prompt = "Connect a Distribution, from Fit Distribution or FMD for example."
+    prompt = N_("Connect a Distribution, from Fit Distribution or FMD for example.")
     reports_all = True
     settings_version = 2
 
@@ -101,20 +103,24 @@ class OWMaintenancePlanner(StudyWidget):
         self.change("by_law", to_json({law: c for law, c in (typed | {key: cells}).items() if c}))
 
     def build(self) -> None:
-        form = self.plan_form = self.form("Replacement")
-        form.choice("law", "Law")
-        form.choice("aim", "Aim", {"cost": "Least cost", "availability": "Most availability"})
-        form.text("planned", "Planned", tip="Of a planned replacement.")
+        form = self.plan_form = self.form(_("Replacement"))
+        form.choice("law", _("Law"))
+        form.choice(
+            "aim", _("Aim"), {"cost": _("Least cost"), "availability": _("Most availability")}
+        )
+        form.text("planned", _("Planned"), tip=_("Of a planned replacement."))
         form.text(
-            "failure", "Failure", tip="Of a replacement after a failure, with all its consequences."
+            "failure",
+            _("Failure"),
+            tip=_("Of a replacement after a failure, with all its consequences."),
         )
         form.text(
             "reliability",
-            "Reliability (%)",
-            tip="The plan gives the interval that keeps this reliability.",
+            _("Reliability (%)"),
+            tip=_("The plan gives the interval that keeps this reliability."),
         )
         form.level()
-        form = self.form("Fleet")
+        form = self.form(_("Fleet"))
         form.whole("fleet", _("Units"), 0, 1_000_000, _("Of each law."), _("example"))
         form.text(
             "use_a_year",
@@ -125,20 +131,22 @@ class OWMaintenancePlanner(StudyWidget):
         )
         form.text(
             "period",
-            "Period",
-            tip="The time that the stock must cover, and the length of the mission.",
+            _("Period"),
+            tip=_("The time that the stock must cover, and the length of the mission."),
         )
-        form.text("service", "Service level (%)", tip="The chance that the stock is enough.")
+        form.text("service", _("Service level (%)"), tip=_("The chance that the stock is enough."))
         form.tick(
-            "from_new", "All parts start new", "Untick for a fleet that has long been in service."
+            "from_new",
+            _("All parts start new"),
+            _("Untick for a fleet that has long been in service."),
         )
         form.whole(
             "needed",
-            "Must survive",
+            _("Must survive"),
             0,
             1_000_000,
-            "The units that must last the period with no replacement.",
-            "all",
+            _("The units that must last the period with no replacement."),
+            _("all"),
         )
 
     def job(self) -> Job | None:
@@ -170,13 +178,13 @@ class OWMaintenancePlanner(StudyWidget):
 
     def update_controls(self) -> None:
         self.offer_laws(self.plan_form, "law")
-        for name in ("planned", "failure"):
-            self.plan_form.show_row(
-                self.fields[name],
-                True,
-                f"{name.capitalize()} {'cost' if self.aim == 'cost' else 'downtime'}",
-            )
-        state = self.outcome.state
+        if self.aim == "cost":
+            captions = {"planned": _("Planned cost"), "failure": _("Failure cost")}
+        else:
+            captions = {"planned": _("Planned downtime"), "failure": _("Failure downtime")}
+        for name, caption in captions.items():
+            self.plan_form.show_row(self.fields[name], True, caption)
+        state = self.outcome.state_as(planner.State)
         examples = {"planned": 1.0, "failure": plans.EXAMPLE_RATIO}
         for name, example in examples.items():
             text = _("e.g. {value}").format(
@@ -191,5 +199,5 @@ class OWMaintenancePlanner(StudyWidget):
             else _("by part")
         )
         self.fields["period"].setPlaceholderText(number(state.period) if state else "")
-        known = state and not math.isnan(state.use_a_year)
-        self.fields["use_a_year"].setPlaceholderText(number(state.use_a_year) if known else "")
+        use = state.use_a_year if state else math.nan
+        self.fields["use_a_year"].setPlaceholderText("" if math.isnan(use) else number(use))

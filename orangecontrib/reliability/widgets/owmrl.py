@@ -5,24 +5,27 @@ from __future__ import annotations
 from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
+from ..engine.i18n import N_, _
 from ..engine.text import number
 from ..studies import residual_life
 from ..tables import variables_of
 from ..ui.fields import plain_label
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 
 class OWMRL(StudyWidget):
-    name = "MRL"
-    description = "Mean residual life: how long a unit of a given age has left."
+    name = _("MRL")
+    description = _("Mean residual life: how long a unit of a given age has left.")
     icon = "icons/mrl.svg"
     priority = 80
     keywords = search_terms(
         "mean residual life, remaining useful life, rul, durée de vie résiduelle, restante"
     )
-    prompt = "Connect a Distribution, from Fit Distribution for example."
+    prompt = N_("Connect a Distribution, from Fit Distribution for example.")
 
     class Inputs:
         distributions = laws_input("Distribution")
@@ -44,15 +47,17 @@ class OWMRL(StudyWidget):
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
-        form = self.main_form = self.form("Residual life")
-        form.choice("law", "Law")
-        form.text("age", "Age", tip="The age that the unit has reached.")
-        form.text("mission", "Mission", tip="The further time that it should last.")
+        form = self.main_form = self.form(_("Residual life"))
+        form.choice("law", _("Law"))
+        form.text("age", _("Age"), tip=_("The age that the unit has reached."))
+        form.text("mission", _("Mission"), tip=_("The further time that it should last."))
         form.level()
         form.choice(
-            "age_column", "Ages in", tip="The column that holds the age of each unit in service."
+            "age_column",
+            _("Ages in"),
+            tip=_("The column that holds the age of each unit in service."),
         )
-        form.add("", plain_label("Drag the line on the plot to change the age.", faint=True))
+        form.add("", plain_label(_("Drag the line on the plot to change the age."), faint=True))
 
     @Inputs.lifetimes
     def set_lifetimes(self, table: Table | None) -> None:
@@ -66,21 +71,22 @@ class OWMRL(StudyWidget):
         if not self.laws and self.table is None:
             return None
         request = residual_life.Request(
-            self.law,
-            self.number("age", "age"),
-            self.number("mission", "mission"),
-            self.level,
-            self.age_column,
+            law=self.law,
+            age=self.number("age", _("age")),
+            mission=self.number("mission", _("mission")),
+            level=self.level,
+            age_column=self.age_column,
         )
         inputs = self.laws, self.table, self.in_service, request, self.memo
-        return lambda _: residual_life.study(*inputs)
+        return lambda _progress: residual_life.study(*inputs)
 
     def update_controls(self) -> None:
         self.offer_laws(self.main_form, "law")
         columns = [] if self.in_service is None else [v.name for v in variables_of(self.in_service)]
         self.fields["age_column"].offer(
-            {"": "Automatic"} | {name: name for name in columns}, self.age_column
+            {"": N_("Automatic")} | {name: name for name in columns}, self.age_column
         )
         self.main_form.show_row(self.fields["age_column"], bool(columns))
-        for name, value in zip(("age", "mission"), self.outcome.state or (), strict=False):
-            self.fields[name].setPlaceholderText(number(value))
+        if state := self.outcome.state_as(residual_life.State):
+            self.fields["age"].setPlaceholderText(number(state.age))
+            self.fields["mission"].setPlaceholderText(number(state.mission))

@@ -11,6 +11,7 @@ from Orange.data import Table
 from Orange.widgets.widget import MultiInput, Output
 
 from ..engine import Distributions, ReliabilityError
+from ..engine.i18n import N_, _
 from ..engine.models import edits
 from ..engine.models.diagrams import NetDrawing
 from ..engine.models.model import Model
@@ -21,33 +22,36 @@ from ..engine.petri.game import Game
 from ..engine.petri.simulation import MAX_HISTORIES
 from ..engine.text import number, quantity
 from ..studies import petri
-from ..studies.marks import Marks
 from ..studies.net_parts import CLOCKS
 from ..ui.editor.symbols import Look
 from ..ui.fields import Lines, Text
-from ..ui.model_widget import ModelWidget
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
+from ..ui.model_widget import FileFormat, ModelWidget
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
-from ..ui.widget import Job, search_terms
 
 _MARKINGS = {
-    0: "Off",
-    50_000: "To 50,000 markings",
-    500_000: "To 500,000",
-    3_000_000: "To 3 million",
+    0: N_("Off"),
+    50_000: N_("To 50,000 markings"),
+    500_000: N_("To 500,000"),
+    3_000_000: N_("To 3 million"),
 }
 
 
 class OWPetriSimulation(ModelWidget):
-    name = "Petri Simulation"
-    description = "Draw a stochastic Petri net, play it, simulate it, and solve it where possible."
+    name = _("Petri Simulation")
+    description = _(
+        "Draw a stochastic Petri net, play it, simulate it, and solve it where possible."
+    )
     icon = "icons/petri_simulation.svg"
     priority = 230
     keywords = search_terms(
         "monte carlo, markov, pnml, réseau de petri, stochastique, jetons, fiabilité prévisionnelle"
     )
     kind = "net"
-    exchange = "PNML (*.pnml)"
+    model_title = N_("Net")
+    exchange = FileFormat("PNML", ".pnml")
 
     class Inputs:
         distributions = laws_input()
@@ -79,19 +83,23 @@ class OWPetriSimulation(ModelWidget):
 
     def add_commands(self) -> None:
         editor = self.editor
-        self.template_commands(self.model_menu, {"New": lambda: Model("net")})
-        editor.add_command("Place", "place", "P")
-        editor.add_command("Transition", "transition", "T")
-        menu = editor.drop_down("Insert")
+        self.template_commands(self.model_menu, {N_("New"): lambda: Model("net")})
+        editor.add_command(N_("Place"), "place", "P")
+        editor.add_command(N_("Transition"), "transition", "T")
+        menu = editor.drop_down(N_("Insert"))
         for title, piece in net_blocks().items():
             editor.command(title, partial(self._insert, piece), into=menu)
         editor.common_commands()
         editor.toolbar.addSeparator()
         editor.command(
-            "Play", self._play, "G", "The token game: click a lit transition to fire it", edit=False
+            N_("Play"),
+            self._play,
+            "G",
+            N_("The token game: click a lit transition to fire it"),
+            edit=False,
         ).setCheckable(True)
         editor.command(
-            "Step", self._step, "Space", "Let the clock run to the next firing", edit=False
+            N_("Step"), self._step, "Space", N_("Let the clock run to the next firing"), edit=False
         )
         self.clock_label = QLabel()
         editor.toolbar.addWidget(self.clock_label)
@@ -99,48 +107,50 @@ class OWPetriSimulation(ModelWidget):
 
     def _insert(self, piece: Model) -> None:
         elements = self.editor.model.elements.values()
-        x, y = (
-            min((e["x"] for e in elements), default=0),
-            max((e["y"] + 130 for e in elements), default=0),
-        )
+        x = min((e["x"] for e in elements), default=0)
+        y = max((e["y"] + 130 for e in elements), default=0)
         self.editor.edit(*edits.pasted(self.editor.model, piece, x, y))
 
     def build(self) -> None:
         super().build()
-        form = self.watch_form = self.form("Observe")
+        form = self.watch_form = self.form(_("Observe"))
         self.observers = form.add(
             "",
-            Lines("Available: up >= 1"),
-            "One a line: a name, a colon, and an expression over the places.",
+            Lines(_("Available: up >= 1")),
+            _("One per line: a name, a colon, and an expression over the places."),
         )
         self.stop_when = form.add(
-            "Stop when",
-            Text("up = 0"),
-            "A history ends when this first holds. Its length is then a lifetime.",
+            _("Stop when"),
+            Text(_("up = 0")),
+            _("A history ends when this first holds. Its length is then a lifetime."),
         )
         for name, field in (("observers", self.observers), ("stop", self.stop_when)):
             field.changed.connect(partial(self._set_text, name))
-        form = self.form("Simulation")
+        form = self.form(_("Simulation"))
         form.text(
             "horizon",
-            "Horizon",
-            tip="The length of a history. With a stop condition, it may be left empty.",
+            _("Horizon"),
+            tip=_("The length of a history. With a stop condition, it may be left empty."),
         )
         self.unit_row(form)
         form.whole(
-            "histories", "Histories", 1, MAX_HISTORIES, "With a precision, the most that are run."
+            "histories",
+            _("Histories"),
+            1,
+            MAX_HISTORIES,
+            _("With a precision, the most that are run."),
         )
-        form = self.form("More", folded=True)
+        form = self.form(_("More"), folded=True)
         form.text(
             "precision",
-            "Precision (%)",
-            "none",
-            "Stop as soon as every result's 95% bounds are within this share of it.",
+            _("Precision (%)"),
+            _("none"),
+            _("Stop as soon as every result's 95% bounds are within this share of it."),
         )
-        form.whole("seed", "Seed", 0, 999_999)
+        form.whole("seed", _("Seed"), 0, 999_999)
         form.level()
-        form.choice("clock", "Parts' lives in", CLOCKS)
-        form.choice("markings", "Exact analysis", _MARKINGS)
+        form.choice("clock", _("Parts' lives in"), CLOCKS)
+        form.choice("markings", _("Exact analysis"), _MARKINGS)
 
     def _set_text(self, name: str, text: str) -> None:
         model = self.editor.model
@@ -154,10 +164,11 @@ class OWPetriSimulation(ModelWidget):
         write_pnml(path, self.shown_model)
 
     def _play(self) -> None:
-        playing, self.game = self.game is not None, None
+        playing = self.game is not None
+        self.game = None
         try:
             if not playing:
-                unit = self.model_unit or (self.outcome.state or Marks()).unit
+                unit = self.model_unit or self.marks.unit
                 self.game = Game(net_of(self.shown_model, self.model_laws, unit), self.seed)
         finally:
             self.update_controls()
@@ -166,7 +177,7 @@ class OWPetriSimulation(ModelWidget):
         if self.game is None:
             self._play()
         elif self.game.step() is None:
-            raise ReliabilityError("Nothing can fire any more: this is a deadlock.")
+            raise ReliabilityError(_("Nothing can fire any more: this is a deadlock."))
         self.update_controls()
 
     def _fire(self, key: int) -> None:
@@ -182,10 +193,8 @@ class OWPetriSimulation(ModelWidget):
     def looks(self) -> dict[int, Look]:
         if self.game is None:
             return super().looks()
-        enabled, tokens = (
-            set(self.game.enabled()),
-            dict(zip(self.game.rules.places, self.game.marking.tolist(), strict=True)),
-        )
+        enabled = set(self.game.enabled())
+        tokens = dict(zip(self.game.rules.places, self.game.marking.tolist(), strict=True))
         return {
             key: Look(tokens=tokens[e["name"]])
             if e["type"] == "place"
@@ -200,32 +209,31 @@ class OWPetriSimulation(ModelWidget):
     def job(self) -> Job | None:
         if self.waiting:
             return None
-        precision = self.share("precision", "precision") if self.precision.strip() else None
+        precision = self.share("precision", _("precision")) if self.precision.strip() else None
         request = petri.Request(
-            self.model_unit,
-            self.number("horizon", "horizon"),
-            self.histories,
-            precision,
-            self.seed,
-            self.level,
-            self.clock,
-            self.markings,
+            unit=self.model_unit,
+            horizon=self.number("horizon", _("horizon")),
+            histories=self.histories,
+            precision=precision,
+            seed=self.seed,
+            level=self.level,
+            clock=self.clock,
+            markings=self.markings,
         )
         return partial(petri.study, self.shown_model, self.model_laws, request, self.memo)
 
     def update_controls(self) -> None:
         super().update_controls()
-        marks, texts = self.outcome.state or Marks(), self.shown_model.texts
+        marks = self.marks
+        texts = self.shown_model.texts
         self.observers.show_value(texts.get("observers", ""))
         self.stop_when.show_value(texts.get("stop", ""))
         self.watch_form.setEnabled(not self.is_locked())
-        self.fields["horizon"].setPlaceholderText(
-            ""
-            if marks.mission is None
-            else "none"
-            if marks.mission == math.inf
-            else number(marks.mission)
-        )
+        if marks.mission is None:
+            used = ""
+        else:
+            used = _("none") if marks.mission == math.inf else number(marks.mission)
+        self.fields["horizon"].setPlaceholderText(used)
         self.editor.commands["Play"].setChecked(self.game is not None)
         self.clock_label.setText(
             f"  t = {quantity(self.game.time, marks.unit)}" if self.game else ""

@@ -17,13 +17,15 @@ from ..studies import records, repairable
 from ..ui import log_controls
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved
-from ..ui.widget import Job, StudyWidget, search_terms
+from ..ui.widget import StudyWidget
 
 
 class OWRepairableSystems(StudyWidget):
-    name = "Repairable Systems"
-    description = (
+    name = _("Repairable Systems")
+    description = _(
         "Trend, mean cumulative function and forecast for units that fail again and again."
     )
     icon = "icons/repairable_systems.svg"
@@ -56,38 +58,42 @@ class OWRepairableSystems(StudyWidget):
 
     def build(self) -> None:
         roles = self.roles = ColumnChoices(self)
-        form = self.records_form = self.form("Records")
-        roles.add(form, "equipment", "Equipment", "Leave it out for a single unit.")
-        roles.add(form, "age", "Age or date")
+        form = self.records_form = self.form(_("Records"))
+        roles.add(form, "equipment", _("Equipment"), _("Leave it out for a single unit."))
+        roles.add(form, "age", _("Age or date"))
         form.choice(
-            "values", "Values are", {"": "Automatic", "ages": "Ages", "gaps": "Times between"}
+            "values",
+            _("Values are"),
+            {"": _("Automatic"), "ages": _("Ages"), "gaps": _("Times between")},
         )
         roles.add(
             form,
             "status",
-            "Status",
-            "1 or “failure” for a failure; 0 or “suspension” for the row that ends a record.",
+            _("Status"),
+            _("1 or “failure” for a failure; 0 or “suspension” for the row that ends a record."),
         )
-        roles.add(form, "kind", "Kind", "Preventive stops are not counted as failures.")
+        roles.add(form, "kind", _("Kind"), _("Preventive stops are not counted as failures."))
         roles.add(
             form,
             "entry",
-            "Entry age",
+            _("Entry age"),
             _(
                 "The age at which each unit came under observation, or the date on which it was "
                 "new."
             ),
         )
-        form.text("since", "Watched from", "age or date")
-        form.text("until", "until", "age or date", "The end of the records that no row ends.")
-        form.bound("unit", "Unit", Suggested(UNITS))
-        form = self.form("Forecast")
+        form.text("since", _("Watched from"), _("age or date"))
+        form.text(
+            "until", _("until"), _("age or date"), _("The end of the records that no row ends.")
+        )
+        form.bound("unit", _("Unit"), Suggested(UNITS))
+        form = self.form(_("Forecast"))
         form.choice(
             "model",
-            "Model",
-            {"": "The best"} | {key: kind.title for key, kind in PROCESSES.items()},
+            _("Model"),
+            {"": N_("The best")} | {key: kind.title for key, kind in PROCESSES.items()},
         )
-        form.text("period", "Next period")
+        form.text("period", _("Next period"))
         form.level()
 
     @Inputs.table
@@ -127,7 +133,7 @@ class OWRepairableSystems(StudyWidget):
         return None if self.table is None else partial(repairable.study, self.table, request)
 
     def update_controls(self) -> None:
-        state = self.outcome.state or records.State({})
+        state = self.outcome.state_as(records.State) or records.State({})
         self.roles.show(self.table, state.guessed)
         for field in (*self.roles.fields.values(), self.fields["values"]):
             self.records_form.show_row(field, not state.is_marked)

@@ -9,22 +9,23 @@ from Orange.data import Table
 from Orange.widgets.widget import Output
 
 from ..engine import Distributions, ReliabilityError
-from ..engine.i18n import _
+from ..engine.i18n import N_, _
 from ..engine.models import edits
 from ..engine.models.diagrams import NetDrawing, TreeDrawing
 from ..engine.models.model import Model
 from ..engine.models.templates import DIAGRAMS, diagram_of_laws, diagram_template
 from ..engine.roles.questions import Question
 from ..studies import rbd
+from ..ui.job_widget import Job
+from ..ui.keywords import search_terms
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
 from ..ui.tree_widget import TreeWidget
-from ..ui.widget import Job, search_terms
 
 
 class OWSystemRBD(TreeWidget):
-    name = "System RBD"
-    description = "Draw a reliability block diagram, and get the system's exact reliability."
+    name = _("System RBD")
+    description = _("Draw a reliability block diagram, and get the system's exact reliability.")
     icon = "icons/system_rbd.svg"
     priority = 210
     keywords = search_terms(
@@ -32,6 +33,7 @@ class OWSystemRBD(TreeWidget):
         "redondance"
     )
     kind = "diagram"
+    model_title = N_("Diagram")
 
     class Inputs:
         distributions = laws_input()
@@ -58,30 +60,34 @@ class OWSystemRBD(TreeWidget):
     def add_commands(self) -> None:
         editor = self.editor
         self.template_commands(
-            self.model_menu.addMenu("New"),
+            self.model_menu.addMenu(_("New")),
             {name: partial(diagram_template, name) for name in DIAGRAMS}
             | {
-                _("The input laws in series"): lambda: diagram_of_laws(self.laws),
-                _("The input laws in parallel"): lambda: diagram_of_laws(self.laws, needed=1),
+                N_("The input laws in series"): lambda: diagram_of_laws(self.laws),
+                N_("The input laws in parallel"): lambda: diagram_of_laws(self.laws, needed=1),
             },
         )
-        for text, in_series, key in (("In series", True, "S"), ("In parallel", False, "P")):
-            editor.menu.addAction(
-                editor.command(
-                    text,
-                    partial(self._add_beside, in_series),
-                    key,
-                    f"Add a block {text.lower()} with the selected one",
-                )
-            )
-        editor.add_command("Block", "block", "B")
-        editor.add_command("k out of n", "junction", "K")
+        in_series = editor.command(
+            N_("In series"),
+            partial(self._add_beside, in_series=True),
+            keys="S",
+            tip=_("Add a block in series with the selected one"),
+        )
+        in_parallel = editor.command(
+            N_("In parallel"),
+            partial(self._add_beside, in_series=False),
+            keys="P",
+            tip=_("Add a block in parallel with the selected one"),
+        )
+        editor.menu.addActions([in_series, in_parallel])
+        editor.add_command(N_("Block"), "block", "B")
+        editor.add_command(N_("k out of n"), "junction", "K")
         editor.common_commands()
 
     def _add_beside(self, in_series: bool) -> None:
         model = self.editor.model
         if not (keys := self.editor.selected() or list(model.of_type("out") if in_series else ())):
-            raise ReliabilityError("Select a block first.")
+            raise ReliabilityError(_("Select a block first."))
         blocks = [key for key in keys if key in model.of_type("block", "junction")]
         if len(blocks) > 1 and not in_series:
             grown, key = edits.bypassing(model, blocks)
@@ -105,21 +111,21 @@ class OWSystemRBD(TreeWidget):
         more.level()
         more.whole(
             "crews",
-            "Crews in the net",
+            _("Crews in the net"),
             0,
             999,
-            "For the Net output only. Here, each block is repaired at once.",
-            "one a block",
+            _("For the Net output only. Here, each block is repaired at once."),
+            _("one per block"),
         )
 
     def job(self) -> Job | None:
         request = rbd.Request(
-            self.unit,
-            self.output_name,
-            self.number("mission", "mission time"),
-            self.level,
-            self.crews,
-            self.views(),
+            unit=self.unit,
+            name=self.output_name,
+            mission=self.number("mission", _("mission time")),
+            level=self.level,
+            crews=self.crews,
+            views=self.views(),
             shows_example=not self.model and "model" not in self.damaged_settings,
         )
         return partial(rbd.study, self.shown_model, self.model_laws, request, self.memo)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import ReliabilityError
-from ..laws import Combined, Law
-from ..text import counted, interval, number, percent
+from ..i18n import _, ngettext, sentences
+from ..laws import CompetingRisks, Law, Role
+from ..text import interval, number, percent
 from .result import Fit
 
 #: Below this, Fisher bounds cover the truth less than 93 times in 100: see doc/validation.md.
@@ -21,63 +22,86 @@ def rate_trend(law: Law) -> str:
     signs = np.sign(moves[np.abs(moves) > 1e-9])
     turns = signs[np.r_[True, signs[1:] != signs[:-1]]] if len(signs) else signs
     return {
-        (): "The failure rate is constant: age does not matter.",
-        (1,): "The failure rate rises with age: wear-out.",
-        (-1,): "The failure rate falls with age: early failures.",
-        (1, -1): "The failure rate rises, then falls.",
-        (-1, 1): "The failure rate falls, then rises: a bathtub.",
-    }.get(tuple(turns.astype(int)), "The failure rate rises and falls more than once.")
+        (): _("The failure rate is constant: age does not matter."),
+        (1,): _("The failure rate rises with age: wear-out."),
+        (-1,): _("The failure rate falls with age: early failures."),
+        (1, -1): _("The failure rate rises, then falls."),
+        (-1, 1): _("The failure rate falls, then rises: a bathtub."),
+    }.get(tuple(turns.astype(int)), _("The failure rate rises and falls more than once."))
 
 
 def meaning(fit: Fit, level: float = 0.95, method: str = "fisher") -> str:
     """For example "β = 2.5 [1.6, 4.0]: the failure rate rises with age, which is wear-out."."""
-    if fit.family.key not in ("weibull", "weibull3"):
-        if isinstance(fit.law, Combined) and "share" not in fit.params:
-            ages = fit.law.quantile((np.arange(400) + 0.5) / 400)
-            share = float(np.mean(fit.law.laws[0].hazard(ages) / fit.law.hazard(ages)))
-            return f"Mode 1 ends {percent(share, 2)} of the lives. {rate_trend(fit.law)}"
+    shape = fit.family.wear_out_shape()
+    if isinstance(fit.law, CompetingRisks):
+        ages = fit.law.quantile((np.arange(400) + 0.5) / 400)
+        share = float(np.mean(fit.law.laws[0].hazard(ages) / fit.law.hazard(ages)))
+        first_mode = _("Mode 1 ends {share} of the lives.").format(share=percent(share, 2))
+        return sentences(first_mode, rate_trend(fit.law))
+    if shape is None:
         return rate_trend(fit.law)
-    beta = fit.params["beta"]
+    value = fit.params[shape.name]
     try:
-        low, high = fit.bounds(level, method)["beta"]
+        low, high = fit.bounds(level, method)[shape.name]
     except ReliabilityError:
-        low = high = beta
-    start = f"β = {number(beta, 3)}" + f" {interval(low, high, 3)}" * (low < high)
+        low = high = value
+    start = f"{shape.symbol} = {number(value, 3)}"
+    if low < high:
+        start += f" {interval(low, high, 3)}"
     if low > 1:
-        return f"{start}: the failure rate rises with age, which is wear-out."
+        return _("{shape}: the failure rate rises with age, which is wear-out.").format(shape=start)
     if high < 1:
-        return f"{start}: the failure rate falls with age, which points to early failures."
+        return _(
+            "{shape}: the failure rate falls with age, which points to early failures."
+        ).format(shape=start)
     if low == high:
-        return f"{start}: the failure rate is constant."
-    return f"{start}: the bounds include 1, so the failure rate may well be constant."
+        return _("{shape}: the failure rate is constant.").format(shape=start)
+    return _("{shape}: the bounds include 1, so the failure rate may well be constant.").format(
+        shape=start
+    )
 
 
 def mass_below_zero(law: Law) -> str:
     """A warning if a noticeable part of a law lies at negative ages; else ""."""
     share = law.cdf(-5e-324) if law.support[0] < 0 else 0
-    return f"The law puts {percent(share, 2)} of the lives below zero." * bool(share > 0.001)
+    if share <= 0.001:
+        return ""
+    return _("The law puts {share} of the lives below zero.").format(share=percent(share, 2))
 
 
 def cautions(fit: Fit, method: str = "fisher") -> list[str]:
     """Reasons to doubt the fit or its bounds."""
-    notes, params, data = [*fit.notes, mass_below_zero(fit.law)], fit.params, fit.data
-    if (
-        data.failures < FEW_FAILURES
-        and fit.method.is_likelihood
-        and fit.family.key != "exponential"
-    ):
-        which = "Fisher bounds" if method == "fisher" else "the bands and the bounds on the MTTF"
-        notes.append(f"With {counted(data.failures, 'failure')}, {which} are somewhat too narrow.")
-    thresholds = [p.name for p in fit.free if p.name.startswith("gamma")]
-    if fit.method.is_likelihood and any(
-        params[name.replace("gamma", "beta")] <= 2 for name in thresholds
-    ):
-        notes.append("With γ estimated and β at most 2, the bounds are only indicative.")
-    if params.get("k", 0) < -0.5:
-        notes.append("With k below -0.5, the bounds are only indicative.")
+    notes = [*fit.notes, mass_below_zero(fit.law)]
+    family = fit.family
+    data = fit.data
+    if fit.method.is_likelihood:
+        if data.failures < FEW_FAILURES and not family.constant_rate:
+            notes.append(_few_failures(data.failures, method))
+        thresholds = [p for p in fit.free if p.role is Role.THRESHOLD]
+        shapes = [family.name_of(Role.SHAPE, p.mode) for p in thresholds]
+        if any(fit.params[name] <= 2 for name in shapes if name):
+            notes.append(_("With γ estimated and β at most 2, the bounds are only indicative."))
+    notes.append(family.caution(fit.params))
     if fit.law.cdf(data.times.max()) < 0.3:
         notes.append(
-            f"The data end at {number(data.times.max())}, well before most units fail: the MTTF "
-            "is an extrapolation."
+            _(
+                "The data end at {age}, well before most units fail: the MTTF is an extrapolation."
+            ).format(age=number(data.times.max()))
         )
     return [note for note in notes if note]
+
+
+def _few_failures(count: int, method: str) -> str:
+    if method == "fisher":
+        text = ngettext(
+            "With {count} failure, Fisher bounds are somewhat too narrow.",
+            "With {count} failures, Fisher bounds are somewhat too narrow.",
+            count,
+        )
+    else:
+        text = ngettext(
+            "With {count} failure, the bands and the bounds on the MTTF are somewhat too narrow.",
+            "With {count} failures, the bands and the bounds on the MTTF are somewhat too narrow.",
+            count,
+        )
+    return text.format(count=count)

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from ..i18n import N_
+
 METHODS = {
-    "mle": "maximum likelihood",
-    "y_on_x": "rank regression, y on x",
-    "x_on_y": "rank regression, x on y",
+    "mle": N_("maximum likelihood"),
+    "y_on_x": N_("rank regression, y on x"),
+    "x_on_y": N_("rank regression, x on y"),
 }
 
 

@@ -9,13 +9,15 @@ import numpy as np
 
 from ..arrays import Array, Progress
 from ..errors import ReliabilityError
+from ..i18n import _
 from ..laws import Law
+from ..laws.family import Family, Params
 from ..lifetimes import Lifetimes
-from . import likelihood, modes, regression
-from .families import Family, Params
+from .likelihood import maximum, modes
+from .likelihood.sample import Sample
 from .method import Method
-from .sample import Sample
-from .survival import risk_table
+from .nonparametric.survival import risk_table
+from .regression import least_squares
 
 MAX_UNITS = 100_000
 MAX_REPLICATES = 1_000_000
@@ -32,20 +34,21 @@ class Draws:
 
     @classmethod
     def of(cls, data: Lifetimes) -> Draws:
-        """The observed sample, with one column a unit."""
+        """The observed sample, with one column per unit."""
         count = data.count.astype(int)
-        times, failed = np.repeat(data.times, count)[None], np.repeat(data.failed, count)[None]
+        times = np.repeat(data.times, count)[None]
+        failed = np.repeat(data.failed, count)[None]
         return cls(times, failed, np.repeat(data.entry, count) if data.late_entry else None)
 
 
 def why_no_bootstrap(data: Lifetimes, method: Method | None) -> str:
     """Say why samples like this one cannot be simulated and refitted; "" if they can."""
     if data.has_intervals:
-        return "the inspection plan behind interval-censored data is not known"
+        return _("the inspection plan behind interval-censored data is not known")
     if data.units > MAX_UNITS:
-        return f"samples of more than {MAX_UNITS:,} units are not simulated"
+        return _("samples of more than {count:,} units are not simulated").format(count=MAX_UNITS)
     if data.late_entry and method is not None and not method.is_likelihood:
-        return "rank regression with late entry is not simulated"
+        return _("rank regression with late entry is not simulated")
     return ""
 
 
@@ -59,9 +62,16 @@ def simulate(
     Kaplan-Meier estimate of the censoring (Davison and Hinkley's conditional bootstrap).
     """
     if not (isinstance(replicates, int | np.integer) and 1 <= replicates <= MAX_REPLICATES):
-        raise ReliabilityError(f"Ask for between 1 and {MAX_REPLICATES:,} replicates.")
-    seen, rng = Draws.of(data), np.random.default_rng(seed)
-    times, failed, entry = seen.times[0], seen.failed[0], seen.entry
+        raise ReliabilityError(
+            _("Ask for between 1 and {max_replicates:,} replicates.").format(
+                max_replicates=MAX_REPLICATES
+            )
+        )
+    seen = Draws.of(data)
+    rng = np.random.default_rng(seed)
+    times = seen.times[0]
+    failed = seen.failed[0]
+    entry = seen.entry
     at_rth_failure = stopped_at_failure(data) and entry is None
     table = risk_table(data)
     with np.errstate(all="ignore"):
@@ -70,7 +80,8 @@ def simulate(
         )
         head_start = 0 if entry is None else np.where(entry > 0, -law.log_sf(entry), 0)
     censoring = np.r_[0, np.cumsum(-np.log1p(-np.minimum(leaving, 1 - 1e-16)))]
-    passed, ages = censoring[np.searchsorted(table.times, times)], np.r_[table.times, np.inf]
+    passed = censoring[np.searchsorted(table.times, times)]
+    ages = np.r_[table.times, np.inf]
 
     batch = max(1, _BATCH // len(times))
     for done in range(0, replicates, batch):
@@ -109,11 +120,10 @@ def refit(
     """
     with np.errstate(all="ignore"):
         if not method.is_likelihood:
-            return regression.refit(family, draws.times, draws.failed, method, fixed)
+            return least_squares.refit(family, draws.times, draws.failed, method, fixed)
         sample = Sample.of_draws(draws.times, draws.failed, draws.entry)
-        best = (
-            modes.refit(family, sample, fixed, near)
-            if family.has_modes
-            else likelihood.refit(family, sample, fixed)
-        )
+        if family.has_modes:
+            best = modes.refit(family, sample, fixed, near)
+        else:
+            best = maximum.refit(family, sample, fixed)
     return best.params, best.found & draws.failed.any(axis=1)

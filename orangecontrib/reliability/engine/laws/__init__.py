@@ -2,12 +2,20 @@
 
 from .base import Law, Scaled, Truncated
 from .combined import Combined, CompetingRisks, Mixture
-from .extreme import GEV, GumbelMax, GumbelMin
+from .constant import Constant
+from .exponential import Exponential
 from .gamma import Gamma
-from .normal import Lognormal, Normal
-from .parametric import Parameter, Parametric
-from .simple import Constant, Exponential, Uniform
-from .weibull import LogLogistic, Weibull
+from .gev import GEV
+from .gompertz import Gompertz
+from .gumbel_max import GumbelMax
+from .gumbel_min import GumbelMin
+from .loglogistic import LogLogistic
+from .lognormal import Lognormal
+from .normal import Normal
+from .parameters import Parameter, Role
+from .parametric import Parametric
+from .uniform import Uniform
+from .weibull import Weibull
 
 __all__ = [
     "GEV",
@@ -16,6 +24,7 @@ __all__ = [
     "Constant",
     "Exponential",
     "Gamma",
+    "Gompertz",
     "GumbelMax",
     "GumbelMin",
     "Law",
@@ -25,6 +34,7 @@ __all__ = [
     "Normal",
     "Parameter",
     "Parametric",
+    "Role",
     "Scaled",
     "Truncated",
     "Uniform",

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array, Values, as_values, log1mexp
 from ..errors import ReliabilityError, ReliabilityWarning
+from ..i18n import N_, _
 from ..text import number, percent
 from . import numerics
 
@@ -24,6 +25,15 @@ class Law(ABC):
     (the methods `log_*`, `age_at` and `_*`) only where it has a more exact or faster one. The
     formulas take float arrays, check nothing and may raise floating-point flags; the other
     methods take a number or any array-like, and return a float or an array.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> law = rel.Weibull(beta=2, eta=1000)
+    >>> law.sf([500, 1000]).round(3)
+    array([0.779, 0.368])
+    >>> round(law.quantile(0.1)), round(law.mrl(1000))
+    (325, 379)
     """
 
     @abstractmethod
@@ -36,7 +46,7 @@ class Law(ABC):
 
     @abstractmethod
     def describe(self) -> str:
-        """Name the law and its parameters in one line."""
+        """Name the law and its parameters in one line, as a key."""
 
     def log_cdf(self, t: Array) -> Array:
         """Formula for ln F(t)."""
@@ -94,25 +104,25 @@ class Law(ABC):
         """The age by which a share p has failed. B10 is quantile(0.1)."""
         shares = _numbers(p)
         if not ((shares >= 0) & (shares <= 1)).all():
-            raise ReliabilityError("A probability must lie between 0 and 1. Write 0.1 for 10%.")
+            raise ReliabilityError(_("A probability must lie between 0 and 1. Write 0.1 for 10%."))
         with np.errstate(all="ignore"):
             return self._known(self.age_at(-np.log1p(-shares)))
 
     def mean(self) -> float:
         """Mean life, MTTF. It is infinite for some heavy-tailed laws."""
-        self._need_tail("mean")
+        self.require_whole_curve(_("mean"))
         with np.errstate(all="ignore"):
             return float(self._mean())
 
     def std(self) -> float:
         """Standard deviation of the life."""
-        self._need_tail("standard deviation")
+        self.require_whole_curve(_("standard deviation"))
         with np.errstate(all="ignore"):
             return float(self._std())
 
     def mrl(self, t: ArrayLike) -> Values:
         """Mean residual life E(T - t | T > t); 0 at an age that no unit passes."""
-        self._need_tail("mean residual life")
+        self.require_whole_curve(_("mean residual life"))
         return self._evaluate(self._mrl, t)
 
     def median_residual_life(self, t: ArrayLike) -> Values:
@@ -122,11 +132,8 @@ class Law(ABC):
             hazard = -self.log_sf(ages)
             life = self._known(self.age_at(hazard + math.log(2))) - ages
             far = (hazard > numerics.FAR_HAZARD) & (hazard < np.inf)
-            life = (
-                np.where(far, math.log(2) * np.exp(-self.log_hazard(ages)), life)
-                if far.any()
-                else life
-            )
+            if far.any():
+                life = np.where(far, math.log(2) * np.exp(-self.log_hazard(ages)), life)
             return np.where(hazard == np.inf, 0.0, life)
 
         return self._evaluate(formula, t)
@@ -134,7 +141,9 @@ class Law(ABC):
     def conditional_sf(self, t: ArrayLike, mission: ArrayLike) -> Values:
         """The chance that a unit of age t lasts a further `mission`."""
         if not (_numbers(mission) >= 0).all():
-            raise ReliabilityError("A mission cannot be negative. Give the further time to last.")
+            raise ReliabilityError(
+                _("A mission cannot be negative. Give the further time to last.")
+            )
         start = self.cumulative_hazard(t)
         end = self.cumulative_hazard(_numbers(t) + _numbers(mission))
         with np.errstate(invalid="ignore"):
@@ -142,9 +151,11 @@ class Law(ABC):
 
     def sample(self, n: int, seed: int | np.random.Generator | None = None) -> Array:
         """Draw n lives. The same seed gives the same lives."""
-        self._need_tail("random lives")
+        self.require_whole_curve(_("random lives"))
         if not (isinstance(n, int | np.integer) and n >= 0):
-            raise ReliabilityError(f"The sample size must be a whole number, not {n!r}.")
+            raise ReliabilityError(
+                _("The sample size must be a whole number, not {value!r}.").format(value=n)
+            )
         with np.errstate(all="ignore"):
             return self.age_at(np.random.default_rng(seed).standard_exponential(n))
 
@@ -155,7 +166,7 @@ class Law(ABC):
     def _evaluate(self, formula: Callable[[Array], Array], t: ArrayLike) -> Values:
         ages = _numbers(t)
         if np.isnan(ages).any():
-            raise ReliabilityError("An age is missing (NaN). Give a number for each age.")
+            raise ReliabilityError(_("An age is missing (NaN). Give a number for each age."))
         with np.errstate(all="ignore"):
             return self._known(formula(ages), ages)
 
@@ -164,17 +175,29 @@ class Law(ABC):
         if self.horizon < math.inf:
             unknown = (values if ages is None else ages) > self.horizon
             if np.any(unknown):
-                text = f"The data end at {number(self.horizon)}: later values are unknown (NaN)."
+                text = _("The data end at {horizon}: later values are unknown (NaN).").format(
+                    horizon=number(self.horizon)
+                )
                 warnings.warn(text, ReliabilityWarning, stacklevel=4)
                 values = np.where(unknown, np.nan, values)
         return as_values(values)
 
-    def _need_tail(self, what: str) -> None:
+    def require_whole_curve(self, figure: str) -> None:
+        """Refuse a `figure` that needs the ages past the horizon."""
         if self.horizon < math.inf:
             raise ReliabilityError(
-                f"This estimate gives no {what}: {percent(self.sf(self.horizon))} of the units "
-                f"outlive the last time observed, {number(self.horizon)}. Fit a law to go further."
+                _(
+                    "This estimate gives no {figure}: {share} of the units outlive the last time "
+                    "observed, {age}. Fit a law to go further."
+                ).format(
+                    figure=figure, share=percent(self.sf(self.horizon)), age=number(self.horizon)
+                )
             )
+
+    def require_known_until(self, age: float) -> None:
+        """Refuse an age that lies past the horizon."""
+        if age > self.horizon:
+            self.require_whole_curve(_("mean"))
 
 
 @dataclass(frozen=True)
@@ -185,7 +208,9 @@ class Scaled(Law):
     factor: float
 
     def describe(self) -> str:
-        return f"{self.law.describe()}, ages × {number(self.factor)}"
+        return N_("{law}, ages × {factor}").format(
+            law=self.law.describe(), factor=number(self.factor)
+        )
 
     def log_sf(self, t: Array) -> Array:
         return self.law.log_sf(t / self.factor)
@@ -222,7 +247,7 @@ def _numbers(values: ArrayLike) -> Array:
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        raise ReliabilityError("Ages and probabilities must be numbers.") from None
+        raise ReliabilityError(_("Ages and probabilities must be numbers.")) from None
 
 
 @dataclass(frozen=True)
@@ -237,7 +262,7 @@ class Truncated(Law):
         if law.support[0] >= 0:
             return law
         if law.cumulative_hazard(0) > 30:
-            raise ReliabilityError("The law lies below zero, so it gives no duration. Move it.")
+            raise ReliabilityError(_("The law lies below zero, so it gives no duration. Move it."))
         return cls(law)
 
     @property
@@ -245,7 +270,7 @@ class Truncated(Law):
         return -self.law.log_sf(np.zeros(()))
 
     def describe(self) -> str:
-        return f"{self.law.describe()}, truncated at 0"
+        return N_("{law}, truncated at 0").format(law=self.law.describe())
 
     def log_sf(self, t: Array) -> Array:
         return self.law.log_sf(np.maximum(t, 0)) + self._lost

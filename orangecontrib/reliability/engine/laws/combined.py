@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Values
 from ..errors import ReliabilityError
+from ..i18n import N_, _, joined_keys
 from ..text import percent
 from .base import Law
 
@@ -22,7 +23,7 @@ class Combined(Law):
 
     def _keep(self, laws: Sequence[Law]) -> None:
         if not laws or not all(isinstance(law, Law) for law in laws):
-            raise ReliabilityError("Give at least one law to combine, and nothing but laws.")
+            raise ReliabilityError(_("Give at least one law to combine, and nothing but laws."))
         self.laws = tuple(laws)
 
     def __repr__(self) -> str:
@@ -41,13 +42,26 @@ class Combined(Law):
 
 
 class CompetingRisks(Combined):
-    """Every unit is exposed to every mode, and the first to strike ends its life: R = R₁R₂…"""
+    """Every unit is exposed to every mode, and the first to strike ends its life: R = R₁R₂…
+
+    Parameters
+    ----------
+    *laws : Law
+        The life that each mode would give alone.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> round(CompetingRisks(rel.Exponential(0.01), rel.Exponential(0.03)).mean(), 6)
+    25.0
+    """
 
     def __init__(self, *laws: Law) -> None:
         self._keep(laws)
 
     def describe(self) -> str:
-        return "First of " + " and ".join(law.describe() for law in self.laws)
+        laws = joined_keys(N_("{first} and {last}"), [law.describe() for law in self.laws])
+        return N_("First of {laws}").format(laws=laws)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -72,28 +86,47 @@ class CompetingRisks(Combined):
 
 
 class Mixture(Combined):
-    """Each unit belongs to one population: R = p₁R₁ + p₂R₂… The shares are scaled to sum to 1."""
+    """Each unit belongs to one population: R = p₁R₁ + p₂R₂…
+
+    Parameters
+    ----------
+    laws : sequence of Law
+        The law of each population.
+    shares : sequence of float
+        The size of each population. They are scaled so that they sum to 1.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> Mixture([rel.Constant(10), rel.Constant(50)], shares=[3, 1]).mean()
+    20.0
+    """
 
     shares: tuple[Values, ...]
 
     def __init__(self, laws: Sequence[Law], shares: Sequence[float]) -> None:
         self._keep(laws)
         if len(shares) != len(laws) or not all(0 < share < math.inf for share in shares):
-            raise ReliabilityError("Give each law of a mixture a share above 0.")
+            raise ReliabilityError(_("Give each law of a mixture a share above 0."))
         self.shares = tuple(share / sum(shares) for share in shares)
 
     @classmethod
     def batch(cls, laws: Sequence[Law], shares: Sequence[Values]) -> Self:
         """Many mixtures at once, from unchecked arrays of shares."""
         law = object.__new__(cls)
-        law.laws, law.shares = tuple(laws), tuple(shares)
+        law.laws = tuple(laws)
+        law.shares = tuple(shares)
         return law
 
     def _parts(self) -> list[tuple[Values, Law]]:
         return list(zip(self.shares, self.laws, strict=True))
 
     def describe(self) -> str:
-        return " + ".join(f"{percent(share)} {law.describe()}" for share, law in self._parts())
+        parts = [
+            N_("{share} {law}").format(share=percent(share), law=law.describe())
+            for share, law in self._parts()
+        ]
+        return joined_keys(N_("{first} + {last}"), parts)
 
     @property
     def support(self) -> tuple[float, float]:

@@ -1,27 +1,66 @@
 """The gamma law."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from ..arrays import Array
-from .parametric import Parameter, Parametric
-from .special import gamma_tail_ratio, log_gamma_kernel
+from ..i18n import N_
+from .family import Family, Params
+from .parameters import LAMBDA, Parameter, Role
+from .parametric import Parametric
+from .sketch import Sketch
+from .special import (
+    gamma_tail_ratio,
+    log_gamma_kernel,
+)
 
 _UNDERFLOW = 600.0  # a cumulative hazard past which R(t) nears the smallest float
 
 
 @dataclass(frozen=True)
 class Gamma(Parametric):
-    """Density proportional to t^(shape - 1) exp(-rate t)."""
+    """A density proportional to t^(α - 1) exp(-λt).
+
+    Parameters
+    ----------
+    shape : float
+        The shape α. A whole α is the life of α exponential units used one after another.
+    rate : float
+        The rate λ.
+
+    Examples
+    --------
+    >>> Gamma(shape=3, rate=0.01).mean()
+    300.0
+    """
 
     shape: float
     rate: float
 
-    title = "Gamma"
-    parameters = (Parameter("shape", "α", "shape", "shape"), Parameter("rate", "λ", "rate", "rate"))
+    key = "gamma"
+    title = N_("Gamma")
+    parameters = (
+        Parameter(
+            name="shape", symbol="α", role=Role.SHAPE, meaning=N_("shape"), caption=N_("Shape")
+        ),
+        LAMBDA,
+    )
+    usual = True
+
+    @classmethod
+    def from_moments(cls, mean: float, std: float) -> Self:
+        shape = (std / mean) ** -2
+        return cls(shape, shape / mean)
+
+    @classmethod
+    def families(cls) -> tuple[Family, ...]:
+        return (_GammaFamily.of(cls),)
 
     def log_sf(self, t: Array) -> Array:
         a, x = np.broadcast_arrays(self.shape, self.rate * np.maximum(t, 0))
@@ -30,7 +69,8 @@ class Gamma(Parametric):
         result[early] = np.log1p(-special.gammainc(a[early], x[early]))
         result[~early] = np.log(special.gammaincc(a[~early], x[~early]))
         if (far := (result < -_UNDERFLOW) & (x < np.inf)).any():
-            a, x = a[far], x[far]
+            a = a[far]
+            x = x[far]
             result[far] = log_gamma_kernel(a, x) - np.log(gamma_tail_ratio(a, x))
         return result
 
@@ -50,7 +90,8 @@ class Gamma(Parametric):
 
     def age_at(self, hazard: Array) -> Array:
         a, h = np.broadcast_arrays(self.shape, hazard)
-        x, early = np.empty(h.shape), h < 1
+        x = np.empty(h.shape)
+        early = h < 1
         x[early] = special.gammaincinv(a[early], -np.expm1(-h[early]))
         x[~early] = special.gammainccinv(a[~early], np.exp(-h[~early]))
         if (far := h > _UNDERFLOW).any():
@@ -62,3 +103,10 @@ class Gamma(Parametric):
 
     def _std(self) -> float:
         return math.sqrt(self.shape) / self.rate
+
+
+class _GammaFamily(Family):
+    def starts(self, sketch: Sketch) -> list[Params]:
+        """The shape is near Weibull's β in the left tail, and near β² in the body."""
+        beta = sketch.trace.slope
+        return self.lines_through(sketch, [beta, beta / 3, beta**2, beta / 1e3])

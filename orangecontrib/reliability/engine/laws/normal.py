@@ -1,28 +1,72 @@
-"""The normal and lognormal laws."""
+"""The normal law."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from ..arrays import Array
-from .parametric import Parameter, Parametric
-from .special import log_normal_hazard, log_normal_pdf
+from ..i18n import N_
+from ..lifetimes import Lifetimes
+from . import papers
+from .family import Family, Solution
+from .parameters import Parameter, Role
+from .parametric import Parametric
+from .special import (
+    log_normal_hazard,
+    log_normal_pdf,
+)
 
 
 @dataclass(frozen=True)
 class Normal(Parametric):
-    """Mean μ and standard deviation σ."""
+    """The bell curve. A part of it lies below zero.
+
+    Parameters
+    ----------
+    mu : float
+        The mean μ.
+    sigma : float
+        The standard deviation σ.
+
+    Examples
+    --------
+    >>> round(Normal(mu=100, sigma=15).cdf(115), 4)
+    0.8413
+    """
 
     mu: float
     sigma: float
 
-    title = "Normal"
+    key = "normal"
+    title = N_("Normal")
     parameters = (
-        Parameter("mu", "μ", "mean", "location"),
-        Parameter("sigma", "σ", "standard deviation", "spread"),
+        Parameter(
+            name="mu", symbol="μ", role=Role.LOCATION, meaning=N_("mean"), caption=N_("Mean")
+        ),
+        Parameter(
+            name="sigma",
+            symbol="σ",
+            role=Role.SPREAD,
+            meaning=N_("standard deviation"),
+            caption=N_("Deviation"),
+        ),
     )
+    paper = papers.NORMAL
+    straight = True
+    usual = True
+
+    @classmethod
+    def from_moments(cls, mean: float, std: float) -> Self:
+        return cls(mean, std)
+
+    @classmethod
+    def families(cls) -> tuple[Family, ...]:
+        return (NormalFamily.of(cls),)
 
     def log_sf(self, t: Array) -> Array:
         return special.log_ndtr((self.mu - t) / self.sigma)
@@ -50,43 +94,23 @@ class Normal(Parametric):
         return self.sigma
 
 
-@dataclass(frozen=True)
-class Lognormal(Parametric):
-    """ln T is normal, with mean μ and standard deviation σ."""
+class NormalFamily(Family):
+    """Laws that are normal in the x of their paper: t itself, or ln t."""
 
-    mu: float
-    sigma: float
-
-    title = "Lognormal"
-    parameters = (
-        Parameter("mu", "μ", "log mean", "log_location"),
-        Parameter("sigma", "σ", "log deviation", "log_spread"),
-    )
-
-    def _z(self, t: Array) -> Array:
-        return (np.log(np.maximum(t, 0)) - self.mu) / self.sigma
-
-    def _per_time(self, log_value: Array, t: Array) -> Array:
-        inside = (t > 0) & (t < np.inf)
-        return np.where(inside, log_value - np.log(t) - np.log(self.sigma), -np.inf)
-
-    def log_sf(self, t: Array) -> Array:
-        return special.log_ndtr(-self._z(t))
-
-    def log_cdf(self, t: Array) -> Array:
-        return special.log_ndtr(self._z(t))
-
-    def log_pdf(self, t: Array) -> Array:
-        return self._per_time(log_normal_pdf(self._z(t)), t)
-
-    def log_hazard(self, t: Array) -> Array:
-        return self._per_time(log_normal_hazard(self._z(t)), t)
-
-    def age_at(self, hazard: Array) -> Array:
-        return np.exp(self.mu - self.sigma * special.ndtri_exp(-hazard))
-
-    def _mean(self) -> float:
-        return np.exp(self.mu + np.square(self.sigma) / 2)
-
-    def _std(self) -> float:
-        return self._mean() * np.sqrt(np.expm1(np.square(self.sigma)))
+    def closed_form(self, data: Lifetimes) -> Solution | None:
+        if not data.failed.all():
+            return None
+        n = data.failures
+        x = self.paper.x(data.times)
+        mu = float(data.count @ x / n)
+        sigma = float(np.sqrt(data.count @ (x - mu) ** 2 / n))
+        if not max(1e-9 * abs(mu), 1e-100) < sigma < np.inf:  # it is rounding, or overflow
+            return None
+        per_unit = math.log(sigma * math.sqrt(2 * math.pi * math.e))
+        if self.paper.log_time:
+            per_unit += mu
+        return Solution(
+            params={"mu": mu, "sigma": sigma},
+            loglik=-n * per_unit,
+            covariance_factor=np.diag([sigma, sigma / math.sqrt(2)]) / math.sqrt(n),
+        )

@@ -75,17 +75,22 @@ def integrate(
         values = integrand(points, who)
         return (b - a) * (values @ _WEIGHTS), (b - a) * values.min(axis=1)
 
-    a, b, total = knots[:-1], knots[1:], np.zeros(len(tolerance))
+    a = knots[:-1]
+    b = knots[1:]
+    total = np.zeros(len(tolerance))
     whole, _ = rule(a, b, owner)
     while len(a):
         middle = a + (b - a) / 2
-        (left, left_floor), (right, right_floor) = rule(a, middle, owner), rule(middle, b, owner)
+        left, left_floor = rule(a, middle, owner)
+        right, right_floor = rule(middle, b, owner)
         at_least = total + np.bincount(owner, left_floor + right_floor, len(total))
         rough = np.abs(left + right - whole) > (tolerance * at_least)[owner]
         rough &= (b - a) > 4 * np.spacing(np.abs(middle))
         total += np.bincount(owner[~rough], (left + right)[~rough], len(total))
-        a, b = np.r_[a[rough], middle[rough]], np.r_[middle[rough], b[rough]]
-        whole, owner = np.r_[left[rough], right[rough]], np.tile(owner[rough], 2)
+        a = np.r_[a[rough], middle[rough]]
+        b = np.r_[middle[rough], b[rough]]
+        whole = np.r_[left[rough], right[rough]]
+        owner = np.tile(owner[rough], 2)
     return total
 
 

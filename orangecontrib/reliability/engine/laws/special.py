@@ -5,6 +5,8 @@ from scipy import special
 
 from ..arrays import Array, Values
 
+#: The standard deviation of a Gumbel law of scale 1.
+GUMBEL_STD = float(np.pi / np.sqrt(6))
 _ORDERS = np.arange(2, 24)
 _ZETA = special.zeta(_ORDERS) / _ORDERS
 

@@ -1,37 +1,89 @@
-"""The two laws with a shape β and a scale η."""
+"""The Weibull law, with two or three parameters, and alone or as two modes."""
+
+from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-from scipy import special
 
 from ..arrays import Array, log1mexp
-from ..text import number
-from .parametric import Parameter, Parametric
-from .special import gamma_spread, log_gamma_1m
+from ..i18n import N_, _
+from ..lifetimes import Lifetimes
+from . import papers
+from .base import Law
+from .combined import CompetingRisks, Mixture
+from .family import Family, Params, Solution
+from .parameters import BETA, ETA, Parameter, Role
+from .parametric import Parametric, shape_with_spread
+from .smallest_value import smallest_value_line
+from .special import (
+    gamma_spread,
+    log_gamma_1m,
+)
 
-_BETA = Parameter("beta", "β", "shape", "shape")
-_ETA = Parameter("eta", "η", "scale", "scale")
+_GAMMA = Parameter(
+    name="gamma", symbol="γ", role=Role.THRESHOLD, meaning=N_("location"), caption=N_("Location")
+)
+_SHARE = Parameter(
+    name="share", symbol="p", role=Role.SHARE, meaning=N_("share of mode 1"), caption=N_("Share")
+)
 
 
 @dataclass(frozen=True)
 class Weibull(Parametric):
-    """R(t) = exp(-((t - γ)/η)^β) from age γ on. γ may be negative."""
+    """R(t) = exp(-((t - γ)/η)^β), from age γ on.
+
+    Parameters
+    ----------
+    beta : float
+        The shape β. Above 1 the failure rate rises with age, and below 1 it falls.
+    eta : float
+        The scale η: 63.2% of the units have failed by age γ + η.
+    gamma : float
+        The threshold γ, before which nothing fails. It may be negative.
+
+    Examples
+    --------
+    >>> law = Weibull(beta=2, eta=1000)
+    >>> round(law.sf(500), 4), round(law.mean(), 1)
+    (0.7788, 886.2)
+    """
 
     beta: float
     eta: float
     gamma: float = 0.0
 
-    title = "Weibull"
-    parameters = (_BETA, _ETA, Parameter("gamma", "γ", "location", "location"))
+    key = "weibull"
+    title = N_("Weibull")
+    parameters = (BETA, ETA, _GAMMA)
+    paper = papers.WEIBULL
+    straight = True
+    usual = True
+    known_by_symbols = True
 
-    def describe(self) -> str:
-        if self.gamma:
-            return super().describe()
-        return f"Weibull (β = {number(self.beta)}, η = {number(self.eta)})"
+    @classmethod
+    def from_moments(cls, mean: float, std: float) -> Self:
+        beta = shape_with_spread(lambda b: cls(b, 1), std / mean, low=0.05, high=6e7)
+        return cls(beta, mean / cls(beta, 1).mean())
 
-    def scaled(self, factor: float) -> "Weibull":
+    @classmethod
+    def families(cls) -> tuple[Family, ...]:
+        return (
+            _WeibullFamily.of(cls, parameters=(BETA, ETA)),
+            _WeibullFamily.of(cls, key="weibull3", title=N_("Weibull 3P")),
+            _two_modes("competing_weibull", N_("Competing Weibulls"), (BETA, ETA)),
+            _two_modes("competing_weibull3", N_("Competing Weibulls 3P"), cls.parameters),
+            _two_modes("mixed_weibull", N_("Weibull mixture"), (BETA, ETA), mixed=True),
+        )
+
+    def table_factors(self) -> dict[str, float]:
+        for_mean, for_std = weibull_factors(self.beta)
+        return {N_("A (mean = γ + Aη)"): for_mean, N_("B (deviation = Bη)"): for_std}
+
+    def scaled(self, factor: float) -> Weibull:
         return self if factor == 1 else Weibull(self.beta, factor * self.eta, factor * self.gamma)
 
     def _reduced(self, t: Array) -> Array:
@@ -65,53 +117,84 @@ class Weibull(Parametric):
         return self.eta * gamma_spread(-1 / self.beta)
 
 
-@dataclass(frozen=True)
-class LogLogistic(Parametric):
-    """R(t) = 1/(1 + (t/η)^β). η is the median."""
+def weibull_factors(beta: float) -> tuple[float, float]:
+    """A and B of the printed tables: the mean is γ + Aη, and the standard deviation Bη.
 
-    beta: float
-    eta: float
+    >>> weibull_factors(1)
+    (1.0, 1.0)
+    """
+    law = Weibull(beta, 1)
+    return law.mean(), law.std()
 
-    title = "Log-logistic"
-    parameters = (_BETA, _ETA)
 
-    def _z(self, t: Array) -> Array:
-        return self.beta * np.log(np.maximum(t, 0) / self.eta)
+class _WeibullFamily(Family):
+    def closed_form(self, data: Lifetimes) -> Solution | None:
+        if self.threshold:
+            return None
+        x = np.log(np.maximum(data.times, 5e-324))  # a suspension at 0 weighs nothing there either
+        weight = data.count if data.weighted else None
+        line = smallest_value_line(x, weight, data.count * data.failed)
+        if not (line.found and line.origin < 690):
+            return None
+        return Solution(
+            params={"beta": float(line.slope), "eta": float(np.exp(line.origin))},
+            loglik=float(line.weibull_loglik()),
+            covariance_factor=line.weibull_covariance_factor(),
+        )
 
-    def log_sf(self, t: Array) -> Array:
-        return special.log_expit(-self._z(t))
+    def closed_form_batch(
+        self, ages: Array, weight: Array, failed: Array, threshold: Array
+    ) -> tuple[Params, Array, Array]:
+        x = np.log(np.maximum(ages - threshold[:, None], 5e-324))
+        line = smallest_value_line(x, weight, failed)
+        params = {"beta": line.slope, "eta": np.exp(line.origin), "gamma": threshold}
+        loglik = np.where(line.found, line.weibull_loglik(), -np.inf)
+        return {name: params[name] for name in self.names}, loglik, line.found
 
-    def log_cdf(self, t: Array) -> Array:
-        return special.log_expit(self._z(t))
+    def wear_out_shape(self) -> Parameter:
+        return BETA
 
-    def log_hazard(self, t: Array) -> Array:
-        at_zero = np.log(self.beta / self.eta) + special.xlogy(self.beta - 1, 0)
-        inside = np.log(self.beta / t) + self.log_cdf(t)
-        return np.where(t > 0, inside, np.where(t == 0, at_zero, -np.inf))
+    def why_no_maximum(
+        self, data: Lifetimes, last: Mapping[str, float], fixed: Mapping[str, float]
+    ) -> str:
+        if not self.estimates_threshold(fixed):
+            return super().why_no_maximum(data, last, fixed)
+        first = data.upper[data.count > 0].min()
+        if first - last["gamma"] < data.times.max() - first:
+            return _(
+                "No maximum-likelihood estimate exists: the likelihood keeps rising as γ nears the "
+                "first failure. Use the two-parameter Weibull, or rank regression."
+            )
+        return _(
+            "No maximum-likelihood estimate exists: the likelihood keeps rising as γ runs to -∞. "
+            "Use the two-parameter Weibull, or Gumbel (smallest), which is that limit."
+        )
 
-    def log_pdf(self, t: Array) -> Array:
-        return self.log_hazard(t) + self.log_sf(t)
 
-    def age_at(self, hazard: Array) -> Array:
-        return self.eta * np.exp((hazard + log1mexp(hazard)) / self.beta)
+def _two_modes(key: str, title: str, each: tuple[Parameter, ...], mixed: bool = False) -> Family:
+    """Two Weibull modes that compete or are mixed. `each` are the parameters of one mode."""
+    numbered = [
+        replace(p, name=f"{p.name}{mode}", symbol=p.symbol + index, mode=mode)
+        for mode, index in ((1, "₁"), (2, "₂"))
+        for p in each
+    ]
 
-    def _mean(self) -> float:
-        return self.eta / np.sinc(1 / self.beta) if self.beta > 1 else math.inf
+    def joined(make: Callable[..., Law], params: Params) -> Law:
+        modes = [
+            make(**{"gamma": 0.0} | {p.name: params[f"{p.name}{mode}"] for p in each})
+            for mode in (1, 2)
+        ]
+        if mixed:
+            return Mixture.batch(modes, [params["share"], 1 - params["share"]])
+        return CompetingRisks(*modes)
 
-    def _std(self) -> float:
-        if self.beta <= 2:
-            return math.inf
-        b = math.pi / self.beta
-        excess = math.tan(b) / b - 1 if b > 1e-3 else b * b / 3 * (1 + 0.4 * b * b)
-        return self._mean() * math.sqrt(excess)
-
-    def _mrl(self, t: Array) -> Array:
-        """By the incomplete beta function, since the tail may be too heavy to integrate."""
-        if self.beta <= 1:
-            return np.full(np.shape(t), np.inf)
-        a, log_sf = 1 / self.beta, self.log_sf(t)
-        early = special.betaincc(a, 1 - a, -np.expm1(log_sf))
-        share = np.where(t < self.eta, early, special.betainc(1 - a, a, np.exp(log_sf)))
-        life = self._mean() * share * np.exp(-log_sf)
-        life = np.where(log_sf < -40, t / (self.beta - 1), life)
-        return np.where(log_sf > -1e-17, self._mean() - t, life)
+    return Family(
+        key=key,
+        title=title,
+        parameters=(_SHARE, *numbered) if mixed else tuple(numbered),
+        law=lambda **params: joined(Weibull, params),
+        batch=lambda **params: joined(Weibull.batch, params),
+        basis=Weibull,
+        straight=False,
+        modes=2,
+    )

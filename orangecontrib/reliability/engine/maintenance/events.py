@@ -11,12 +11,25 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..arrays import Array
-from ..errors import ReliabilityError, check_level, name_rows
+from ..errors import ReliabilityError, check_level, rows_problem
+from ..i18n import N_, _
 
 
 @dataclass(frozen=True, eq=False)
 class Events:
-    """Units watched over (start, end], and their failures sorted by unit, then by age."""
+    """Units watched over (start, end], and their failures sorted by unit, then by age.
+
+    Build them with `Events.of`.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> events = rel.Events.of(
+    ...     units=["A", "A", "A", "B", "B"], ages=[60, 90, 100, 80, 100], failed=[1, 1, 0, 1, 0]
+    ... )
+    >>> events.names, events.counts.tolist()
+    (['A', 'B'], [2, 1])
+    """
 
     names: list[str]
     start: Array
@@ -47,42 +60,40 @@ class Events:
             )
         except (TypeError, ValueError):
             raise ReliabilityError(
-                "Give a unit, a numeric age and a 0 or 1 flag for each row."
+                _("Give a unit, a numeric age and a 0 or 1 flag for each row.")
             ) from None
         if not len(age):
-            raise ReliabilityError("The data have no rows. Give at least one.")
+            raise ReliabilityError(_("The data have no rows. Give at least one."))
         is_failure = flags == 1
-        start, closed, last = (
-            np.zeros(len(names) + 1),
-            np.full(len(names) + 1, -np.inf),
-            np.zeros(len(names) + 1),
-        )
+        start = np.zeros(len(names) + 1)
+        closed = np.full(len(names) + 1, -np.inf)
+        last = np.zeros(len(names) + 1)
         np.fmax.at(start, codes, begun)
         np.fmax.at(closed, codes[~is_failure], age[~is_failure])
         np.fmax.at(last, codes[is_failure], age[is_failure])
         end = np.where(closed > -np.inf, closed, last)
         for bad, cause, remedy in [
-            (codes < 0, "The unit is missing", "Fill it in."),
-            (~((age >= 0) & (age < 1e100)), "The age is missing or negative", "Correct it."),
+            (codes < 0, _("The unit is missing"), _("Fill it in.")),
+            (~((age >= 0) & (age < 1e100)), _("The age is missing or negative"), _("Correct it.")),
             (
                 (flags != 0) & ~is_failure,
-                "The failure flag is missing or unclear",
-                "Use 1 for a failure, and 0 for the end of a record.",
+                _("The failure flag is missing or unclear"),
+                _("Use 1 for a failure, and 0 for the end of a record."),
             ),
             (
                 age > end[codes],
-                "A failure comes after the end of its unit's record",
-                "Correct one of the two ages.",
+                _("A failure comes after the end of its unit's record"),
+                _("Correct one of the two ages."),
             ),
             (
                 (age < start[codes]) | (is_failure & (age == start[codes])),
-                "The age is not after the start of observation",
-                "Correct one of the two.",
+                _("The age is not after the start of observation"),
+                _("Correct one of the two."),
             ),
         ]:
             if bad.any():
                 numbers = bad.nonzero()[0] + 1 if rows is None else rows[bad]
-                raise ReliabilityError(f"{cause} in {name_rows(numbers)}. {remedy}")
+                raise ReliabilityError(rows_problem(cause, numbers, remedy))
         order = np.lexsort((age[is_failure], codes[is_failure]))
         return cls(
             list(map(str, names)),
@@ -108,9 +119,29 @@ class Events:
 
 
 def mean_cumulative(events: Events, level: float = 0.95) -> pd.DataFrame:
-    """The mean number of failures a unit, with Lawless and Nadeau's error and log bounds.
+    """Estimate the mean number of failures per unit, by age.
 
-    That error compares units, so a single unit gets the Poisson error instead.
+    The error is Lawless and Nadeau's, with bounds on the log scale. It compares units, so a single
+    unit gets the Poisson error instead.
+
+    Parameters
+    ----------
+    events : Events
+    level : float
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per age of failure.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> events = rel.Events.of(
+    ...     units=["A", "A", "A", "B", "B"], ages=[60, 90, 100, 80, 100], failed=[1, 1, 0, 1, 0]
+    ... )
+    >>> rel.mean_cumulative(events)["MCF"].tolist()
+    [0.5, 1.0, 1.5]
     """
     check_level(level)
     ages, index, failures = np.unique(events.age, return_inverse=True, return_counts=True)
@@ -121,13 +152,13 @@ def mean_cumulative(events: Events, level: float = 0.95) -> pd.DataFrame:
     )
     factor = np.exp(special.ndtri((1 + level) / 2) * error / mean)
     columns = {
-        "Age": ages,
-        "Watched": watched,
-        "Failures": failures,
-        "MCF": mean,
-        "Standard error": error,
+        N_("Age"): ages,
+        N_("Watched"): watched,
+        N_("Failures"): failures,
+        N_("MCF"): mean,
+        N_("Standard error"): error,
     }
-    return pd.DataFrame(columns | {"Lower": mean / factor, "Upper": mean * factor})
+    return pd.DataFrame(columns | {N_("Lower"): mean / factor, N_("Upper"): mean * factor})
 
 
 def _robust_variance(
@@ -156,16 +187,46 @@ def _robust_variance(
 
 @dataclass(frozen=True)
 class Trend:
+    """One result of `trend_tests`. Its p-value is two-sided.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> events = rel.Events.of(
+    ...     units=["A", "A", "A", "B", "B"], ages=[60, 90, 100, 80, 100], failed=[1, 1, 0, 1, 0]
+    ... )
+    >>> rel.trend_tests(events)["Laplace"].worsening
+    True
+    """
+
     statistic: float
-    #: Two-sided.
     p_value: float
     worsening: bool
 
 
 def trend_tests(events: Events) -> dict[str, Trend]:
-    """ "Laplace" and "MIL-HDBK-189" against a constant rate; "Lewis-Robinson" against any one law.
+    """Test whether failures come faster, or more slowly, with age.
 
     The failure that ends an open record is left out. Too few failures give no test.
+
+    Parameters
+    ----------
+    events : Events
+
+    Returns
+    -------
+    dict of str to Trend
+        "Laplace" and "MIL-HDBK-189" test against a constant rate. For a single unit,
+        "Lewis-Robinson" tests against renewals of any one law.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> events = rel.Events.of(
+    ...     units=["A", "A", "A", "B", "B"], ages=[60, 90, 100, 80, 100], failed=[1, 1, 0, 1, 0]
+    ... )
+    >>> round(rel.trend_tests(events)["Laplace"].statistic, 2)
+    1.6
     """
     closing = np.diff(events.unit, append=-1).astype(bool) & events.open_ended[events.unit]
     start, end = events.start[events.unit], events.end[events.unit]
@@ -175,10 +236,11 @@ def trend_tests(events: Events) -> dict[str, Trend]:
     span = (end - start)[~closing]
     laplace = float(span @ (share - 0.5) / math.sqrt(span @ span / 12))
     military = float(-2 * np.log(share).sum())
-    below, above = special.chdtr(2 * len(share), military), special.chdtrc(2 * len(share), military)
+    below = special.chdtr(2 * len(share), military)
+    above = special.chdtrc(2 * len(share), military)
     tests = {
-        "Laplace": Trend(laplace, float(2 * special.ndtr(-abs(laplace))), laplace > 0),
-        "MIL-HDBK-189": Trend(military, float(2 * min(below, above)), bool(below < above)),
+        N_("Laplace"): Trend(laplace, float(2 * special.ndtr(-abs(laplace))), laplace > 0),
+        N_("MIL-HDBK-189"): Trend(military, float(2 * min(below, above)), bool(below < above)),
     }
     gaps = np.diff(events.age, prepend=events.start[0])
     if (
@@ -187,5 +249,7 @@ def trend_tests(events: Events) -> dict[str, Trend]:
         and (variation := gaps.std(ddof=1) / gaps.mean()) > 1e-9
     ):
         robust = float(laplace / variation)
-        tests["Lewis-Robinson"] = Trend(robust, float(2 * special.ndtr(-abs(robust))), robust > 0)
+        tests[N_("Lewis-Robinson")] = Trend(
+            robust, float(2 * special.ndtr(-abs(robust))), robust > 0
+        )
     return tests

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import ReliabilityError
-from ..i18n import _
+from ..i18n import N_, _
 from ..lifetimes import Lifetimes
 from ..units import conversion
 from .clock import dates_of, hours_of
@@ -35,11 +35,18 @@ def machine_table(log: Log, studies: Mapping[str, FMD]) -> pd.DataFrame:
         )
         for study in studies.values()
     ]
-    columns = ["Failures", "MTBF", "MTTR", "Availability", "Uptime", "Downtime"]
-    table = pd.DataFrame(rows, index=pd.Index(list(studies), name="Machine"), columns=columns)
+    columns = [
+        N_("Failures"),
+        N_("MTBF"),
+        N_("MTTR"),
+        N_("Availability"),
+        N_("Uptime"),
+        N_("Downtime"),
+    ]
+    table = pd.DataFrame(rows, index=pd.Index(list(studies), name=N_("Machine")), columns=columns)
     failures = log.events[log.inside & log.failed]
     costs = failures.groupby("machine", observed=False)["cost"].sum()
-    table["Cost"] = costs.reindex(table.index).to_numpy() if log.has_costs else np.nan
+    table[N_("Cost")] = costs.reindex(table.index).to_numpy() if log.has_costs else np.nan
     return table
 
 
@@ -133,18 +140,18 @@ def by_period(log: Log, period: str, machine: str | None = None) -> pd.DataFrame
     uptime = pd.Series(np.round(watched - down, 6))
     table = pd.DataFrame(
         {
-            "From": bounds[:-1],
-            "To": bounds[1:],
-            "Watched": np.round(watched, 6),
-            "Failures": failures,
-            "Downtime": np.round(down, 6),
-            "MTBF": uptime / pd.Series(failures).where(failures > 0),
-            "Availability": uptime / pd.Series(watched).where(watched > 1e-6),
-            "Cost": costs if log.has_costs else np.nan,
+            N_("From"): bounds[:-1],
+            N_("To"): bounds[1:],
+            N_("Watched"): np.round(watched, 6),
+            N_("Failures"): failures,
+            N_("Downtime"): np.round(down, 6),
+            N_("MTBF"): uptime / pd.Series(failures).where(failures > 0),
+            N_("Availability"): uptime / pd.Series(watched).where(watched > 1e-6),
+            N_("Cost"): costs if log.has_costs else np.nan,
         }
     )
     if not log.has_durations:
-        table[["Downtime", "Availability"]] = np.nan
+        table[[N_("Downtime"), N_("Availability")]] = np.nan
     return table
 
 
@@ -153,14 +160,16 @@ def by_component(log: Log, column: str) -> pd.DataFrame:
     rows = log.inside & log.failed
     failures = pd.DataFrame(
         {
-            "Name": log.events[column].array[rows],
-            "Downtime": log.downtimes[rows],
-            "Cost": log.events["cost"].to_numpy()[rows],
+            N_("Name"): log.events[column].array[rows],
+            N_("Downtime"): log.downtimes[rows],
+            N_("Cost"): log.events["cost"].to_numpy()[rows],
         }
     )
     groups = failures.groupby("Name", observed=True, dropna=False)
     return groups.agg(
-        Failures=("Downtime", "size"), Downtime=("Downtime", "sum"), Cost=("Cost", "sum")
+        Failures=(N_("Downtime"), "size"),
+        Downtime=(N_("Downtime"), "sum"),
+        Cost=(N_("Cost"), "sum"),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import ReliabilityError
+from ..i18n import _
 from ..lifetimes import Lifetimes
 from .indicators import FMD, Tally
 
@@ -19,6 +20,14 @@ _MONDAY = 4 * _DAY  # hours from 1 January 1970 to the Monday after
 class Calendar:
     """When the equipment is meant to run. Time outside it is neither uptime nor downtime.
 
+    Parameters
+    ----------
+    hours_a_day : float
+    day_starts : float
+        The hour at which a day's operation begins.
+    days_a_week : int
+        Counted from Monday.
+
     Examples
     --------
     >>> Calendar(hours_a_day=8, day_starts=8, days_a_week=5).hours_a_week
@@ -27,7 +36,6 @@ class Calendar:
 
     hours_a_day: float = 24.0
     day_starts: float = 0.0
-    #: Counted from Monday.
     days_a_week: int = 7
 
     def __post_init__(self) -> None:
@@ -35,8 +43,10 @@ class Calendar:
             0 < self.hours_a_day <= 24 and 0 <= self.day_starts < 24 and 1 <= self.days_a_week <= 7
         ):
             raise ReliabilityError(
-                "Give up to 24 operating hours a day, starting at an hour from 0 to 23, on 1 to "
-                "7 days a week."
+                _(
+                    "Give up to 24 operating hours a day, starting at an hour from 0 to 23, on 1 "
+                    "to 7 days a week."
+                )
             )
 
     @property
@@ -120,7 +130,8 @@ class History:
 
     def spans(self) -> tuple[Array, Array, float]:
         """When each stoppage starts and ends, and when the record ends."""
-        up, down = np.nan_to_num(self.uptime), np.nan_to_num(self.downtime)
+        up = np.nan_to_num(self.uptime)
+        down = np.nan_to_num(self.downtime)
         ends = np.cumsum(up[:-1] + down)
         return ends - down, ends, float(up.sum() + down.sum())
 
@@ -140,7 +151,13 @@ def from_durations(
     """Each row's uptime comes after its stoppage, or else before it."""
     uptime = np.r_[np.nan, tbf] if tbf_follows else np.r_[tbf, np.nan]
     return History(
-        uptime, downtime, repair, corrective, np.ones(len(rows), bool), rows, tbf_follows
+        uptime=uptime,
+        downtime=downtime,
+        repair=repair,
+        corrective=corrective,
+        finished=np.ones(len(rows), bool),
+        rows=rows,
+        ends_in_failure=tbf_follows,
     )
 
 
@@ -169,16 +186,18 @@ def from_timestamps(
     leads = start > _after(-np.inf, np.maximum.accumulate(end)) + margin
     first = np.flatnonzero(leads)
     if not len(first):
-        return History(
-            np.array([window[1] - window[0]]),
-            start,
-            start,
-            corrective,
-            whole,
-            rows,
+        undisturbed = History(
+            uptime=np.array([window[1] - window[0]]),
+            downtime=start,
+            repair=start,
+            corrective=corrective,
+            finished=whole,
+            rows=rows,
             continuous=True,
-        ), rows
-    starts, ends = start[first], np.maximum.reduceat(end, first)
+        )
+        return undisturbed, rows
+    starts = start[first]
+    ends = np.maximum.reduceat(end, first)
     # The repair is the time covered by corrective rows, less the waiting that they record.
     covered = np.maximum.accumulate(np.where(corrective, end, -np.inf))
     added = np.where(
@@ -191,12 +210,14 @@ def from_timestamps(
     places = np.arange(len(rows))
     named = np.minimum.reduceat(np.where(corrective, places, places + len(rows)), first) % len(rows)
     history = History(
-        np.maximum(np.round(np.append(starts, window[1]) - np.append(window[0], ends), 8), 0),
-        np.round(ends - starts, 8),
-        np.round(np.minimum(worked, np.add.reduceat(added, first)), 8),
-        np.logical_or.reduceat(corrective, first),
-        np.logical_and.reduceat(whole, first),
-        rows[named],
+        uptime=np.maximum(
+            np.round(np.append(starts, window[1]) - np.append(window[0], ends), 8), 0
+        ),
+        downtime=np.round(ends - starts, 8),
+        repair=np.round(np.minimum(worked, np.add.reduceat(added, first)), 8),
+        corrective=np.logical_or.reduceat(corrective, first),
+        finished=np.logical_and.reduceat(whole, first),
+        rows=rows[named],
         continuous=True,
     )
     return history, np.delete(rows, named)

@@ -13,10 +13,12 @@ from scipy import special
 
 from ..arrays import Array, Values
 from ..errors import ReliabilityError
-from ..estimation.exponential import rate_bounds
-from ..estimation.survival import kaplan_meier
+from ..estimation.bounds.constant_rate import rate_bounds
+from ..estimation.nonparametric.survival import kaplan_meier
+from ..i18n import N_, _
 from ..laws import Exponential
 from ..lifetimes import Lifetimes
+from ..text import unit_key
 from ..units import per
 from .events import Events, Trend, trend_tests
 from .renewal import Availability
@@ -45,7 +47,18 @@ class Tally:
 
 @dataclass(frozen=True, eq=False)
 class FMD:
-    """MTBF is the mean operating time between failures: it leaves out the repairs."""
+    """The result of `fmd`: reliability, maintainability and availability of one machine.
+
+    MTBF is the mean operating time between failures: it leaves out the repairs. `indicators` gives
+    every figure with its bounds.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> study = rel.fmd(tbf=[100, 140, 120], ttr=[4, 6, 5])
+    >>> study.mtbf, study.mttr, study.steady_availability
+    (120.0, 5.0, 0.96)
+    """
 
     #: In the order in which they happened. None where there is none.
     tbf: Lifetimes | None
@@ -105,8 +118,10 @@ class FMD:
     def constant_rates(self) -> Availability:
         if not (self.mtbf > 0 and self.mttr > 0):
             raise ReliabilityError(
-                "Availability over time needs at least one complete uptime and one finished "
-                "repair, both above 0."
+                _(
+                    "Availability over time needs at least one complete uptime and one finished "
+                    "repair, both above 0."
+                )
             )
         return Availability(Exponential(1 / self.mtbf), Exponential(1 / self.mttr))
 
@@ -125,7 +140,9 @@ class FMD:
 
     def indicators(self, level: float = 0.95, unit: str = "") -> pd.DataFrame:
         """Each indicator with its bounds, its unit and its definition."""
-        between, repairs, none = self._between, self._repairs, (math.nan, math.nan)
+        between = self._between
+        repairs = self._repairs
+        none = (math.nan, math.nan)
 
         def mean(tally: Tally) -> tuple[float, ...]:
             return tally.mean, *tally.bounds(level)
@@ -136,58 +153,68 @@ class FMD:
                 (tally.count / tally.time, 1 / high, 1 / low) if tally.time else (math.nan, *none)
             )
 
+        unit = unit_key(unit)
         first, median, third = self._quartiles(level)
         rows = [
             (
-                "Failures",
+                N_("Failures"),
                 self.failures,
                 *none,
                 "",
-                "Corrective stoppages, once merged",
+                N_("Corrective stoppages, once merged"),
             ),
             (
-                "MTBF",
+                N_("MTBF"),
                 *mean(between),
                 unit,
-                "Operating time / failures that ended it",
+                N_("Operating time / failures that ended it"),
             ),
-            ("MTTR", *mean(repairs), unit, "Mean duration of the finished repairs"),
-            ("MUT", *mean(self.up), unit, "Operating time / all stoppages"),
-            ("MDT", *mean(self.down), unit, "Downtime, with waiting / all stoppages"),
-            ("Failure rate λ", *rate(between), per(unit), "1 / MTBF"),
-            ("Repair rate μ", *rate(repairs), per(unit), "1 / MTTR"),
-            ("Repair time, first quartile", *first, unit, "A quarter are shorter"),
-            ("Repair time, median", *median, unit, "Half are shorter"),
+            (N_("MTTR"), *mean(repairs), unit, N_("Mean duration of the finished repairs")),
+            (N_("MUT"), *mean(self.up), unit, N_("Operating time / all stoppages")),
+            (N_("MDT"), *mean(self.down), unit, N_("Downtime, with waiting / all stoppages")),
+            (N_("Failure rate λ"), *rate(between), per(unit), N_("1 / MTBF")),
+            (N_("Repair rate μ"), *rate(repairs), per(unit), N_("1 / MTTR")),
+            (N_("Repair time, first quartile"), *first, unit, N_("A quarter are shorter")),
+            (N_("Repair time, median"), *median, unit, N_("Half are shorter")),
             (
-                "Repair time, third quartile",
+                N_("Repair time, third quartile"),
                 *third,
                 unit,
-                "Three quarters are shorter",
+                N_("Three quarters are shorter"),
             ),
             (
-                "Intrinsic availability",
+                N_("Intrinsic availability"),
                 self.steady_availability,
                 *_share_bounds(between, repairs, level),
                 "",
-                "MTBF / (MTBF + MTTR)",
+                N_("MTBF / (MTBF + MTTR)"),
             ),
             (
-                "Operational availability",
+                N_("Operational availability"),
                 self.operational_availability,
                 *_share_bounds(self.up, self.down, level),
                 "",
-                "MUT / (MUT + MDT)",
+                N_("MUT / (MUT + MDT)"),
             ),
         ]
         return pd.DataFrame(
-            rows, columns=["Indicator", "Value", "Lower", "Upper", "Unit", "Definition"]
+            rows,
+            columns=[
+                N_("Indicator"),
+                N_("Value"),
+                N_("Lower"),
+                N_("Upper"),
+                N_("Unit"),
+                N_("Definition"),
+            ],
         )
 
     def _quartiles(self, level: float) -> list[tuple[float, ...]]:
         """As a spreadsheet gives them, or by Kaplan-Meier if a repair is open."""
         if self.ttr is None:
             return [(math.nan,) * 3] * 3
-        curve, shares = kaplan_meier(self.ttr), np.array([0.25, 0.5, 0.75])
+        curve = kaplan_meier(self.ttr)
+        shares = np.array([0.25, 0.5, 0.75])
 
         def reached(survival: Array) -> Array:
             return np.r_[curve.times, np.nan][
@@ -213,7 +240,25 @@ def _share_bounds(up: Tally, down: Tally, level: float) -> tuple[float, float]:
 
 
 def fmd(tbf: ArrayLike | Lifetimes, ttr: ArrayLike | Lifetimes) -> FMD:
-    """Study times between failures and times to repair. The first or last TBF may be missing."""
+    """Study times between failures and times to repair.
+
+    Parameters
+    ----------
+    tbf : array_like or Lifetimes
+        In the order in which they happened. The first or the last may be missing.
+    ttr : array_like or Lifetimes
+
+    Returns
+    -------
+    FMD
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> study = rel.fmd(tbf=[100, 140, 120], ttr=[4, 6, 5])
+    >>> study.mtbf, study.mttr, study.steady_availability
+    (120.0, 5.0, 0.96)
+    """
     if not isinstance(tbf, Lifetimes):
         times = pd.to_numeric(pd.Series(np.ravel(tbf)), errors="coerce")
         blank = pd.isna(np.ravel(tbf))
@@ -222,9 +267,14 @@ def fmd(tbf: ArrayLike | Lifetimes, ttr: ArrayLike | Lifetimes) -> FMD:
     ttr = ttr if isinstance(ttr, Lifetimes) else Lifetimes.from_times(ttr)
     if any(data.weighted or data.has_intervals or data.late_entry for data in (tbf, ttr)):
         raise ReliabilityError(
-            "An FMD study needs one exact time a row, with no counts or entry ages."
+            _("An FMD study needs one exact time per row, with no counts or entry ages.")
         )
     up = Tally(float(tbf.times.sum()), tbf.failures, bool(tbf.failed[-1]))
     return FMD(
-        tbf, tbf, ttr, max(tbf.failures, ttr.units), up, Tally(float(ttr.times.sum()), ttr.units)
+        tbf=tbf,
+        lives=tbf,
+        ttr=ttr,
+        failures=max(tbf.failures, ttr.units),
+        up=up,
+        down=Tally(float(ttr.times.sum()), ttr.units),
     )

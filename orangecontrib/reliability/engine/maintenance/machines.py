@@ -10,6 +10,7 @@ from ..estimation.fitting import fit_all
 from ..estimation.result import Fit
 from ..i18n import _
 from ..laws import Exponential, Law, Truncated
+from ..laws.registry import family_named
 from ..lifetimes import Lifetimes
 from .indicators import FMD
 
@@ -38,14 +39,10 @@ class Machine:
     ) -> Machine:
         """Fit both laws. An empty key stands for the best of the candidates."""
         life = _best(study.lives, life_law, method)
-        if (
-            life.fit is None
-            and life_law in ("", "exponential")
-            and study.tbf
-            and study.tbf.failures
-        ):
+        may_be_constant = not life_law or family_named(life_law).constant_rate
+        if life.fit is None and may_be_constant and study.tbf and study.tbf.failures:
             # At a constant rate, an uptime that began unseen is as good as a whole one.
-            life = _best(study.tbf, "exponential", "mle")
+            life = _best(study.tbf, Exponential.key, "mle")
         repair = _best(study.ttr, repair_law, method) if study.has_durations else Estimate()
         return cls(study, life, repair)
 

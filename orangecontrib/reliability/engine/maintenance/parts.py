@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import ReliabilityError, check_choice
-from ..i18n import _
+from ..i18n import N_, _
 from ..lifetimes import Lifetimes
 from ..text import natural_order
 from .clock import dates_of
@@ -48,7 +48,7 @@ def renewals(log: Log) -> Array:
 
 def lives_of(log: Log, by: str = "calendar") -> PartLives:
     """Follow each part on each machine. The time before its first known renewal is left out."""
-    check_choice("measure of age", by, ("calendar", "meter"))
+    check_choice(_("measure of age"), by, ("calendar", "meter"))
     if not log.has_parts or log.windows is None:
         raise ReliabilityError(
             _(
@@ -85,16 +85,16 @@ def lives_of(log: Log, by: str = "calendar") -> PartLives:
     running = watched & ~ends_inside & ~gone & (age >= 0)
     in_service = pd.DataFrame(
         {
-            "Machine": lives["machine"],
-            "Part": lives["part"],
-            "Age": lives["age"],
-            "Fitted": lives["fitted"],
-            "As of": dates_of(log.clock.local(ruler.as_of)),
-            "Use per day": ruler.use_per_day,
+            N_("Machine"): lives["machine"],
+            N_("Part"): lives["part"],
+            N_("Age"): lives["age"],
+            N_("Fitted"): lives["fitted"],
+            N_("As of"): dates_of(log.clock.local(ruler.as_of)),
+            N_("Use per day"): ruler.use_per_day,
         }
     )
     if len(slots := log.events["slot"].cat.categories):
-        in_service.insert(2, "Position", pd.Categorical.from_codes(chain["slot"], slots))
+        in_service.insert(2, N_("Position"), pd.Categorical.from_codes(chain["slot"], slots))
     kept = watched & (lives["age"] > lives["entry"]).to_numpy()
     alone = (chain["event"] == NO_EVENT).to_numpy() & ~np.r_[follows[1:], False]
     return PartLives(

@@ -10,7 +10,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,27 +18,36 @@ from scipy import linalg, optimize, special
 
 from ..arrays import Array
 from ..errors import NoMaximumError, ReliabilityError, check_level
-from ..estimation.exponential import rate_bounds
-from ..text import counted
+from ..estimation.bounds.constant_rate import rate_bounds
+from ..i18n import N_, _, ngettext
 from .events import Events
+
+
+class ProcessParameter(NamedTuple):
+    title: str
+    #: The power of time in its unit.
+    dimension: int
+    positive: bool = True
 
 
 class Process(ABC):
     """A fitted model. A point (ln θ, s) stands for its parameters."""
 
     title: ClassVar[str]
-    #: By name: its symbol and meaning, and the power of time in its unit.
-    parameters: ClassVar[dict[str, tuple[str, int]]]
+    parameters: ClassVar[dict[str, ProcessParameter]]
     limits: ClassVar[tuple[float, float] | None]
-    why_not: ClassVar[str] = "the likelihood has no maximum"
+    why_not: ClassVar[str] = N_("the likelihood has no maximum")
 
     def __init__(self, events: Events) -> None:
-        self.events, self.failures = events, len(events.age)
+        self.events = events
+        self.failures = len(events.age)
         if self.failures < len(self.parameters):
-            raise NoMaximumError(
-                f"{self.title}: it needs at least {counted(len(self.parameters), 'failure')}. "
-                "Give a longer record."
+            text = ngettext(
+                "{title}: it needs at least {count} failure. Give a longer record.",
+                "{title}: it needs at least {count} failures. Give a longer record.",
+                len(self.parameters),
             )
+            raise NoMaximumError(text.format(title=self.title, count=len(self.parameters)))
         self.span = float(events.end.max())
         self._prepare()
         self.s = 0.0 if self.limits is None else self._best_shape(*self.limits)
@@ -64,7 +73,7 @@ class Process(ABC):
     def _params(self, level: float, s: float) -> dict[str, float]: ...
 
     def _hazard(self, level: float, s: float, period: float) -> float:
-        """-ln of the chance that no unit fails in the next period."""
+        """-ln of the probability that no unit fails in the next period."""
         return (
             period
             * math.exp(level)
@@ -82,7 +91,11 @@ class Process(ABC):
         grid = np.linspace(low, high, 61)
         best = int(np.argmax([self._profile(s) for s in grid]))
         if best == len(grid) - 1 or (best == 0 and low != 0):
-            raise NoMaximumError(f"{self.title}: {self.why_not}. Use another model.")
+            raise NoMaximumError(
+                _("{title}: {why_not}. Use another model.").format(
+                    title=self.title, why_not=self.why_not
+                )
+            )
         around = grid[max(best - 1, 0)], grid[best + 1]
         s = float(
             optimize.minimize_scalar(
@@ -91,8 +104,10 @@ class Process(ABC):
         )
         if s < low + 0.01:
             raise NoMaximumError(
-                f"{self.title}: its estimate is that no fault is left, which so few failures "
-                "cannot show. Use another model."
+                _(
+                    "{title}: its estimate is that no fault is left, which so few failures cannot "
+                    "show. Use another model."
+                ).format(title=self.title)
             )
         return s
 
@@ -105,9 +120,10 @@ class Process(ABC):
         return self._params(self.level, self.s)
 
     @cached_property
-    def _root(self) -> list[tuple[float, float]]:
+    def _independent_moves(self) -> list[tuple[float, float]]:
         """Independent moves of (ln θ, s), each of one standard error."""
-        moves, h = [(self.failures**-0.5, 0.0)], 1e-3
+        moves = [(self.failures**-0.5, 0.0)]
+        h = 1e-3
         if self.limits is not None:
             curvature = (
                 2 * self.loglik - self._profile(self.s + h) - self._profile(self.s - h)
@@ -122,10 +138,11 @@ class Process(ABC):
     ) -> tuple[float, float, float]:
         """A figure with its Fisher bounds, taken on the log scale if it is positive."""
         check_level(level)
-        value, h = figure(self.level, self.s), 1e-5
+        value = figure(self.level, self.s)
+        h = 1e-5
         moves = [
             figure(self.level + h * a, self.s + h * b) - figure(self.level - h * a, self.s - h * b)
-            for a, b in self._root
+            for a, b in self._independent_moves
         ]
         reach = special.ndtri((1 + level) / 2) * math.hypot(*moves) / (2 * h)
         if not positive:
@@ -134,14 +151,18 @@ class Process(ABC):
         return value, value / factor, value * factor
 
     def bounds(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
+        """Fisher bounds on each parameter."""
+
         def one(name: str) -> tuple[float, float]:
-            return self._bounded(lambda a, s: self._params(a, s)[name], level, name != "slope")[1:]
+            positive = self.parameters[name].positive
+            return self._bounded(lambda a, s: self._params(a, s)[name], level, positive)[1:]
 
         return {name: one(name) for name in self.parameters}
 
     def present_rate(self, level: float = 0.95) -> tuple[float, float, float]:
         """The rate of a unit at the end of its record, averaged over units, with its bounds."""
-        ages, counts = self.events.end, self.events.counts
+        ages = self.events.end
+        counts = self.events.counts
         return self._bounded(
             lambda a, s: math.exp(a) * float(self._shape(s, ages, counts).mean()), level
         )
@@ -149,13 +170,19 @@ class Process(ABC):
     def expected_failures(self, period: float, level: float = 0.95) -> tuple[float, float, float]:
         """Over all units, in the `period` that follows each record; with bounds on that mean."""
         if not 0 < period < math.inf:
-            raise ReliabilityError("The period must be a time above 0.")
+            raise ReliabilityError(_("The period must be a time above 0."))
         with np.errstate(over="ignore"):
             return self._bounded(lambda a, s: self._expected(a, s, period), level)
 
     def chance_of_none(self, period: float) -> float:
+        """The probability that no unit fails in the `period` that follows each record."""
         with np.errstate(over="ignore"):
             return math.exp(-self._hazard(self.level, self.s, period))
+
+    @property
+    def explodes(self) -> bool:
+        """Whether the count has no finite mean, so that a forecast is only a lower limit."""
+        return False
 
     def rate(self, ages: Array) -> Array:
         """The mean rate of the units watched at each age, given their past failures."""
@@ -170,8 +197,8 @@ class Process(ABC):
 
 
 class Homogeneous(Process):
-    title = "Constant rate"
-    parameters = {"rate": ("rate λ", -1)}
+    title = N_("Constant rate")
+    parameters = {"rate": ProcessParameter(N_("rate λ"), dimension=-1)}
     limits = None
 
     def _log_shapes(self, s: float) -> float:
@@ -199,10 +226,23 @@ class Homogeneous(Process):
 
 
 class PowerLaw(Process):
-    """The mean count is (t/η)^β: Crow-AMSAA. s = ln β."""
+    """The result of `power_law`: the mean count by age t is (t/η)^β (Crow-AMSAA).
 
-    title = "Power law"
-    parameters = {"beta": ("shape β", 0), "eta": ("scale η", 1)}
+    It has `beta`, `eta`, `bounds`, `present_rate` and `expected_failures`. Here s = ln β.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> model = rel.power_law(None, ages=[40, 70, 85, 95, 100], failed=[1, 1, 1, 1, 0])
+    >>> round(model.beta, 2)
+    2.69
+    """
+
+    title = N_("Power law")
+    parameters = {
+        "beta": ProcessParameter(N_("shape β"), dimension=0),
+        "eta": ProcessParameter(N_("scale η"), dimension=1),
+    }
     limits = (-5, 5)
 
     @property
@@ -245,8 +285,11 @@ class PowerLaw(Process):
 class LogLinear(Process):
     """The rate is λ₀ exp(bt): Cox-Lewis. s = b × the last age."""
 
-    title = "Log-linear"
-    parameters = {"rate": ("first rate λ₀", -1), "slope": ("slope b", -1)}
+    title = N_("Log-linear")
+    parameters = {
+        "rate": ProcessParameter(N_("first rate λ₀"), dimension=-1),
+        "slope": ProcessParameter(N_("slope b"), dimension=-1, positive=False),
+    }
     limits = (-120, 120)
 
     def _area(self, s: float, start: Array, end: Array) -> float:
@@ -278,8 +321,10 @@ class _Stepwise(Process):
         e = self.events
         if e.start.any():
             raise NoMaximumError(
-                f"{self.title}: it needs every failure since age 0, and some units were watched "
-                "from later."
+                _(
+                    "{title}: it needs every failure since age 0, and some units were watched from "
+                    "later."
+                ).format(title=self.title)
             )
         firsts = np.cumsum(e.counts) - e.counts
         self._before = np.arange(self.failures) - firsts[e.unit]
@@ -287,7 +332,8 @@ class _Stepwise(Process):
         # Each stretch between failures: its ends, and the failures that came before it.
         last = np.where(e.counts > 0, e.age[np.maximum(firsts + e.counts - 1, 0)], 0)
         self._starts = np.r_[np.where(self._before > 0, np.roll(e.age, 1), 0), last]
-        self._ends, self._had = np.r_[e.age, e.end], np.r_[self._before, e.counts]
+        self._ends = np.r_[e.age, e.end]
+        self._had = np.r_[self._before, e.counts]
         self._time_after = np.bincount(self._had, self._ends - self._starts)
 
     def _log_shapes(self, s: float) -> float:
@@ -314,10 +360,13 @@ class _Stepwise(Process):
 class JelinskiMoranda(_Stepwise):
     """Each repair removes one of N faults: the rate is φ(N - i). s = ln(1 + the faults left)."""
 
-    title = "Jelinski-Moranda"
-    parameters = {"faults": ("faults N", 0), "rate": ("rate a fault φ", -1)}
+    title = N_("Jelinski-Moranda")
+    parameters = {
+        "faults": ProcessParameter(N_("faults N"), dimension=0),
+        "rate": ProcessParameter(N_("rate a fault φ"), dimension=-1),
+    }
     limits = (0, 14)
-    why_not = "the failures do not slow down, so the number of faults has no estimate"
+    why_not = N_("the failures do not slow down, so the number of faults has no estimate")
 
     def _shape(self, s: float, ages: Array, counts: Array) -> Array:
         return np.maximum(self._most + math.expm1(s) - counts, 0)
@@ -337,8 +386,11 @@ class JelinskiMoranda(_Stepwise):
 class Geometric(_Stepwise):
     """Each repair multiplies the rate by k: Moranda. s = ln k × the most failures of a unit."""
 
-    title = "Geometric"
-    parameters = {"rate": ("first rate λ₀", -1), "ratio": ("ratio k", 0)}
+    title = N_("Geometric")
+    parameters = {
+        "rate": ProcessParameter(N_("first rate λ₀"), dimension=-1),
+        "ratio": ProcessParameter(N_("ratio k"), dimension=0),
+    }
     limits = (-60, 60)
 
     def _shape(self, s: float, ages: Array, counts: Array) -> Array:
@@ -347,12 +399,17 @@ class Geometric(_Stepwise):
     def _params(self, level: float, s: float) -> dict[str, float]:
         return {"rate": math.exp(level), "ratio": math.exp(s / self._most)}
 
+    @property
+    def explodes(self) -> bool:
+        return self.s > 0
+
     def _expected(self, level: float, s: float, period: float) -> float:
         """With k above 1 the process explodes and has no mean: the present rates are used."""
         if self.s >= 0:
             return self._hazard(level, s, period)
         counts, units = np.unique(self.events.counts, return_counts=True)
-        loads, decay = period * math.exp(level) * self._shape(s, counts, counts), -s / self._most
+        loads = period * math.exp(level) * self._shape(s, counts, counts)
+        decay = -s / self._most
         means = np.log1p(loads * math.expm1(decay)) / decay  # right to within a failure
         for i in np.flatnonzero(means < 30)[:50]:
             rates = loads[i] * np.exp(-decay * np.arange(80))
@@ -375,5 +432,27 @@ def power_law(
     failed: ArrayLike | None = None,
     entry: ArrayLike | None = None,
 ) -> PowerLaw:
-    """Fit the power-law process. A row with `failed` false ends its unit's record."""
+    """Fit the power-law process to the failures of repairable units.
+
+    Parameters
+    ----------
+    units : array_like or None
+        The unit of each row; None for a single one.
+    ages : array_like
+    failed : array_like, optional
+        A row that is false ends its unit's record.
+    entry : array_like, optional
+        The age at which observation began.
+
+    Returns
+    -------
+    PowerLaw
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> model = rel.power_law(None, ages=[40, 70, 85, 95, 100], failed=[1, 1, 1, 1, 0])
+    >>> round(model.beta, 2)
+    2.69
+    """
     return PowerLaw(Events.of(units, ages, failed, entry))

@@ -16,6 +16,7 @@ from scipy import fft
 
 from ..arrays import Array, Values, as_values
 from ..errors import ReliabilityError
+from ..i18n import _
 from ..laws import Exponential, Law, Truncated
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -42,7 +43,22 @@ def _tails(law: Law, step: float, cells: int) -> Array:
 
 @dataclass(frozen=True)
 class Availability:
-    """A unit that is new at time 0, and as good as new after each repair."""
+    """A unit that is new at time 0, and as good as new after each repair.
+
+    Parameters
+    ----------
+    life, repair : Law
+        The laws of an uptime and of a downtime.
+    cells : int
+        The size of the lattice on which other laws than the exponential are solved.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> unit = rel.Availability(life=rel.Weibull(2, 1000), repair=rel.Constant(24))
+    >>> round(unit.limit, 4), round(unit.at(100), 4)
+    (0.9736, 0.9958)
+    """
 
     life: Law
     repair: Law
@@ -54,24 +70,29 @@ class Availability:
 
     @cached_property
     def means(self) -> tuple[float, float]:
+        """The mean uptime and the mean downtime."""
         up, down = (law.mean() for law in self._laws)
         if not 0 < up + down < math.inf:
             raise ReliabilityError(
-                "Availability needs laws with a finite mean above 0. Choose other laws."
+                _("Availability needs laws with a finite mean above 0. Choose other laws.")
             )
         return up, down
 
     @property
     def limit(self) -> float:
+        """The long-run availability: the mean uptime over the mean cycle."""
         return self.means[0] / sum(self.means)
 
     def at(self, t: ArrayLike) -> Values:
+        """The probability that the unit is up at time t."""
         return as_values(1 - self.unavailability(t))
 
     def unavailability(self, t: ArrayLike) -> Array:
-        times, (up, down) = np.asarray(t, dtype=float), self.means
+        """The probability that it is down, with all its digits when that is small."""
+        times = np.asarray(t, dtype=float)
+        up, down = self.means
         if not (times >= 0).all():
-            raise ReliabilityError("A time cannot be negative or missing. Give times from 0 on.")
+            raise ReliabilityError(_("A time cannot be negative or missing. Give times from 0 on."))
         if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
             return down / (up + down) * -np.expm1(-(1 / up + 1 / down) * times)
         result = np.where(times > 0, down / (up + down), 0.0)
@@ -86,7 +107,7 @@ class Availability:
     def mean_over(self, mission: float) -> float:
         """The share of the time from 0 to `mission` that the unit is up."""
         if not 0 < mission < math.inf:
-            raise ReliabilityError("The mission must be a time above 0.")
+            raise ReliabilityError(_("The mission must be a time above 0."))
         up, down = self.means
         if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
             x = (1 / up + 1 / down) * mission
@@ -96,8 +117,9 @@ class Availability:
         return float(1 - (early * solved + (1 - self.limit) * (mission - solved)) / mission)
 
     def _solve(self, horizon: float) -> tuple[Array, Array]:
-        """The middles of the cells, and the chance of being down in each."""
-        step, size = horizon / (self.cells - 1), 4 * self.cells
+        """The middles of the cells, and the probability of being down in each."""
+        step = horizon / (self.cells - 1)
+        size = 4 * self.cells
         damping = 1e-4 ** (np.arange(self.cells) / self.cells)  # keeps the transform from wrapping
         up, down = (_tails(law, step, self.cells) for law in self._laws)
         f, g, stays = (
@@ -117,19 +139,24 @@ def renewal_counts(law: Law, period: float, from_new: bool = True, cells: int = 
     mean = law.mean()
     if not period < MAX_RENEWALS * min(mean, 5 * law.quantile(0.5)):
         raise ReliabilityError(
-            f"A part would be replaced more than {MAX_RENEWALS:,} times. Choose a shorter period."
+            _(
+                "A part would be replaced more than {max_renewals:,} times. Choose a shorter "
+                "period."
+            ).format(max_renewals=MAX_RENEWALS)
         )
     cells = max(cells, 64 * math.ceil(period / mean))
     step = period / (cells - 0.5)
     tails = _tails(law, step, cells)
-    mass, size = -np.diff(tails, prepend=1), fft.next_fast_len(2 * cells, real=True)
+    mass = -np.diff(tails, prepend=1)
+    size = fft.next_fast_len(2 * cells, real=True)
     if from_new:
-        reached, chances = mass, [1.0, float(law.cdf(period))]
+        reached = mass
+        probabilities = [1.0, float(law.cdf(period))]
     else:
         reached = areas_under(law, np.r_[0, step * (np.arange(cells) + 0.5)]) / mean
-        chances = [1.0, float(reached.sum())]
+        probabilities = [1.0, float(reached.sum())]
     spectrum = fft.rfft(mass, size)
-    while chances[-1] > 1e-12:
+    while probabilities[-1] > 1e-12:
         reached = fft.irfft(fft.rfft(reached, size) * spectrum, size)[:cells]
-        chances.append(float(np.clip(reached.sum(), 0, chances[-1])))
-    return -np.diff(chances, append=0)
+        probabilities.append(float(np.clip(reached.sum(), 0, probabilities[-1])))
+    return -np.diff(probabilities, append=0)

@@ -3,22 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from ..arrays import Array, Progress
 from ..distribution import Distribution, Distributions
 from ..errors import ReliabilityError
+from ..estimation.result import Fit
+from ..i18n import N_, _
 from ..laws import Law
 from ..maintenance.renewal import Availability
 from ..petri.expressions import MAX_LENGTH, quoted
-from ..specs import INPUT, PROBABILITY, Spec, law_from, observed_cycle, probability_in, repaired_as
-from ..systems.diagram import IN, OUT, BlockDiagram
+from ..specs import (
+    INPUT,
+    PROBABILITY,
+    Spec,
+    inputs_among,
+    law_from,
+    observed_cycle,
+    probability_in,
+    repaired_as,
+)
+from ..systems.bounds import reliability_bounds
+from ..systems.diagram import IN, OUT, BlockDiagram, name_of_an_end
 from ..systems.logic import Gate, bottom_up
 from ..systems.standby import MAX_SPARES, Standby
 from ..tables.columns import unique_name
-from .model import Element, Model
+from .elements import Element, Properties, specs_of
+from .model import Model
 from .nets import NetDrawer
-from .trees import Faults, drawn_tree
+from .trees import Problems, drawn_tree
+
+# The names in a redrawn model are keys in every language: saved workflows refer to them.
+_TOP = "System fails"
 
 
 @dataclass(frozen=True)
@@ -44,22 +61,24 @@ def _standby(laws: tuple[Law, ...], switch: float) -> Standby:
 
 
 def block_of(element: Element, inputs: Sequence[Distribution], unit: str) -> Law | float:
-    life, spares = element.get("life", {}), element.get("spares", 0)
+    life = element.get("life", {})
+    spares = element.get("spares", 0)
     if life.get("law") == PROBABILITY:
-        return probability_in(life, "value", "reliability")
+        return probability_in(life, "value", _("reliability"))
     law = law_from(life, inputs, unit)
     if spares <= 0:
         return law
-    spare = law_from(element["spare"], inputs, unit, "Spare") if "spare" in element else law
+    spare = law_from(element["spare"], inputs, unit, _("Spare")) if "spare" in element else law
     return _standby(
         (law, *[spare] * min(spares, MAX_SPARES + 1)),
-        probability_in(element, "switch", "switch's reliability", 1.0),
+        probability_in(element, "switch", _("switch's reliability"), 1.0),
     )
 
 
 def node_names(model: Model) -> dict[int, str]:
     """A distinct name for each element: the second drawing of "Pump" is "Pump (2)"."""
-    names, taken = {}, {element["name"] for element in model.elements.values()} | {IN, OUT}
+    names = {}
+    taken = {element["name"] for element in model.elements.values()} | {IN, OUT}
     first: set[str] = set()
     for key, element in model.elements.items():
         name = element["type"] if element["type"] in (IN, OUT) else element["name"]
@@ -73,43 +92,44 @@ def node_names(model: Model) -> dict[int, str]:
 
 def diagram_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = "") -> BlockDiagram:
     """A ModelError names elements by `node_names`."""
-    names, faults = node_names(model), Faults()
-    blocks, repairs, copies = dict[str, Law | float](), dict[str, Availability](), dict[str, str]()
+    names = node_names(model)
+    problems = Problems()
+    blocks = dict[str, Law | float]()
+    repairs = dict[str, Availability]()
+    copies = dict[str, str]()
     for key, element in model.of_type("block").items():
         if (name := element["name"]) in (IN, OUT):
-            faults.append(
-                (names[key], f"“{name}” is the name of an end of the diagram. Rename the block.")
-            )
+            problems.append((names[key], name_of_an_end(name)))
         elif name in blocks:
             copies[names[key]] = name
         elif names[key] != name:
-            faults.append(
-                (names[key], f"A block and a junction are both named “{name}”. Rename one.")
-            )
+            text = _("A block and a junction are both named “{name}”. Rename one.")
+            problems.append((names[key], text.format(name=name)))
         else:
-            blocks[name] = faults.attempt(name, block_of, element, inputs, unit) or 0.0
+            blocks[name] = problems.attempt(name, block_of, element, inputs, unit) or 0.0
             if isinstance(life := blocks[name], Law):
-                if cycle := faults.attempt(name, repaired_as, element, life, inputs, unit):
+                if cycle := problems.attempt(name, repaired_as, element, life, inputs, unit):
                     repairs[name] = cycle
     needs = {
         names[key]: e.get("needs", 1)
         for key, e in model.elements.items()
         if e["type"] == "junction" or "needs" in e
     }
-    links = [(names[a], names[b]) for a, b, _ in model.links]
-    diagram = faults.attempt(
+    links = [(names[a], names[b]) for a, b, __ in model.links]
+    diagram = problems.attempt(
         "", lambda: BlockDiagram(blocks, links, needs=needs, copies=copies, repairs=repairs)
     )
-    faults.check()
+    problems.check()
     assert diagram is not None
     return diagram
 
 
 def _portable(
     model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str
-) -> tuple[dict[str, Element], Distributions]:
+) -> tuple[dict[str, dict[str, Spec]], Distributions]:
     """Each block's life and repair specs. A standby group becomes an input law of its own."""
-    specs, laws = {}, list(inputs)
+    specs = {}
+    laws = list(inputs)
     for element in model.of_type("block").values():
         name = element["name"]
         specs[name] = {"life": element["life"]}
@@ -121,7 +141,7 @@ def _portable(
                 specs[name]["uptime"] = {"law": INPUT, "name": cycle[0].name}
                 specs[name]["repair"] = {"law": INPUT, "name": cycle[1].name}
         if element.get("spares") and isinstance(law := diagram.blocks[name], Law):
-            laws.append(Distribution(f"{name} with spares", law, unit))
+            laws.append(Distribution(N_("{name} with spares").format(name=name), law, unit))
             specs[name]["life"] = {"law": INPUT, "name": laws[-1].name}
     return specs, Distributions({law.name: law for law in laws}.values())
 
@@ -130,17 +150,18 @@ def as_tree(
     model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str
 ) -> TreeDrawing:
     """The tree of the system's first failure, with no repair, so that it equals 1 - R(t)."""
-    (specs, laws), tree = _portable(model, diagram, inputs, unit), diagram.tree
-    events: dict[str, Element] = {name: {"type": "house", "occurs": False} for name in tree.events}
+    specs, laws = _portable(model, diagram, inputs, unit)
+    tree = diagram.tree
+    events: dict[str, Properties] = {
+        name: {"type": "house", "occurs": False} for name in tree.events
+    }
     for name, spec in specs.items():
         block = diagram.blocks[name]
-        life = (
-            spec["life"]
-            if isinstance(block, Law)
-            else {"law": PROBABILITY, "value": f"{1 - block:.12g}"}
-        )
+        life = spec["life"]
+        if not isinstance(block, Law):
+            life = {"law": PROBABILITY, "value": f"{1 - block:.12g}"}
         events[name] = {"type": "event", "life": life}
-    top = "System fails" + "." * ("System fails" in events)
+    top = f"{_TOP}." if _TOP in events else _TOP
     gates = dict(tree.gates)
     gates = {top: gates.pop(tree.top, Gate("or", (tree.top,)))} | gates
     return TreeDrawing(drawn_tree(gates, events), laws, unit)
@@ -150,13 +171,16 @@ def as_net(
     model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str, crews: int = 0
 ) -> NetDrawing:
     """Blocks fail whether or not the system works. With `crews` 0, each has its own repairer."""
-    (specs, laws), net = _portable(model, diagram, inputs, unit), NetDrawer()
+    specs, laws = _portable(model, diagram, inputs, unit)
+    net = NetDrawer()
     repaired = any("repair" in spec for spec in specs.values())
     if crews and repaired:
         net.place("crews", 880, 80 * (len(specs) - 1), crews)
     for row, (name, spec) in enumerate(specs.items()):
-        y, block = 160 * row, diagram.blocks[name]
-        up, down = net.place(f"{name} up", 0, y, 1), net.place(f"{name} down", 280, y)
+        y = 160 * row
+        block = diagram.blocks[name]
+        up = net.place(f"{name} up", 0, y, 1)
+        down = net.place(f"{name} down", 280, y)
         if not isinstance(block, Law):
             _draw_on_demand(net, name, y, block)
             continue
@@ -179,54 +203,73 @@ def as_net(
         elif "repair" in spec:
             net.transition(f"{name} repaired", 140, y + 80, [down], [up], delay=spec["repair"])
     works = _condition(diagram)
-    texts = {"observers": f"System works: {works}"} | (
-        {} if repaired else {"stop": f"not ({works})"}
-    )
+    texts = {"observers": f"System works: {works}"}
+    if not repaired:
+        texts["stop"] = f"not ({works})"
     return NetDrawing(net.model(**texts), laws, unit)
 
 
 def _draw_on_demand(net: NetDrawer, name: str, y: float, reliability: float) -> None:
     """A fixed reliability is a draw at time 0."""
     untried = net.place(f"{name} untried", -280, y, 1)
-    for verb, x, weight, inputs, outputs in (
-        ("holds", -140, reliability, [], []),
-        ("fails", 140, 1 - reliability, [f"{name} up"], [f"{name} down"]),
-    ):
-        if weight > 0:
-            net.transition(
-                f"{name} {verb}",
-                x,
-                y + 60 * (verb == "fails"),
-                [untried, *inputs],
-                outputs,
-                weight=f"{weight:.12g}",
-            )
+    if reliability > 0:
+        net.transition(f"{name} holds", -140, y, [untried], [], weight=f"{reliability:.12g}")
+    if reliability < 1:
+        net.transition(
+            f"{name} fails",
+            x=140,
+            y=y + 60,
+            inputs=[untried, f"{name} up"],
+            outputs=[f"{name} down"],
+            weight=f"{1 - reliability:.12g}",
+        )
 
 
 def _condition(diagram: BlockDiagram) -> str:
-    gates, texts = diagram.tree.gates, dict[str, str]()
+    gates = diagram.tree.gates
+    texts = dict[str, str]()
     for name in bottom_up(
         [diagram.tree.top], lambda name: gates[name].inputs if name in gates else ()
     ):
         if name not in gates:
             texts[name] = quoted(f"{name} up") if name in diagram.blocks else "true"
             continue
-        gate, parts = gates[name], [texts[i] for i in gates[name].inputs]
+        gate = gates[name]
+        parts = [texts[i] for i in gates[name].inputs]
         joined = {"or": " and ", "and": " or "}.get(gate.kind, " + ").join(parts)
-        texts[name] = f"({joined}{f' >= {len(parts) - gate.k + 1}' * (gate.kind == 'atleast')})"
+        if gate.kind == "atleast":
+            joined += f" >= {len(parts) - gate.k + 1}"
+        texts[name] = f"({joined})"
         if len(texts[name]) > MAX_LENGTH - 10:
             raise ReliabilityError(
-                "The diagram is too entangled to be written as a net's condition, so no net is "
-                "sent."
+                _(
+                    "The diagram is too entangled to be written as a net's condition, so no net is "
+                    "sent."
+                )
             )
     top = texts[diagram.tree.top]
     return top[1:-1] if diagram.tree.top in gates else f"{top} >= 1"
 
 
 def specs_in(model: Model) -> list[Spec]:
-    return [
-        e[key]
-        for e in model.elements.values()
-        for key in ("life", "repair", "spare", "delay")
-        if key in e
-    ]
+    return [spec for element in model.elements.values() for spec in specs_of(element)]
+
+
+def diagram_bounds(
+    model: Model,
+    system: BlockDiagram,
+    inputs: Sequence[Distribution],
+    unit: str,
+    ages: Array,
+    level: float,
+    progress: Progress,
+) -> tuple[Array, Array]:
+    """Bounds on the reliability of a drawn diagram, over the fits that its blocks use."""
+    used = inputs_among(specs_in(model), inputs)
+    fits = {id(item.fit): item.fit for item in used if item.fit is not None}
+
+    def rebuilt(fit: Fit, law: Law) -> Law:
+        moved = [replace(item, law=law) if item.fit is fit else item for item in inputs]
+        return diagram_of(model, moved, unit)
+
+    return reliability_bounds(system, list(fits.values()), rebuilt, ages, level, progress)

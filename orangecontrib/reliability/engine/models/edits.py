@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import ReliabilityError
+from ..i18n import _
+from .elements import Link, merged
 from .layout import hidden, laid_out, reached
-from .model import REPEATABLE, Link, Model
+from .model import REPEATABLE, Model
 from .nets import with_references
-from .templates import with_new
+from .templates import LIFE, with_new
 
 
 def joined(model: Model, source: int, target: int) -> Model:
@@ -18,27 +20,28 @@ def joined(model: Model, source: int, target: int) -> Model:
     a, b = (model.elements[key]["type"] for key in (source, target))
     if model.kind == "net":
         if a == b:
-            raise ReliabilityError("An arc joins a place and a transition. Put one in between.")
+            raise ReliabilityError(_("An arc joins a place and a transition. Put one in between."))
         return model.linked((source, target), weight=model.links.get((source, target, ""), 0) + 1)
     if model.kind == "tree":
         if "gate" not in (a, b):
-            raise ReliabilityError("Only a gate has inputs. Link from a gate.")
+            raise ReliabilityError(_("Only a gate has inputs. Link from a gate."))
         return model.linked((source, target) if a == "gate" else (target, source))
     if a == "out" or b == "in":
-        raise ReliabilityError("Links run from the input to the output. Drag the other way.")
+        raise ReliabilityError(_("Links run from the input to the output. Drag the other way."))
     return model.linked((source, target))
 
 
 def changed(model: Model, key: int, name: str, value: Any) -> Model:
     """Set a property. A new name is carried to whatever refers to the element."""
-    old, kind = model.elements[key]["name"], model.elements[key]["type"]
+    old = model.elements[key]["name"]
+    kind = model.elements[key]["type"]
     if name != "name":
         return model.edited(key, name, value)
     if not value:
-        raise ReliabilityError("A name cannot be empty. Type one.")
+        raise ReliabilityError(_("A name cannot be empty. Type one."))
     others = {model.elements[k]["type"] for k in model.named(value) if k != key} - {"transfer"}
     if kind != "transfer" and (others - {kind} or (others and kind not in REPEATABLE)):
-        raise ReliabilityError(f"The name “{value}” is taken. Choose another.")
+        raise ReliabilityError(_("The name “{name}” is taken. Choose another.").format(name=value))
     result = model.edited(key, name, value)
     if kind == "gate":
         return result.updated(
@@ -48,12 +51,11 @@ def changed(model: Model, key: int, name: str, value: Any) -> Model:
                 if model.elements[k]["type"] == "transfer"
             }
         )
-    renames = {old: value}
-    return (
-        with_references(result, *([renames, {}] if kind == "place" else [{}, renames]))
-        if model.kind == "net"
-        else result
-    )
+    if kind == "place":
+        return with_references(result, places={old: value}, transitions={})
+    if kind == "transition":
+        return with_references(result, places={}, transitions={old: value})
+    return result
 
 
 def with_folded(model: Model, keys: Iterable[int]) -> set[int]:
@@ -89,7 +91,7 @@ def folded(model: Model, keys: list[int]) -> Model:
     """Fold the gates among `keys` that are open, and open those that are folded."""
     gates = [key for key in keys if model.elements[key]["type"] == "gate" and model.targets[key]]
     if not gates:
-        raise ReliabilityError("Select a gate that has inputs, to fold or unfold it.")
+        raise ReliabilityError(_("Select a gate that has inputs, to fold or unfold it."))
     return laid_out(
         model.updated(
             {key: {"folded": not model.elements[key].get("folded") or None} for key in gates}
@@ -100,7 +102,7 @@ def folded(model: Model, keys: list[int]) -> Model:
 def beside(model: Model, key: int, in_series: bool) -> tuple[Model, int]:
     """Add a block like this one, after it or beside it."""
     old = model.elements[key]
-    like = {k: old[k] for k in ("life", "repair") if k in old}
+    like = {"life": old.get("life", LIFE), "repair": old.get("repair")}
     grown, new = with_new(model, "block", old["x"], old["y"] + 1, **like)
     if old["type"] == "out":
         grown = grown.without(links=[k for k in model.links if k[1] == key]).linked(
@@ -134,7 +136,8 @@ def with_inputs(model: Model, keys: Iterable[int]) -> set[int]:
 def _bridged(model: Model, keys: Iterable[int]) -> Model:
     """Delete blocks. One that stood alone in a chain leaves its neighbours linked."""
     for key in keys:
-        before, after = model.sources[key], model.targets[key]
+        before = model.sources[key]
+        after = model.targets[key]
         alone = all(model.targets[s] == [key] for s in before) or all(
             model.sources[t] == [key] for t in after
         )
@@ -163,14 +166,18 @@ def pasted(
             and element["type"] != "transfer"
             and not (as_twins and element["type"] in REPEATABLE)
         ):
-            stem = name if name[-1:].isdigit() else f"{name}{'_' if model.kind == 'net' else ' '}"
+            gap = "_" if model.kind == "net" else " "
+            stem = name if name[-1:].isdigit() else name + gap
             names[name] = model.free_name(
                 stem, [*names.values(), *(e["name"] for e in piece.elements.values()), f"{stem}1"]
             )
-    piece, first = with_references(piece, names, names), max(model.elements, default=0) + 1
+    piece = with_references(piece, names, names)
+    first = max(model.elements, default=0) + 1
     keys = {old: first + index for index, old in enumerate(piece.elements)}
     elements = {
-        keys[k]: e | {"name": names.get(e["name"], e["name"]), "x": e["x"] + dx, "y": e["y"] + dy}
+        keys[k]: merged(
+            e, {"name": names.get(e["name"], e["name"]), "x": e["x"] + dx, "y": e["y"] + dy}
+        )
         for k, e in piece.elements.items()
     }
     links = {(keys[a], keys[b], kind): weight for (a, b, kind), weight in piece.links.items()}

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable
 
-from .model import Element, Model
+from .elements import Properties
+from .model import Model
 
 TREE_STEP = 120, 130
 _STEPS = {"diagram": (170, 80), "net": (110, 100), "graph": (260, 80)}
@@ -35,40 +36,39 @@ def laid_out(model: Model) -> Model:
     return model.updated(_tree(model) if model.kind == "tree" else _layers(model))
 
 
-def _tree(model: Model) -> dict[int, Element]:
+def _tree(model: Model) -> dict[int, Properties]:
     """Each leaf takes the next column, and each gate sits over the middle of its inputs."""
-    placed: dict[int, Element] = {}
-    seen, column = hidden(model), 0
+    placed: dict[int, Properties] = {}
+    seen = hidden(model)
+    column = 0
     for root in sorted(model.elements, key=lambda key: bool(model.sources[key])):
         stack: list[tuple[int, int, list[int] | None]] = [] if root in seen else [(root, 0, None)]
         seen.add(root)
         while stack:
             key, depth, children = stack.pop()
             if children is None:
-                children = (
-                    []
-                    if model.elements[key].get("folded")
-                    else [t for t in model.targets[key] if t not in seen]
-                )
+                is_open = not model.elements[key].get("folded")
+                children = [t for t in model.targets[key] if is_open and t not in seen]
                 seen.update(children)
                 stack += [
                     (key, depth, children),
                     *((child, depth + 1, None) for child in reversed(children)),
                 ]
             else:
-                x = (
-                    (placed[children[0]]["x"] + placed[children[-1]]["x"]) // 2
-                    if children
-                    else TREE_STEP[0] * column
-                )
-                column += not children
+                if children:
+                    x = (placed[children[0]]["x"] + placed[children[-1]]["x"]) // 2
+                else:
+                    x = TREE_STEP[0] * column
+                    column += 1
                 placed[key] = {"x": x, "y": TREE_STEP[1] * depth}
     return placed
 
 
-def _layers(model: Model) -> dict[int, Element]:
+def _layers(model: Model) -> dict[int, Properties]:
     """Columns by distance from the start, each sorted by where its sources are."""
-    (across, down), placed, top = _STEPS[model.kind], dict[int, Element](), 0.0
+    across, down = _STEPS[model.kind]
+    placed = dict[int, Properties]()
+    top = 0.0
     for part in _parts(model):
         rank = _ranks(model, part)
         columns: dict[int, list[int]] = {}
@@ -106,7 +106,8 @@ def _step_aside(
 
 
 def _parts(model: Model) -> list[list[int]]:
-    parts, seen = [], set[int]()
+    parts = []
+    seen = set[int]()
     for start in model.elements:
         if start not in seen:
             part = reached([start], lambda key: model.targets[key] + model.sources[key])
@@ -117,8 +118,10 @@ def _parts(model: Model) -> list[list[int]]:
 
 def _ranks(model: Model, part: list[int]) -> dict[int, int]:
     """The longest distance from a start. In a cycle, a marked place is a start."""
-    waiting, rank = {key: len(model.sources[key]) for key in part}, dict.fromkeys(part, 0)
-    ready, done = deque(key for key in part if not waiting[key]), set[int]()
+    waiting = {key: len(model.sources[key]) for key in part}
+    rank = dict.fromkeys(part, 0)
+    ready = deque(key for key in part if not waiting[key])
+    done = set[int]()
     while len(done) < len(part):
         if not ready:
             left = (key for key in part if key not in done)
@@ -131,10 +134,8 @@ def _ranks(model: Model, part: list[int]) -> dict[int, int]:
         if (key := ready.popleft()) not in done:
             done.add(key)
             for target in (t for t in model.targets[key] if t not in done):
-                rank[target], waiting[target] = (
-                    max(rank[target], rank[key] + 1),
-                    waiting[target] - 1,
-                )
+                rank[target] = max(rank[target], rank[key] + 1)
+                waiting[target] = waiting[target] - 1
                 if not waiting[target]:
                     ready.append(target)
     return rank

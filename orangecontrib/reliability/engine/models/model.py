@@ -10,12 +10,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from ..errors import ReliabilityError
+from ..i18n import N_, _
 from ..tables.writing import replacing
+from .elements import Element, Link, Properties, merged
 
-FORMAT, VERSION = "orange3-reliability", 1
+FORMAT = "orange3-reliability"
+VERSION = 1
 MAX_ELEMENTS = 50_000
 MAX_BYTES = 50_000_000
 KINDS = {
@@ -34,8 +37,7 @@ _TYPES: dict[str, Any] = {
     "resets": list,
 }
 
-Element: TypeAlias = dict[str, Any]
-Link: TypeAlias = tuple[int, int, str]
+KIND_TITLES = {"diagram": N_("diagram"), "tree": N_("tree"), "net": N_("net")}
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,14 @@ class Model:
     @cached_property
     def targets(self) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {key: [] for key in self.elements}
-        for source, target, _ in self.links:
+        for source, target, __ in self.links:
             found[source].append(target)
         return found
 
     @cached_property
     def sources(self) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {key: [] for key in self.elements}
-        for source, target, _ in self.links:
+        for source, target, __ in self.links:
             found[target].append(source)
         return found
 
@@ -82,15 +84,16 @@ class Model:
         stem = stem.rstrip("0123456789")
         return next(name for i in range(1, len(taken) + 2) if (name := f"{stem}{i}") not in taken)
 
-    def added(self, element: Element) -> tuple[Model, int]:
+    def added(self, element: Properties) -> tuple[Model, int]:
         key = max(self.elements, default=0) + 1
-        return replace(self, elements={**self.elements, key: {"x": 0, "y": 0} | element}), key
+        return replace(self, elements={**self.elements, key: merged(element)}), key
 
     def linked(self, *links: tuple[int, int] | Link, weight: int = 1) -> Model:
         return replace(self, links={**self.links, **{(*link, "")[:3]: weight for link in links}})  # type: ignore[misc]
 
     def without(self, keys: Iterable[int] = (), links: Iterable[Link] = ()) -> Model:
-        gone, cut = set(keys), set(links)
+        gone = set(keys)
+        cut = set(links)
         elements = {key: e for key, e in self.elements.items() if key not in gone}
         return replace(
             self,
@@ -98,12 +101,9 @@ class Model:
             links={k: w for k, w in self.links.items() if k not in cut and gone.isdisjoint(k[:2])},
         )
 
-    def updated(self, changes: Mapping[int, Element]) -> Model:
+    def updated(self, changes: Mapping[int, Properties]) -> Model:
         """Set properties. None removes one."""
-        new = {
-            key: {k: v for k, v in (self.elements[key] | change).items() if v is not None}
-            for key, change in changes.items()
-        }
+        new = {key: merged(self.elements[key], change) for key, change in changes.items()}
         return replace(self, elements={**self.elements, **new})
 
     def twins(self, key: int) -> list[int]:
@@ -123,16 +123,13 @@ class Model:
             return self.updated({twin: {name: value} for twin in self.twins(key)})
         renamed = self.updated({key: {"name": value}})
         if others := [k for k in renamed.twins(key) if k != key]:
-            data = dict.fromkeys(self.elements[key]) | self.elements[others[0]]
+            data = {**dict.fromkeys(self.elements[key]), **self.elements[others[0]]}
             return renamed.updated({key: {k: v for k, v in data.items() if k not in _PLACEMENT}})
         return renamed
 
     def to_json(self) -> str:
-        links = [
-            {"from": a, "to": b} | ({"type": t} if t else {}) | ({"weight": w} if w != 1 else {})
-            for (a, b, t), w in self.links.items()
-        ]
-        elements = [{"id": key} | element for key, element in self.elements.items()]
+        links = [_link_content(link, weight) for link, weight in self.links.items()]
+        elements = [{"id": key, **element} for key, element in self.elements.items()]
         content = {
             "format": FORMAT,
             "version": VERSION,
@@ -147,12 +144,18 @@ class Model:
     def from_content(cls, content: Any, kind: str) -> Model:
         """From parsed JSON. Only the form is checked here: a half-drawn model is welcome."""
         if not isinstance(content, dict) or content.get("format") != FORMAT:
-            raise ReliabilityError("This is not a model saved by this add-on. Choose another file.")
-        if isinstance(content.get("version"), int) and content["version"] > VERSION:
-            raise ReliabilityError("This model was saved by a newer version. Upgrade the add-on.")
-        if content.get("kind") != kind:
             raise ReliabilityError(
-                f"This model is a {content.get('kind')}, not a {kind}. Open it in its own widget."
+                _("This is not a model saved by this add-on. Choose another file.")
+            )
+        if isinstance(content.get("version"), int) and content["version"] > VERSION:
+            raise ReliabilityError(
+                _("This model was saved by a newer version. Upgrade the add-on.")
+            )
+        if content.get("kind") != kind:
+            found = str(content.get("kind"))
+            text = _("This model is a {found}, not a {kind}. Open it in its own widget.")
+            raise ReliabilityError(
+                text.format(found=KIND_TITLES.get(found, found), kind=KIND_TITLES[kind])
             )
         try:
             if content["version"] != VERSION:
@@ -177,14 +180,24 @@ class Model:
                 return cls(kind, elements, links, dict(content.get("texts", {})))
         except (KeyError, TypeError, AttributeError):
             pass
-        raise ReliabilityError("The model is damaged. Use an earlier copy.")
+        raise ReliabilityError(_("The model is damaged. Use an earlier copy."))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with replacing(path) as scratch:
             scratch.write_text(self.to_json(), encoding="utf-8")
 
 
-def _checked(element: Element, kind: str) -> Element:
+def _link_content(link: Link, weight: int) -> dict[str, int | str]:
+    source, target, kind = link
+    content: dict[str, int | str] = {"from": source, "to": target}
+    if kind:
+        content["type"] = kind
+    if weight != 1:
+        content["weight"] = weight
+    return content
+
+
+def _checked(element: Properties, kind: str) -> Element:
     placed = all(
         type(element[axis]) in (int, float)
         and math.isfinite(element[axis])
@@ -206,14 +219,16 @@ def _checked(element: Element, kind: str) -> Element:
         raise TypeError
     if not all(isinstance(name, str) for name in element.get("resets", ())):
         raise TypeError
-    return {key: value for key, value in element.items() if key != "id"}
+    return merged(element, {"id": None})
 
 
 def check_count(elements: int, links: int = 0) -> None:
     if elements > MAX_ELEMENTS or links > 4 * MAX_ELEMENTS:
         raise ReliabilityError(
-            f"The model has more than {MAX_ELEMENTS:,} elements or {4 * MAX_ELEMENTS:,} links. "
-            "Split it."
+            _(
+                "The model has more than {max_elements:,} elements or {max_links:,} "
+                "links. Split it."
+            ).format(max_elements=MAX_ELEMENTS, max_links=4 * MAX_ELEMENTS)
         )
 
 
@@ -221,12 +236,16 @@ def file_content(path: str | os.PathLike[str]) -> bytes:
     try:
         if Path(path).stat().st_size > MAX_BYTES:
             raise ReliabilityError(
-                f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Split the model."
+                _("The file is larger than the limit of {max_bytes} MB. Split the model.").format(
+                    max_bytes=MAX_BYTES // 10**6
+                )
             )
         return Path(path).read_bytes()
     except OSError as error:
         raise ReliabilityError(
-            f"The file “{Path(path).name}” cannot be opened ({error.strerror}). Choose it again."
+            _("The file “{name}” cannot be opened ({reason}). Choose it again.").format(
+                name=Path(path).name, reason=error.strerror
+            )
         ) from None
 
 
@@ -235,7 +254,7 @@ def parsed_json(raw: bytes | str) -> Any:
         return json.loads(raw)
     except (ValueError, RecursionError):
         raise ReliabilityError(
-            "This is not a model saved by this add-on, or it is cut short. Choose another file."
+            _("This is not a model saved by this add-on, or it is cut short. Choose another file.")
         ) from None
 
 

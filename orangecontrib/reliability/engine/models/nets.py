@@ -2,58 +2,64 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 from ..distribution import Distribution
 from ..errors import ReliabilityError
-from ..laws import Exponential
+from ..i18n import _
 from ..petri.expressions import renamed
 from ..petri.net import PetriNet
 from ..petri.rules import Transition
-from ..specs import law_from, number_in
-from .model import Element, Link, Model
-from .trees import Faults
+from ..specs import INPUT, has_constant_rate, law_from, number_in
+from .elements import Element, Link, Properties, merged
+from .model import Model
+from .trees import Problems
+
+#: The arcs of a transition: by their role, the weight for each place.
+_Arcs: TypeAlias = dict[str, dict[str, int]]
 
 
 def net_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = "") -> PetriNet:
-    faults, seen = Faults(), set[tuple[str, str]]()
+    problems = Problems()
+    twice = {
+        "place": _("Two places are named “{name}”. Rename one."),
+        "transition": _("Two transitions are named “{name}”. Rename one."),
+    }
+    seen = set[tuple[str, str]]()
     for element in model.elements.values():
-        if (key := (element["type"], element["name"])) in seen:
-            faults.append((key[1], f"Two {key[0]}s are named “{key[1]}”. Rename one."))
-        seen.add(key)
-    arcs: dict[int, dict[str, dict[str, int]]] = {key: {} for key in model.of_type("transition")}
+        name = element["name"]
+        if (element["type"], name) in seen:
+            problems.append((name, twice[element["type"]].format(name=name)))
+        seen.add((element["type"], name))
+    arcs: dict[int, _Arcs] = {key: defaultdict(dict) for key in model.of_type("transition")}
     for (a, b, kind), weight in model.links.items():
+        source = model.elements[a]["name"]
+        target = model.elements[b]["name"]
         if (a in arcs) == (b in arcs) or (kind and a in arcs):
-            faults.append(
-                (
-                    model.elements[a]["name"],
-                    (
-                        f"The arc from “{model.elements[a]['name']}” to "
-                        f"“{model.elements[b]['name']}” is not allowed. Delete it."
-                    ),
-                )
-            )
+            text = _("The arc from “{source}” to “{target}” is not allowed. Delete it.")
+            problems.append((source, text.format(source=source, target=target)))
+        elif a in arcs:
+            arcs[a]["output"][target] = weight
         else:
-            role = "outputs" if a in arcs else f"{kind or 'input'}s"
-            arcs[a if a in arcs else b].setdefault(role, {})[
-                model.elements[b if a in arcs else a]["name"]
-            ] = weight
+            arcs[b][kind or "input"][source] = weight
     transitions = [
-        faults.attempt(e["name"], _transition, e, arcs[key], inputs, unit)
+        problems.attempt(e["name"], _transition, e, arcs[key], inputs, unit)
         for key, e in model.of_type("transition").items()
     ]
-    faults.check()
+    problems.check()
     return PetriNet(
         {e["name"]: e.get("tokens", 0) for e in model.of_type("place").values()},
         filter(None, transitions),
     )
 
 
-def _transition(e: Element, arcs: Element, inputs: Sequence[Distribution], unit: str) -> Transition:
+def _transition(e: Element, arcs: _Arcs, inputs: Sequence[Distribution], unit: str) -> Transition:
     delay = law_from(e["delay"], inputs, unit) if "delay" in e else None
     per_token = e.get("per_token", False) and (
-        isinstance(delay, Exponential) or e.get("delay", {}).get("law") == "input"
+        has_constant_rate(e.get("delay")) or e.get("delay", {}).get("law") == INPUT
     )
     return Transition(
         e["name"],
@@ -62,10 +68,13 @@ def _transition(e: Element, arcs: Element, inputs: Sequence[Distribution], unit:
         guard=e.get("guard", ""),
         memory=e.get("memory", "restart"),
         resets=tuple(e.get("resets", ())),
-        weight=number_in(e, "weight", "weight", 1.0),
+        weight=number_in(e, "weight", _("weight"), 1.0),
         priority=e.get("priority", 0),
         failure=e.get("failure", False) and delay is not None,
-        **arcs,
+        inputs=arcs["input"],
+        outputs=arcs["output"],
+        tests=arcs["test"],
+        inhibitors=arcs["inhibitor"],
     )
 
 
@@ -75,7 +84,9 @@ def observers_of(model: Model) -> dict[str, str]:
     for line in filter(None, map(str.strip, model.texts.get("observers", "").splitlines())):
         name, expression = _split(line)
         if (name := name.rstrip(": ") or line) in found:
-            raise ReliabilityError(f"Two observers are named “{name}”. Rename one.")
+            raise ReliabilityError(
+                _("Two observers are named “{name}”. Rename one.").format(name=name)
+            )
         found[name] = expression.strip()
     return found
 
@@ -89,7 +100,7 @@ def with_references(
     model: Model, places: Mapping[str, str], transitions: Mapping[str, str]
 ) -> Model:
     """Carry new names into guards, resets, observers and the stop condition."""
-    changes: dict[int, Element] = {
+    changes: dict[int, Properties] = {
         key: {
             "guard": renamed(e.get("guard", ""), places) or None,
             "resets": [transitions.get(n, n) for n in e.get("resets", ())] or None,
@@ -116,9 +127,9 @@ class NetDrawer:
 
     def place(self, name: str, x: float = 0, y: float = 0, tokens: int = 0) -> str:
         self._places[name] = key = len(self.elements) + 1
-        self.elements[key] = {"type": "place", "name": name, "x": x, "y": y} | (
-            {"tokens": tokens} if tokens else {}
-        )
+        self.elements[key] = Element(type="place", name=name, x=x, y=y)
+        if tokens:
+            self.elements[key]["tokens"] = tokens
         return name
 
     def transition(
@@ -131,7 +142,7 @@ class NetDrawer:
         **properties: object,
     ) -> None:
         key = len(self.elements) + 1
-        self.elements[key] = {"type": "transition", "name": name, "x": x, "y": y} | properties
+        self.elements[key] = merged(Element(type="transition", name=name, x=x, y=y), properties)
         self.links |= {(self._places[p], key, ""): 1 for p in inputs} | {
             (key, self._places[p], ""): 1 for p in outputs
         }

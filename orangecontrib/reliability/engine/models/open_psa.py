@@ -8,14 +8,18 @@ import re
 import unicodedata
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
+from typing import Any
 
 from ..errors import ModelError, ReliabilityError
+from ..i18n import _
 from ..laws import Exponential, Weibull
 from ..maintenance.renewal import Availability
+from ..systems.events import Event
 from ..systems.logic import KINDS, Gate
-from ..systems.tree import Event, FaultTree
-from .model import Element, Model, file_content
-from .trees import Faults, drawn_tree, event_of
+from ..systems.tree import FaultTree
+from .elements import Properties
+from .model import Model, file_content
+from .trees import Problems, drawn_tree, event_of
 from .xml_files import MAX_DEPTH, number_of, parse_xml, write_xml
 
 _REFERENCES = ("gate", "basic-event", "house-event", "event")
@@ -31,10 +35,35 @@ _ARITHMETIC = {
 
 
 def read_fault_tree(path: str | os.PathLike[str], top: str | None = None) -> FaultTree:
-    """Read an Open-PSA file. Times are in hours. `top` chooses among several top gates."""
-    reader, faults = _Reader(file_content(path)), Faults()
-    events = {name: faults.attempt(name, event_of, e, (), "") for name, e in reader.events.items()}
-    faults.check()
+    """Read a fault tree from an Open-PSA file.
+
+    Parameters
+    ----------
+    path : str or path
+    top : str, optional
+        The top gate, if the file has several.
+
+    Returns
+    -------
+    FaultTree
+        Its times are in hours.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from orangecontrib.reliability import engine as rel
+    >>> tree = rel.FaultTree({"top": rel.Gate("and", ["A", "B"])}, {"A": 0.5, "B": 0.1})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     frozen = rel.write_fault_tree(f"{folder}/tree.xml", tree)
+    ...     rel.read_fault_tree(f"{folder}/tree.xml").probability()
+    0.05
+    """
+    reader = _Reader(file_content(path))
+    problems = Problems()
+    events = {
+        name: problems.attempt(name, event_of, e, (), "") for name, e in reader.events.items()
+    }
+    problems.check()
     return FaultTree(reader.gates, {name: e for name, e in events.items() if e is not None}, top)
 
 
@@ -45,10 +74,14 @@ def draw_open_psa(raw: bytes) -> Model:
 
 
 def _unsupported(tag: str, owner: str) -> ReliabilityError:
-    return ReliabilityError(
-        f"<{tag}>{f', in “{owner}”,' * bool(owner)} is not supported. Remove it, or replace it "
-        "with plain gates and events."
-    )
+    if owner:
+        text = _(
+            "<{tag}>, in “{owner}”, is not supported. Remove it, or replace it with plain gates "
+            "and events."
+        )
+    else:
+        text = _("<{tag}> is not supported. Remove it, or replace it with plain gates and events.")
+    return ReliabilityError(text.format(tag=tag, owner=owner))
 
 
 def _content(definition: ET.Element) -> ET.Element | None:
@@ -60,11 +93,13 @@ class _Reader:
         root = parse_xml(raw)
         if root.tag != "opsa-mef":
             raise ReliabilityError(
-                f"This is not an Open-PSA file: it starts with <{root.tag}>, not <opsa-mef>. "
-                "Choose another file."
+                _(
+                    "This is not an Open-PSA file: it starts with <{tag}>, not <opsa-mef>. Choose "
+                    "another file."
+                ).format(tag=root.tag)
             )
         self.gates: dict[str, Gate] = {}
-        self.events: dict[str, Element] = {}
+        self.events: dict[str, Properties] = {}
         self.parameters: dict[str, ET.Element] = {}
         self._values: dict[str, float] = {}
         found: dict[str, ET.Element] = {}
@@ -79,7 +114,9 @@ class _Reader:
                 ):
                     table = self.parameters if item.tag == "define-parameter" else found
                     if table.setdefault(name, item) is not item:
-                        raise ReliabilityError(f"“{name}” is defined twice. Remove one definition.")
+                        raise ReliabilityError(
+                            _("“{name}” is defined twice. Remove one definition.").format(name=name)
+                        )
                 elif item.tag not in _NOTES:
                     raise _unsupported(item.tag, name)
         ours = {
@@ -97,7 +134,7 @@ class _Reader:
             self._define(self.names[key], item.tag, _content(item))
         if not self.gates:
             raise ReliabilityError(
-                "The file defines no gate. Choose a file that holds a fault tree."
+                _("The file defines no gate. Choose a file that holds a fault tree.")
             )
 
     def _define(self, name: str, tag: str, content: ET.Element | None) -> None:
@@ -149,8 +186,11 @@ class _Reader:
         if tag == "imply":
             return Gate("or", (self._helper(Gate("not", inputs[:1]), owner), *inputs[1:]))
         if tag == "cardinality":
-            sides = [Gate("atleast", inputs, least)] * (least > 0)
-            sides += [negated(Gate("atleast", inputs, most + 1))] if most < len(inputs) else []
+            sides = []
+            if least > 0:
+                sides.append(Gate("atleast", inputs, least))
+            if most < len(inputs):
+                sides.append(negated(Gate("atleast", inputs, most + 1)))
             return Gate(
                 "and",
                 tuple(self._helper(g, owner) for g in sides)
@@ -159,17 +199,21 @@ class _Reader:
         return negated(Gate({"nand": "and", "nor": "or", "iff": "xor"}[tag], inputs))
 
     def _resolved(self, item: ET.Element, owner: str) -> ET.Element:
-        for _ in range(MAX_DEPTH):
+        for __ in range(MAX_DEPTH):
             if item.tag != "parameter":
                 return item
             definition = self.parameters.get(name := item.get("name", ""))
             if definition is None or (content := _content(definition)) is None:
                 raise ReliabilityError(
-                    f"The parameter “{name}”, used by “{owner}”, is not defined. Define it."
+                    _(
+                        "The parameter “{name}”, used by “{owner}”, is not defined. Define it."
+                    ).format(name=name, owner=owner)
                 )
             item = content
         raise ReliabilityError(
-            f"The parameters of “{owner}” refer to each other in a cycle. Break it."
+            _("The parameters of “{owner}” refer to each other in a cycle. Break it.").format(
+                owner=owner
+            )
         )
 
     def _number(self, item: ET.Element, owner: str, depth: int = 0) -> float:
@@ -178,7 +222,9 @@ class _Reader:
             return self._values[key]
         if depth > MAX_DEPTH:
             raise ReliabilityError(
-                f"The parameters of “{owner}” refer to each other in a cycle. Break it."
+                _("The parameters of “{owner}” refer to each other in a cycle. Break it.").format(
+                    owner=owner
+                )
             )
         item = self._resolved(item, owner)
         if item.tag in ("float", "int"):
@@ -188,24 +234,28 @@ class _Reader:
         try:
             value = _ARITHMETIC[item.tag]([self._number(part, owner, depth + 1) for part in item])  # type: ignore[operator]
         except (ArithmeticError, IndexError):
-            raise ReliabilityError(f"The expression of “{owner}” has no value. Check it.") from None
+            raise ReliabilityError(
+                _("The expression of “{owner}” has no value. Check it.").format(owner=owner)
+            ) from None
         self._values |= {key: value} if key else {}
         return value
 
-    def _event(self, expression: ET.Element, name: str) -> Element:
+    def _event(self, expression: ET.Element, name: str) -> dict[str, Any]:
         item = self._resolved(expression, name)
         sizes = {"exponential": 2, "Weibull": 4, "GLM": 4}
         if item.tag not in sizes:
             return {"life": {"law": "probability", "value": repr(self._number(item, name))}}
         if len(item) != sizes[item.tag]:
             raise ReliabilityError(
-                f"<{item.tag}>, in “{name}”, needs {sizes[item.tag]} arguments. Correct it."
+                _("<{tag}>, in “{name}”, needs {count} arguments. Correct it.").format(
+                    tag=item.tag, name=name, count=sizes[item.tag]
+                )
             )
         values = [self._number(part, name) for part in item[:-1]]
         if item.tag == "GLM" and values[0]:
-            raise _unsupported("GLM with a failure on demand", name)
+            raise _unsupported(_("GLM with a failure on demand"), name)
         rate = values[item.tag == "GLM"]
-        found: Element = {
+        found: dict[str, Any] = {
             "life": {"law": "exponential", "rate": repr(rate)}
             if rate
             else {"law": "probability", "value": "0"}
@@ -235,9 +285,32 @@ def write_fault_tree(
     labels: Mapping[str, str] | None = None,
     hours: float = 1.0,
 ) -> list[str]:
-    """Write an Open-PSA file, whose times are in hours; `hours` is the length of the tree's unit.
+    """Write a fault tree as an Open-PSA file, whose times are in hours.
 
-    A law that the format lacks is written as its probability at `mission`. Returns those events.
+    Parameters
+    ----------
+    path : str or path
+    tree : FaultTree
+    mission : float, optional
+        A law that the format lacks is written as its probability at this time.
+    labels : dict of str to str, optional
+        A description of each gate or event.
+    hours : float
+        The length of the tree's unit of time, in hours.
+
+    Returns
+    -------
+    list of str
+        The events that were written as a probability.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from orangecontrib.reliability import engine as rel
+    >>> tree = rel.FaultTree({"top": rel.Gate("or", ["A"])}, {"A": rel.Lognormal(5, 1)})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rel.write_fault_tree(f"{folder}/tree.xml", tree, mission=100)
+    ['A']
     """
     keys: dict[str, str] = {}
     taken: set[str] = set()
@@ -261,10 +334,8 @@ def write_fault_tree(
         return item
 
     root = ET.Element("opsa-mef")
-    body, data = (
-        ET.SubElement(root, "define-fault-tree", name="tree"),
-        ET.SubElement(root, "model-data"),
-    )
+    body = ET.SubElement(root, "define-fault-tree", name="tree")
+    data = ET.SubElement(root, "model-data")
     for name, gate in (gates := _plain_gates(tree)).items():
         formula = define(body, "define-gate", name)
         if len(gate.inputs) > 1 or gate.kind == "not":
@@ -272,34 +343,26 @@ def write_fault_tree(
                 formula, gate.kind, {"min": str(gate.k)} if gate.kind == "atleast" else {}
             )
         for child in gate.inputs:
-            tag = (
-                "gate"
-                if child in gates
-                else "house-event"
-                if isinstance(tree.events[child], bool)
-                else "basic-event"
-            )
+            tag = "gate" if child in gates else _event_tag(tree.events[child])
             ET.SubElement(formula, tag, name=key_of(child))
     frozen = []
     for name, event in tree.events.items():
-        item = define(data, f"define-{'house' if isinstance(event, bool) else 'basic'}-event", name)
+        item = define(data, f"define-{_event_tag(event)}", name)
         if not _write_event(item, event, hours):
             if mission is None:
-                raise ModelError(
-                    [
-                        (
-                            name,
-                            (
-                                f"Open-PSA has no law like that of “{name}”. Give a mission time, "
-                                "to write its probability then."
-                            ),
-                        )
-                    ]
+                text = _(
+                    "Open-PSA has no law like that of “{name}”. Give a mission time, to write its "
+                    "probability then."
                 )
+                raise ModelError.about([name], text.format(name=name))
             _write_event(item, FaultTree({}, {name: event}, name).probability(mission), hours)
             frozen.append(name)
     write_xml(path, root)
     return frozen
+
+
+def _event_tag(event: Event) -> str:
+    return "house-event" if isinstance(event, bool) else "basic-event"
 
 
 def _plain_gates(tree: FaultTree) -> dict[str, Gate]:
@@ -336,15 +399,18 @@ def _write_event(item: ET.Element, event: Event, hours: float) -> bool:
         ET.SubElement(item, "float", value=repr(float(event)))
         return True
     if isinstance(event, Exponential):
-        tag, values = "exponential", [event.rate / hours]
+        tag = "exponential"
+        values = [event.rate / hours]
     elif isinstance(event, Weibull) and event.gamma >= 0:
-        tag, values = "Weibull", [event.eta * hours, event.beta, event.gamma * hours]
+        tag = "Weibull"
+        values = [event.eta * hours, event.beta, event.gamma * hours]
     elif (
         isinstance(event, Availability)
         and isinstance(event.life, Exponential)
         and isinstance(event.repair, Exponential)
     ):
-        tag, values = "GLM", [0.0, event.life.rate / hours, event.repair.rate / hours]
+        tag = "GLM"
+        values = [0.0, event.life.rate / hours, event.repair.rate / hours]
     else:
         return False
     formula = ET.SubElement(item, tag)

@@ -11,11 +11,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import ReliabilityError, ReliabilityWarning, name_some
+from ..i18n import _
 from ..laws import Constant, Exponential, Gamma, Lognormal, Normal, Uniform
 from ..petri.net import PetriNet
 from ..specs import law_from, number_in
+from .elements import Element, Link, merged
 from .layout import laid_out
-from .model import FORMAT, VERSION, Element, Link, Model, check_count, file_content, parsed_json
+from .model import FORMAT, VERSION, Model, check_count, file_content, parsed_json
 from .nets import net_of
 from .xml_files import number_of, parse_xml, write_xml
 
@@ -32,7 +34,30 @@ _DRAWN = ("type", "name", "x", "y", "tokens")
 
 
 def read_pnml(path: str | os.PathLike[str]) -> PetriNet:
-    """Read a net. What the file leaves open is told in a ReliabilityWarning."""
+    """Read a Petri net from a PNML file. What the file leaves open is told in a warning.
+
+    Parameters
+    ----------
+    path : str or path
+        In the dialect of the standard, PIPE, pm4py, ProM, GreatSPN or TINA.
+
+    Returns
+    -------
+    PetriNet
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> text = '''<pnml><net id="n"><page id="p">
+    ...   <place id="up"><initialMarking><text>2</text></initialMarking></place>
+    ...   <transition id="fails"><timed><value>true</value></timed></transition>
+    ...   <arc id="a" source="up" target="fails"/>
+    ... </page></net></pnml>'''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     size = pathlib.Path(folder, "net.pnml").write_text(text)
+    ...     read_pnml(f"{folder}/net.pnml").places
+    {'up': 2}
+    """
     model, remarks = draw_pnml(file_content(path))
     for remark in remarks:
         warnings.warn(remark, ReliabilityWarning, stacklevel=2)
@@ -41,23 +66,16 @@ def read_pnml(path: str | os.PathLike[str]) -> PetriNet:
 
 def _label(item: ET.Element, tag: str) -> str:
     found = item.find(tag)
-    return (
-        ""
-        if found is None
-        else (
-            found.findtext("text")
-            or found.findtext("value")
-            or found.get("value")
-            or found.text
-            or ""
-        ).strip()
-    )
+    if found is None:
+        return ""
+    text = found.findtext("text") or found.findtext("value") or found.get("value") or found.text
+    return (text or "").strip()
 
 
 def _ours(item: ET.Element) -> dict[str, Any] | None:
     block = item.find(f"toolspecific[@tool='{FORMAT}']")
     if block is not None and block.get("version") != str(VERSION):
-        raise ReliabilityError("This net was saved by a newer version. Upgrade the add-on.")
+        raise ReliabilityError(_("This net was saved by a newer version. Upgrade the add-on."))
     content = None if block is None else parsed_json(block.text or "")
     return content if isinstance(content, dict) else None
 
@@ -72,11 +90,15 @@ def _count(text: str, owner: str, default: int) -> int:
     numbers = [number_of(part, owner) for part in (text.split(",")[1::2] or [text]) if part.strip()]
     if any(numbers[1:]):
         raise ReliabilityError(
-            f"“{owner}” uses coloured tokens, which are not supported. Unfold the net."
+            _("“{owner}” uses coloured tokens, which are not supported. Unfold the net.").format(
+                owner=owner
+            )
         )
     if numbers and not (0 <= numbers[0] < 2**31 and numbers[0] == int(numbers[0])):
         raise ReliabilityError(
-            f"In “{owner}”, “{text}” is not a whole number of tokens. Correct it."
+            _("In “{owner}”, “{text}” is not a whole number of tokens. Correct it.").format(
+                owner=owner, text=text
+            )
         )
     return int(numbers[0]) if numbers else default
 
@@ -85,24 +107,29 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
     """The drawn net, and remarks on it."""
     root = parse_xml(raw)
     if root.tag != "pnml" or not (nets := root.findall("net")):
-        raise ReliabilityError("This is not a PNML file with a net in it. Choose another file.")
+        raise ReliabilityError(_("This is not a PNML file with a net in it. Choose another file."))
     if any(word in nets[0].get("type", "").lower() for word in ("symmetric", "highlevel", "hlpng")):
         raise ReliabilityError(
-            "This is a coloured net, which is not supported. Export it as a P/T net."
+            _("This is a coloured net, which is not supported. Export it as a P/T net.")
         )
     items = list(_contents(nets[0]))
     nodes = [item for item in items if item.tag in ("place", "transition")]
     check_count(len(nodes), len(items) - len(nodes))
-    remarks = [f"The file holds {len(nets)} nets, and the first was read."] * (len(nets) > 1)
+    remarks = []
+    if len(nets) > 1:
+        text = _("The file holds {count} nets, and the first was read.")
+        remarks.append(text.format(count=len(nets)))
     keys = {item.get("id", ""): key for key, item in enumerate(nodes, 1)}
     if len(keys) < len(nodes):
-        raise ReliabilityError("Two places or transitions share an id. Export the file again.")
+        raise ReliabilityError(_("Two places or transitions share an id. Export the file again."))
     keys |= {
         item.get("id", ""): keys[item.get("ref", "")]
         for item in items
         if item.tag.startswith("reference") and item.get("ref") in keys
     }
-    elements, untimed, taken = dict[int, Element](), [], set[tuple[str, str]]()
+    elements = dict[int, Element]()
+    untimed = []
+    taken = set[tuple[str, str]]()
     for key, item in enumerate(nodes, 1):
         name = _label(item, "name") or item.get("id", "")
         while (item.tag, name) in taken:
@@ -119,11 +146,13 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
             )
         elif own is None and (own := _timing(item, name)) is None:
             untimed.append(name)
-        elements[key] = (own or {}) | {"type": item.tag, "name": name, "x": x, "y": y}
+        elements[key] = merged(own or {}, Element(type=item.tag, name=name, x=x, y=y))
     if untimed:
         remarks.append(
-            f"The file gives no timing, or only a firing window, for {name_some(untimed)}. They "
-            "are immediate until you give them a delay."
+            _(
+                "The file gives no timing, or only a firing window, for {names}. They are "
+                "immediate until you give them a delay."
+            ).format(names=name_some(untimed))
         )
     links = _links([item for item in items if item.tag == "arc"], keys, elements)
     _add_capacities(nodes, elements, links)
@@ -144,26 +173,29 @@ def _links(
 ) -> dict[Link, int]:
     links: dict[Link, int] = {}
     for arc in arcs:
-        name, ends = (
-            arc.get("id", ""),
-            [keys.get(arc.get(end, ""), 0) for end in ("source", "target")],
-        )
+        name = arc.get("id", "")
+        ends = [keys.get(arc.get(end, ""), 0) for end in ("source", "target")]
         kind = (_label(arc, "type") or _label(arc, "arctype") or arc.get("type", "")).lower()
         if kind not in _ARCS:
             raise ReliabilityError(
-                f"Arc “{name}” is of the type “{kind}”, which is not supported. Use normal, read "
-                "or inhibitor arcs."
+                _(
+                    "Arc “{name}” is of the type “{kind}”, which is not supported. Use normal, "
+                    "read or inhibitor arcs."
+                ).format(name=name, kind=kind)
             )
         if 0 in ends or elements[ends[0]]["type"] == elements[ends[1]]["type"]:
             raise ReliabilityError(
-                f"Arc “{name}” does not join a place and a transition. Correct it."
+                _("Arc “{name}” does not join a place and a transition. Correct it.").format(
+                    name=name
+                )
             )
         source, target = (
             ends[::-1] if _ARCS[kind] and elements[ends[0]]["type"] == "transition" else ends
         )
         if weight := _count(_label(arc, "inscription"), name, 1):
             link = source, target, _ARCS[kind]
-            links[link] = weight + links.get(link, 0) * (not _ARCS[kind])
+            # Parallel arcs add up. Tests and inhibitors do not.
+            links[link] = weight if _ARCS[kind] else weight + links.get(link, 0)
     return links
 
 
@@ -175,19 +207,21 @@ def _add_capacities(
         if item.tag == "place" and (
             capacity := _count(_label(item, "capacity"), elements[place]["name"], 0)
         ):
-            for (source, target, _), weight in list(links.items()):
+            for (source, target, __), weight in list(links.items()):
                 if target == place and (gain := weight - links.get((place, source, ""), 0)) > 0:
                     if gain > capacity:
                         raise ReliabilityError(
-                            f"“{elements[source]['name']}” overfills “{elements[place]['name']}” "
-                            "at every firing. Correct the capacity."
+                            _(
+                                "“{name}” overfills “{place}” at every firing. Correct the "
+                                "capacity."
+                            ).format(name=elements[source]["name"], place=elements[place]["name"])
                         )
                     links[place, source, "inhibitor"] = min(
                         capacity - gain + 1, links.get((place, source, "inhibitor"), capacity)
                     )
 
 
-def _timing(item: ET.Element, name: str) -> Element | None:
+def _timing(item: ET.Element, name: str) -> dict[str, Any] | None:
     if item.find("timed") is not None:  # PIPE, whose rate is also an immediate transition's weight
         rate = repr(number_of(_label(item, "rate") or "1", name))
         if _label(item, "timed") == "true":
@@ -209,7 +243,7 @@ def _timing(item: ET.Element, name: str) -> Element | None:
     }
     if not (kind := given.get("distributionType", "").upper()):
         return None
-    found: Element = {
+    found: dict[str, Any] = {
         "weight": repr(number_of(given.get("weight") or "1", name)),
         "priority": int(number_of(given.get("priority") or "0", name)),
     }
@@ -225,7 +259,7 @@ def _timing(item: ET.Element, name: str) -> Element | None:
         0.0,
         0.0,
     ][:3]
-    laws: dict[str, Element] = {
+    laws: dict[str, dict[str, Any]] = {
         "DETERMINISTIC": {"law": "constant", "value": a},
         "EXPONENTIAL": {"law": "exponential", "rate": a},
         "NORMAL": {"law": "normal", "mu": a, "sigma": b},
@@ -239,10 +273,11 @@ def _timing(item: ET.Element, name: str) -> Element | None:
             "GAMMA": {"law": "gamma", "shape": a, "rate": 1 / c},
         }
     if kind not in laws:
-        raise ReliabilityError(
-            f"“{name}” follows a {'shifted ' * (kind in ('LOGNORMAL', 'GAMMA'))}{kind} law, which "
-            "is not supported. Change it."
-        )
+        if kind in ("LOGNORMAL", "GAMMA"):
+            text = _("“{name}” follows a shifted {law} law, which is not supported. Change it.")
+        else:
+            text = _("“{name}” follows a {law} law, which is not supported. Change it.")
+        raise ReliabilityError(text.format(name=name, law=kind))
     return found | {"delay": {key: str(value) for key, value in laws[kind].items()}}
 
 
@@ -285,23 +320,29 @@ def write_pnml(path: str | os.PathLike[str], model: Model) -> None:
 
 def _pm4py_timing(element: Element) -> dict[str, str] | None:
     try:
-        law, weight = (
-            law_from(element["delay"]) if "delay" in element else None,
-            number_in(element, "weight", "weight", 1.0),
-        )
+        law = law_from(element["delay"]) if "delay" in element else None
+        weight = number_in(element, "weight", _("weight"), 1.0)
     except ReliabilityError:
         return None
     values: tuple[float, ...]
-    if law is None or isinstance(law, Constant):
-        kind, values = ("IMMEDIATE", ()) if law is None else ("DETERMINISTIC", (law.value,))
+    if law is None:
+        kind = "IMMEDIATE"
+        values = ()
+    elif isinstance(law, Constant):
+        kind = "DETERMINISTIC"
+        values = (law.value,)
     elif isinstance(law, Exponential | Normal):
-        kind, values = law.title.upper(), tuple(law.params.values())
+        kind = law.key.upper()
+        values = tuple(law.params.values())
     elif isinstance(law, Uniform):
-        kind, values = "UNIFORM", (law.low, law.high - law.low)
+        kind = "UNIFORM"
+        values = (law.low, law.high - law.low)
     elif isinstance(law, Lognormal):
-        kind, values = "LOGNORMAL", (law.sigma, 0, math.exp(min(law.mu, 700)))
+        kind = "LOGNORMAL"
+        values = (law.sigma, 0, math.exp(min(law.mu, 700)))
     elif isinstance(law, Gamma):
-        kind, values = "GAMMA", (law.shape, 0, 1 / law.rate)
+        kind = "GAMMA"
+        values = (law.shape, 0, 1 / law.rate)
     else:
         return None
     return {

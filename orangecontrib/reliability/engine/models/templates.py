@@ -6,18 +6,20 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ..distribution import Distribution
 from ..errors import ReliabilityError
-from ..i18n import _
+from ..i18n import N_, _
 from ..specs import INPUT, PROBABILITY
 from ..tables.columns import unique_name
 from ..text import natural_order
+from .elements import Element, Properties, merged
 from .layout import laid_out
-from .model import Element, Model
+from .model import Model
 from .nets import NetDrawer
 
 LIFE = {"law": "exponential", "rate": "0.001"}
 REPAIR = {"law": "exponential", "rate": "0.1"}
 _WEAR = {"law": "weibull", "beta": "2", "eta": "1000", "gamma": "0"}
-NEW: dict[str, tuple[str, Element]] = {
+#: By type, the stem of a new name and the first properties. Names are data, and so not translated.
+NEW: dict[str, tuple[str, Properties]] = {
     "block": ("Block ", {"life": LIFE}),
     "junction": ("Vote ", {"needs": 1}),
     "gate": ("Gate ", {"gate": "or"}),
@@ -28,12 +30,12 @@ NEW: dict[str, tuple[str, Element]] = {
     "transition": ("T", {"delay": {"law": "exponential", "rate": "0.01"}}),
 }
 DIAGRAMS = {
-    "Series": "in-A A-B B-C C-out",
-    "Parallel": "in-A in-B A-out B-out",
-    "Series and parallel": "in-A A-B A-C B-out C-out",
-    "2 out of 3": "in-A in-B in-C A-Vote B-Vote C-Vote Vote-out",
-    "Cold standby": "in-A A-out",
-    "Bridge": "in-A in-B A-C B-C A-D B-E C-D C-E D-out E-out",
+    N_("Series"): "in-A A-B B-C C-out",
+    N_("Parallel"): "in-A in-B A-out B-out",
+    N_("Series and parallel"): "in-A A-B A-C B-out C-out",
+    N_("2 out of 3"): "in-A in-B in-C A-Vote B-Vote C-Vote Vote-out",
+    N_("Cold standby"): "in-A A-out",
+    N_("Bridge"): "in-A in-B A-C B-C A-D B-E C-D C-E D-out E-out",
 }
 
 
@@ -42,28 +44,30 @@ def with_new(
 ) -> tuple[Model, int]:
     stem, defaults = NEW[type_]
     return model.added(
-        {"type": type_, "name": model.free_name(stem), "x": x, "y": y} | defaults | properties
+        {"type": type_, "name": model.free_name(stem), "x": x, "y": y, **defaults, **properties}
     )
 
 
 def drawn_diagram(
     links: Iterable[tuple[str, str]],
-    named: Mapping[str, Element] | None = None,
+    named: Mapping[str, Properties] | None = None,
     /,
-    **properties: Element,
+    **properties: Properties,
 ) -> Model:
     """From links between names. "Vote" is a junction; `named` and `properties` are by name."""
     properties |= named or {}
-    pairs, keys, elements = list(links), dict[str, int](), dict[int, Element]()
+    pairs = list(links)
+    keys = dict[str, int]()
+    elements = dict[int, Element]()
     for name in dict.fromkeys(name for pair in pairs for name in pair):
         type_ = properties.get(name, {}).get("type", "junction" if name == "Vote" else "block")
-        own: Element = {"type": "block", "life": LIFE}
+        own: Properties = {"type": "block", "life": LIFE}
         if name in ("in", "out"):
             own = {"type": name}
         elif type_ == "junction":
             own = {"type": "junction", "needs": 2}
         keys[name] = len(keys) + 1
-        elements[keys[name]] = {"name": name, "x": 0, "y": 0} | own | properties.get(name, {})
+        elements[keys[name]] = merged({"name": name}, own, properties.get(name, {}))
     return laid_out(Model("diagram", elements, {(keys[a], keys[b], ""): 1 for a, b in pairs}))
 
 
@@ -75,9 +79,9 @@ def diagram_template(name: str) -> Model:
 def diagram_of_laws(laws: Sequence[Distribution], needed: int | None = None) -> Model:
     """A block for each law of life: in series, or side by side with `needed` of them working."""
     repairs = {item.name for item in laws if item.is_repair or item.name.endswith(" repair")}
-    blocks: dict[str, Element] = {}
+    blocks: dict[str, Properties] = {}
     for item in (item for item in laws if item.name not in repairs):
-        block: Element = {"type": "block", "life": {"law": INPUT, "name": item.name}}
+        block: dict[str, object] = {"type": "block", "life": {"law": INPUT, "name": item.name}}
         if item.phases:
             block["repair"] = {"law": INPUT, "name": item.phases[1].name}
         elif f"{item.name} repair" in repairs:
@@ -110,7 +114,8 @@ def net_blocks() -> dict[str, Model]:
             memory="age",
             failure=True,
         )
-    up, down = repairable.place("up", 0, 60, 1), repairable.place("down", 240, 60)
+    up = repairable.place("up", 0, 60, 1)
+    down = repairable.place("down", 240, 60)
     repairable.transition("fails", 120, 0, [up], [down], delay=LIFE, memory="age", failure=True)
     repairable.transition("repaired", 120, 120, [down], [up], delay=REPAIR)
     sides = list(enumerate("ab"))
@@ -131,7 +136,8 @@ def net_blocks() -> dict[str, Model]:
             delay=REPAIR,
         )
     branches.transition("join", 550, 50, ["done_a", "done_b"], [branches.place("finish", 660, 50)])
-    choice, merged = switch.place("switch", 0, 50), junction.place("junction", 240, 50)
+    choice = switch.place("switch", 0, 50)
+    merged = junction.place("junction", 240, 50)
     for i, side in sides:
         switch.transition(
             f"to_{side}",
@@ -145,9 +151,9 @@ def net_blocks() -> dict[str, Model]:
             f"from_{side}", 120, 100 * i, [junction.place(f"end_{side}", 0, 100 * i)], [merged]
         )
     return {
-        "Component with failure modes": modes.model(),
-        "Repairable component": repairable.model(observers="Available: up >= 1"),
-        "Parallel branches": branches.model(),
-        "Switch": switch.model(),
-        "Junction": junction.model(),
+        N_("Component with failure modes"): modes.model(),
+        N_("Repairable component"): repairable.model(observers="Available: up >= 1"),
+        N_("Parallel branches"): branches.model(),
+        N_("Switch"): switch.model(),
+        N_("Junction"): junction.model(),
     }

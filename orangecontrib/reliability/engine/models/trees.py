@@ -6,28 +6,37 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ..distribution import Distribution
-from ..errors import ModelError, ReliabilityError
+from ..errors import ModelError, ReliabilityError, problem_in
+from ..i18n import N_, _
 from ..specs import PROBABILITY, law_from, probability_in, repaired_as
-from ..systems.logic import Gate, gate_faults
-from ..systems.tree import Event, FaultTree
+from ..systems.events import Event
+from ..systems.logic import Gate, gate_problems
+from ..systems.tree import FaultTree
+from .elements import Element, Link, Properties, merged
 from .layout import laid_out
-from .model import Element, Link, Model, check_count
+from .model import Model, check_count
 
 T = TypeVar("T")
-GATES = {"or": "OR", "and": "AND", "atleast": "At least k", "xor": "XOR", "not": "NOT"}
+GATES = {
+    "or": N_("OR"),
+    "and": N_("AND"),
+    "atleast": N_("At least k"),
+    "xor": N_("XOR"),
+    "not": N_("NOT"),
+}
 _UNFOLDED = 150  # elements in sight when a large tree is first drawn
 
 
-class Faults(list[tuple[str, str]]):
-    """Gathers the faults of every element, so that all can be marked at once."""
+class Problems(list[tuple[str, str]]):
+    """Gathers the problems of every element, so that all can be marked at once."""
 
     def attempt(self, name: str, build: Callable[..., T], *arguments: Any) -> T | None:
         try:
             return build(*arguments)
         except ModelError as error:
-            self += error.faults
+            self += error.problems
         except ReliabilityError as reason:
-            self.append((name, f"“{name}”: {reason}"))
+            self.append(problem_in(name, reason))
         return None
 
     def check(self) -> None:
@@ -35,12 +44,12 @@ class Faults(list[tuple[str, str]]):
             raise ModelError(self)
 
 
-def event_of(element: Element, inputs: Sequence[Distribution], unit: str) -> Event:
+def event_of(element: Properties, inputs: Sequence[Distribution], unit: str) -> Event:
     if element["type"] == "house":
         return bool(element.get("occurs"))
     life = element.get("life", {})
     if life.get("law") == PROBABILITY:
-        return probability_in(life, "value", "probability")
+        return probability_in(life, "value", _("probability"))
     law = law_from(life, inputs, unit)
     repaired = repaired_as(element, law, inputs, unit) if "repair" in element else None
     return repaired or law
@@ -49,33 +58,34 @@ def event_of(element: Element, inputs: Sequence[Distribution], unit: str) -> Eve
 def tree_of(
     model: Model, inputs: Sequence[Distribution] = (), unit: str = "", top: str | None = None
 ) -> FaultTree:
-    faults, gates, events = Faults(), dict[str, Gate](), dict[str, Event]()
+    problems = Problems()
+    gates = dict[str, Gate]()
+    events = dict[str, Event]()
     for key, element in model.elements.items():
         name = element["name"]
         if element["type"] == "gate":
             if name in gates:
-                faults.append(
-                    (name, f"Two gates are named “{name}”. Rename one, or use a transfer.")
-                )
+                text = _("Two gates are named “{name}”. Rename one, or use a transfer.")
+                problems.append((name, text.format(name=name)))
             gates[name] = Gate(
                 element.get("gate", "or"),
                 tuple(model.elements[t]["name"] for t in model.targets[key]),
                 element.get("k", 2),
             )
         elif not model.sources[key]:
-            faults.append((name, f"“{name}” is not linked to a gate. Link it, or delete it."))
+            text = _("“{name}” is not linked to a gate. Link it, or delete it.")
+            problems.append((name, text.format(name=name)))
         elif element["type"] != "transfer" and name not in events:
-            events[name] = faults.attempt(name, event_of, element, inputs, unit) or (
-                False if element["type"] == "house" else 0.0
-            )
-    faults += gate_faults(gates, events)
-    faults.check()
+            event = problems.attempt(name, event_of, element, inputs, unit)
+            events[name] = 0.0 if event is None else event
+    problems += gate_problems(gates, events)
+    problems.check()
     return FaultTree(gates, events, top)
 
 
 def drawn_tree(
     gates: Mapping[str, Gate],
-    events: Mapping[str, Element],
+    events: Mapping[str, Properties],
     labels: Mapping[str, str] | None = None,
 ) -> Model:
     """Draw each gate once, where it is first used, and as a transfer elsewhere."""
@@ -87,21 +97,20 @@ def drawn_tree(
     for root in sorted(gates, key=used.__contains__):
         queue = [] if root in drawn else [(0, root)]
         for parent, name in queue:
-            key, element = (
-                len(elements) + 1,
-                events.get(name) or {"type": "transfer" if name in gates else "event"},
-            )
+            key = len(elements) + 1
+            own = dict(events.get(name) or {"type": "transfer" if name in gates else "event"})
             if name in gates and name not in drawn:
                 drawn.add(name)
                 gate = gates[name]
-                element = {"type": "gate", "gate": gate.kind} | (
-                    {"k": gate.k} if gate.kind == "atleast" else {}
-                )
-                element |= (
-                    {"folded": True} if parent and len(queue) + len(gate.inputs) > _UNFOLDED else {}
-                )
+                own = {"type": "gate", "gate": gate.kind}
+                if gate.kind == "atleast":
+                    own["k"] = gate.k
+                if parent and len(queue) + len(gate.inputs) > _UNFOLDED:
+                    own["folded"] = True
                 queue += [(key, child) for child in gate.inputs]
-            label = {"label": labels[name]} if labels and labels.get(name) else {}
-            elements[key] = {"name": name, "x": 0, "y": 0} | element | label
-            links |= {(parent, key, ""): 1} if parent else {}
+            if labels and labels.get(name):
+                own["label"] = labels[name]
+            elements[key] = merged({"name": name}, own)
+            if parent:
+                links[parent, key, ""] = 1
     return laid_out(Model("tree", elements, links))

@@ -10,6 +10,7 @@ from typing import Any
 from xml.parsers import expat
 
 from ..errors import ReliabilityError
+from ..i18n import _
 from ..tables.writing import replacing
 
 MAX_DEPTH = 200
@@ -17,16 +18,24 @@ MAX_DEPTH = 200
 
 def parse_xml(raw: bytes) -> ET.Element:
     """The root element, with namespaces dropped from the tags."""
-    builder, parser, depth = ET.TreeBuilder(), expat.ParserCreate(), 0
+    builder = ET.TreeBuilder()
+    parser = expat.ParserCreate()
+    depth = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth
         if (depth := depth + 1) > MAX_DEPTH:
-            raise ReliabilityError(f"The file nests more than {MAX_DEPTH} levels deep. Flatten it.")
+            raise ReliabilityError(
+                _("The file nests more than {max_depth} levels deep. Flatten it.").format(
+                    max_depth=MAX_DEPTH
+                )
+            )
         if tag.rpartition(":")[2] == "include":
             raise ReliabilityError(
-                "The file includes another (XInclude), which is never followed. Merge them into "
-                "one file."
+                _(
+                    "The file includes another (XInclude), which is never followed. Merge them "
+                    "into one file."
+                )
             )
         builder.start(tag.rpartition(":")[2], attributes)
 
@@ -35,17 +44,17 @@ def parse_xml(raw: bytes) -> ET.Element:
         depth -= 1
         builder.end(tag.rpartition(":")[2])
 
-    def entity(name: str, *_: Any) -> None:
+    def entity(name: str, *__: Any) -> None:
         raise ReliabilityError(
-            f"The file uses the XML entity “{name}”, which is never expanded. Write its text in "
-            "place."
+            _(
+                "The file uses the XML entity “{name}”, which is never expanded. Write its text in "
+                "place."
+            ).format(name=name)
         )
 
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = (
-        start,
-        end,
-        builder.data,
-    )
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = builder.data
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
         parser.Parse(raw.lstrip(b" \t\r\n"), True)
@@ -53,7 +62,9 @@ def parse_xml(raw: bytes) -> ET.Element:
         if isinstance(error, ReliabilityError):
             raise
         raise ReliabilityError(
-            f"The file is not well-formed XML, or is cut short ({error}). Export it again."
+            _(
+                "The file is not well-formed XML, or is cut short ({error}). Export it again."
+            ).format(error=error)
         ) from None
     return builder.close()
 
@@ -65,7 +76,9 @@ def number_of(text: str, owner: str) -> float:
     except ValueError:
         pass
     raise ReliabilityError(
-        f"In “{owner}”, “{text[:40]}” is not a plain number. Write one, with a decimal point."
+        _("In “{owner}”, “{text}” is not a plain number. Write one, with a decimal point.").format(
+            owner=owner, text=text[:40]
+        )
     )
 
 

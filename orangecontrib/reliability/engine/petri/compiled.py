@@ -24,6 +24,10 @@ from .expressions import (
     SUBTRACT,
     TIMES,
 )
+from .rules import (
+    OPERAND,
+    OPERATION,
+)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -42,21 +46,26 @@ def compiled(function: Callable[..., Any]) -> Any:
 def evaluate(code: Array, first: int, last: int, marking: Array, stack: Array) -> float:
     top = -1
     for at in range(first, last):
-        op = int(code[at, 0])
+        op = int(code[at, OPERATION])
         if op <= PLACE:
             top += 1
-            stack[top] = code[at, 1] if op == NUMBER else marking[int(code[at, 1])]
+            stack[top] = code[at, OPERAND] if op == NUMBER else marking[int(code[at, OPERAND])]
         elif op <= NEGATE:
             stack[top] = 1.0 * (stack[top] == 0) if op == NOT else -stack[top]
         else:
             top -= 1
-            a, b = stack[top], stack[top + 1]
-            if op <= TIMES:
-                stack[top] = a + b if op == ADD else a - b if op == SUBTRACT else a * b
+            a = stack[top]
+            b = stack[top + 1]
+            if op == ADD:
+                stack[top] = a + b
+            elif op == SUBTRACT:
+                stack[top] = a - b
+            elif op == TIMES:
+                stack[top] = a * b
+            elif op <= AT_MOST:
+                stack[top] = a < b if op == LESS else a <= b
             elif op <= DIFFER:
-                stack[top] = (
-                    a < b if op == LESS else a <= b if op == AT_MOST else (a == b) == (op == EQUAL)
-                )
+                stack[top] = a == b if op == EQUAL else a != b
             elif op <= MORE:
                 stack[top] = a >= b if op == AT_LEAST else a > b
             else:

@@ -15,6 +15,15 @@ _FEW = 50
 
 
 class Estimate(NamedTuple):
+    """A simulated mean with its confidence bounds: floats, or arrays of one shape.
+
+    Examples
+    --------
+    >>> value, low, high = proportion(count=20, n=100, level=0.95)
+    >>> print(value, round(low, 2), round(high, 2))
+    0.2 0.13 0.29
+    """
+
     value: Values
     low: Values
     high: Values
@@ -23,7 +32,8 @@ class Estimate(NamedTuple):
 def proportion(count: Values, n: int, level: float) -> Estimate:
     """Jeffreys' bounds, and Clopper and Pearson's where no history, or every one, had the event."""
     check_level(level)
-    tail, count = (1 - level) / 2, np.asarray(count, dtype=float)
+    tail = (1 - level) / 2
+    count = np.asarray(count, dtype=float)
     low, high = (special.betaincinv(count + 0.5, n - count + 0.5, p) for p in (tail, 1 - tail))
     edge = tail ** (1 / n)
     low = np.where(count == 0, 0, np.where(count == n, edge, low))
@@ -48,7 +58,8 @@ class Moments:
         return cls(n, origin + total / n, np.maximum(squares - total**2 / n, 0), least, most)
 
     def __add__(self, other: Moments) -> Moments:
-        n, gap = self.n + other.n, other.mean - self.mean
+        n = self.n + other.n
+        gap = other.mean - self.mean
         scatter = self.scatter + other.scatter + gap**2 * self.n * other.n / n
         return Moments(
             n,
@@ -66,7 +77,8 @@ class Moments:
         If all the histories agree, a share of unseen ones may still differ by `step`.
         """
         check_level(level)
-        n, tail = self.n, (1 - level) / 2
+        n = self.n
+        tail = (1 - level) / 2
         with np.errstate(all="ignore"):
             variance = self.scatter / max(n - 1, 1) / n
             reach = (
@@ -79,7 +91,8 @@ class Moments:
             one_more = (
                 np.where(self.most > self.least, self.most - self.least, 1) * (1 + 2 / events) / n
             )
-            far_mean, far_variance = excess + one_more / 2, variance + one_more**2 / 2
+            far_mean = excess + one_more / 2
+            far_variance = variance + one_more**2 / 2
             far = (
                 special.gammainccinv(far_mean**2 / far_variance, tail) * far_variance / far_mean
                 - excess

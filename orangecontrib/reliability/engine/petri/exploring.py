@@ -8,7 +8,16 @@ import numpy as np
 
 from ..arrays import Array
 from .compiled import compiled, evaluate
-from .rules import IMMEDIATE, MAX_TOKENS
+from .rules import (
+    ARC_NEEDS,
+    ARC_PLACE,
+    ARC_WEIGHT,
+    CHANGED_PLACE,
+    GAIN,
+    IMMEDIATE,
+    MAX_TOKENS,
+    PRIORITY,
+)
 
 
 @compiled
@@ -59,17 +68,16 @@ def expand(
         for t in range(transitions):
             degree = MAX_TOKENS if net.per_token[t] else 1
             for a in range(net.arcs.starts[t], net.arcs.starts[t + 1]):
-                tokens, weight, needs = (
-                    marking[net.arcs.items[a, 0]],
-                    net.arcs.items[a, 1],
-                    net.arcs.items[a, 2],
-                )
+                tokens = marking[net.arcs.items[a, ARC_PLACE]]
+                weight = net.arcs.items[a, ARC_WEIGHT]
+                needs = net.arcs.items[a, ARC_NEEDS]
                 if (tokens >= weight) != (needs == 1):
                     degree = 0
                     break
                 if needs and net.per_token[t]:
                     degree = min(degree, tokens // weight)
-            first, after = net.guards.starts[t], net.guards.starts[t + 1]
+            first = net.guards.starts[t]
+            after = net.guards.starts[t + 1]
             if (
                 degree
                 and first < after
@@ -78,26 +86,32 @@ def expand(
                 degree = 0
             degrees[t] = degree
             if degree and net.kinds[t] == IMMEDIATE:
-                urgent = max(urgent, net.numbers[t, 4])
-        first, after = net.watched.starts[0], net.watched.starts[1]
+                urgent = max(urgent, net.numbers[t, PRIORITY])
+        first = net.watched.starts[0]
+        after = net.watched.starts[1]
         stopped = first < after and evaluate(net.watched.items, first, after, marking, stack) != 0
         for t in range(0 if stopped else transitions):
             if degrees[t] and (
-                urgent == -np.inf or (net.kinds[t] == IMMEDIATE and net.numbers[t, 4] == urgent)
+                urgent == -np.inf
+                or (net.kinds[t] == IMMEDIATE and net.numbers[t, PRIORITY] == urgent)
             ):
                 for c in range(net.changes.starts[t], net.changes.starts[t + 1]):
-                    marking[net.changes.items[c, 0]] += net.changes.items[c, 1]
+                    marking[net.changes.items[c, CHANGED_PLACE]] += net.changes.items[c, GAIN]
                 code = g.hashes[done] + steps[t]
                 at = _free_slot(g.table, g.hashes, g.markings, code, marking)
                 if g.table[at] < 0:
-                    g.table[at], g.hashes[count], g.parents[count] = count, code, arcs
+                    g.table[at] = count
+                    g.hashes[count] = code
+                    g.parents[count] = arcs
                     for p in range(len(marking)):
                         g.markings[count, p] = marking[p]
                     count += 1
-                g.targets[arcs], g.labels[arcs], g.degrees[arcs] = g.table[at], t, degrees[t]
+                g.targets[arcs] = g.table[at]
+                g.labels[arcs] = t
+                g.degrees[arcs] = degrees[t]
                 arcs += 1
                 for c in range(net.changes.starts[t], net.changes.starts[t + 1]):
-                    marking[net.changes.items[c, 0]] -= net.changes.items[c, 1]
+                    marking[net.changes.items[c, CHANGED_PLACE]] -= net.changes.items[c, GAIN]
         done += 1
         g.starts[done] = arcs
     return done, count, arcs

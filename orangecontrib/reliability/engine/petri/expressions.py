@@ -10,8 +10,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import ReliabilityError
+from ..i18n import _, sentences
 
-MAX_LENGTH, MAX_DEPTH = 20_000, 50
+MAX_LENGTH = 20_000
+MAX_DEPTH = 50
 #: The instructions of a stack machine. Those from ADD on take two values.
 (
     NUMBER,
@@ -89,7 +91,7 @@ class Expression:
     @property
     def step(self) -> float:
         """Roughly how far one token moves its value: its largest factor."""
-        scaled = not self.is_condition and any(op == TIMES for op, _ in self.program)
+        scaled = not self.is_condition and any(op == TIMES for op, __ in self.program)
         return max([1.0, *(value for op, value in self.program if op == NUMBER and scaled)])
 
     def __call__(self, markings: Array) -> Array:
@@ -131,14 +133,17 @@ def renamed(text: str, names: Mapping[str, str]) -> str:
 def parse(text: str, places: Mapping[str, int]) -> Expression:
     if len(text) > MAX_LENGTH:
         raise ReliabilityError(
-            f"The expression is longer than {MAX_LENGTH:,} characters. Shorten it."
+            _("The expression is longer than {max_length:,} characters. Shorten it.").format(
+                max_length=MAX_LENGTH
+            )
         )
     return _Parser(text, places).expression()
 
 
 class _Parser:
     def __init__(self, text: str, places: Mapping[str, int]) -> None:
-        self.text, self.places = text, places
+        self.text = text
+        self.places = places
         self.program: list[tuple[int, float]] = []
         self.tokens: list[tuple[str, str]] = [("end", "")]
         for found in reversed(list(_TOKEN.finditer(text.rstrip()))):
@@ -152,21 +157,28 @@ class _Parser:
     def expression(self) -> Expression:
         self._level(0, 0)
         if self.tokens[-1][0] != "end":
-            raise self._unexpected("an operator such as >=, and, or")
+            raise self._unexpected(_("an operator such as >=, and, or"))
         return Expression(self.text, tuple(self.program))
 
     def _unexpected(self, wanted: str) -> ReliabilityError:
         kind, spelt = self.tokens[-1]
-        found = "it ends" if kind == "end" else f"“{spelt}” stands"
+        if kind == "end":
+            cause = _("In “{text}”, it ends where {wanted} should be.")
+        else:
+            cause = _("In “{text}”, “{found}” stands where {wanted} should be.")
         return ReliabilityError(
-            f"In “{self.text[:60]}”, {found} where {wanted} should be. Correct it, and put a name "
-            "with spaces in double quotes."
+            sentences(
+                cause.format(text=self.text[:60], found=spelt, wanted=wanted),
+                _("Correct it, and put a name with spaces in double quotes."),
+            )
         )
 
     def _level(self, level: int, depth: int) -> None:
         if depth > MAX_DEPTH:
             raise ReliabilityError(
-                f"The expression nests more than {MAX_DEPTH} levels deep. Simplify it."
+                _("The expression nests more than {max_depth} levels deep. Simplify it.").format(
+                    max_depth=MAX_DEPTH
+                )
             )
         if level == len(_LEVELS):
             self._value(depth)
@@ -181,18 +193,20 @@ class _Parser:
                 self._level(level + 1, depth)
                 self.program.append((op, 0))
                 if _LEVELS[level] is _COMPARISONS and self.tokens[-1][0] in _COMPARISONS:
-                    raise self._unexpected("“and” between two comparisons")
+                    raise self._unexpected(_("“and” between two comparisons"))
 
     def _value(self, depth: int) -> None:
         kind, spelt = self.tokens[-1]
         if kind not in ("number", "true", "false", "name", "-", "("):
-            raise self._unexpected("a place or a number")
+            raise self._unexpected(_("a place or a number"))
         self.tokens.pop()
         if kind == "name":
             if spelt not in self.places:
                 raise ReliabilityError(
-                    f"No place is named “{spelt}”. Check its spelling, and put a name with spaces "
-                    "in double quotes."
+                    _(
+                        "No place is named “{name}”. Check its spelling, and put a name with "
+                        "spaces in double quotes."
+                    ).format(name=spelt)
                 )
             self.program.append((PLACE, self.places[spelt]))
         elif kind == "-":
@@ -201,7 +215,7 @@ class _Parser:
         elif kind == "(":
             self._level(0, depth + 1)
             if self.tokens[-1][0] != ")":
-                raise self._unexpected("a closing bracket")
+                raise self._unexpected(_("a closing bracket"))
             self.tokens.pop()
         else:
             self.program.append(

@@ -7,12 +7,15 @@ import math
 import numpy as np
 
 from ..errors import ReliabilityError
+from ..i18n import _
 from .rules import EXPONENTIAL, Rules
 
 
 class Game:
     def __init__(self, rules: Rules, seed: int = 0) -> None:
-        self.rules, self.marking, self.time = rules, rules.initial.copy(), 0.0
+        self.rules = rules
+        self.marking = rules.initial.copy()
+        self.time = 0.0
         self.last: str | None = None
         self._random = np.random.default_rng(seed)
         self._degrees = [0] * len(rules.transitions)
@@ -38,10 +41,8 @@ class Game:
         if not (candidates := self._urgent()):
             if (due := min(self._due.values(), default=math.inf)) == math.inf:
                 return None
-            self.time, candidates = (
-                due,
-                self._foremost([t for t, at in self._due.items() if at == due]),
-            )
+            self.time = due
+            candidates = self._foremost([t for t, at in self._due.items() if at == due])
         weights = np.array([self.rules.transitions[t].weight for t in candidates], float)
         self.fire(
             self.rules.transitions[self._random.choice(candidates, p=weights / weights.sum())].name
@@ -51,14 +52,19 @@ class Game:
     def fire(self, name: str) -> None:
         """Fire an enabled transition now, without waiting for its delay."""
         if name not in self.enabled():
-            raise ReliabilityError(f"“{name}” cannot fire now. Choose one of those that are lit.")
-        index, self.last = self.rules.index[name], name
+            raise ReliabilityError(
+                _("“{name}” cannot fire now. Choose one of those that are lit.").format(name=name)
+            )
+        index = self.rules.index[name]
+        self.last = name
         for place, gain in self.rules.changes[index]:
             self.marking[place] += gain
         self._update({index, *(self.rules.index[n] for n in self.rules.transitions[index].resets)})
 
     def _update(self, renewed: set[int]) -> None:
-        rules, before, self._degrees = self.rules, self._degrees, self.rules.degrees(self.marking)
+        rules = self.rules
+        before = self._degrees
+        self._degrees = self.rules.degrees(self.marking)
         for t, (law, old, new) in enumerate(zip(rules.delays, before, self._degrees, strict=True)):
             if law is None or (old == new and t not in renewed):
                 continue
@@ -68,7 +74,7 @@ class Game:
             elif (
                 due is not None
                 and rules.transitions[t].memory == "age"
-                and rules.clocks[0][t] != EXPONENTIAL
+                and rules.clocks.kinds[t] != EXPONENTIAL
             ):
                 self._left[t] = due - self.time
             if new:

@@ -11,50 +11,64 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError, name_some
+from ..i18n import _
 from .reachability import Reachability, closed_classes
-from .rules import EXPONENTIAL, IMMEDIATE, Rules
+from .rules import (
+    EXPONENTIAL,
+    IMMEDIATE,
+    SCALE,
+    WEIGHT,
+    Rules,
+)
 
-_DENSE, _ELIMINATED, _FACTORED = 500, 2000, 40_000  # markings
+_DENSE = 500
+_ELIMINATED = 2000
+_FACTORED = 40_000  # markings
 _WORK = 4e9  # arcs visited by an iterative method before it is given up
 
 
 def check_markovian(rules: Rules) -> None:
     others = [
         t.name
-        for t, kind in zip(rules.transitions, rules.clocks[0], strict=True)
+        for t, kind in zip(rules.transitions, rules.clocks.kinds, strict=True)
         if kind not in (IMMEDIATE, EXPONENTIAL)
     ]
     if others:
         raise ReliabilityError(
-            "An exact solution needs exponential or immediate transitions, unlike "
-            f"{name_some(others)}. Use the simulation."
+            _(
+                "An exact solution needs exponential or immediate transitions, unlike {names}. Use "
+                "the simulation."
+            ).format(names=name_some(others))
         )
 
 
 class Chain:
-    """The tangible markings, the chance of starting in each, and the rates between them."""
+    """The tangible markings, the probability of starting in each, and the rates between them."""
 
     def __init__(self, graph: Reachability, progress: Progress = no_progress) -> None:
         check_markovian(graph.rules)
-        kinds, numbers, _ = graph.rules.clocks
-        each = np.where(kinds == IMMEDIATE, numbers[:, 3], 1 / np.maximum(numbers[:, 0], 1e-300))
+        kinds, numbers, _tables = graph.rules.clocks
+        each = np.where(
+            kinds == IMMEDIATE, numbers[:, WEIGHT], 1 / np.maximum(numbers[:, SCALE], 1e-300)
+        )
         rates = sparse.csr_array(
             (each[graph.labels] * graph.degrees, graph.targets, graph.starts),
             (len(graph),) * 2,
             copy=True,
         )
-        start, self.markings, self._progress = (
-            np.r_[1.0, np.zeros(len(graph) - 1)],
-            graph.markings,
-            progress,
-        )
+        start = np.r_[1.0, np.zeros(len(graph) - 1)]
+        self.markings = graph.markings
+        self._progress = progress
         if graph.vanishing.any():
             graph.check_time_passes()
-            brief, lasting = np.flatnonzero(graph.vanishing), np.flatnonzero(~graph.vanishing)
+            brief = np.flatnonzero(graph.vanishing)
+            lasting = np.flatnonzero(~graph.vanishing)
             exits = _exits(rates[brief][:, brief], rates[brief][:, lasting], progress)
             rates = rates[lasting][:, lasting] + rates[lasting][:, brief] @ exits
-            start, self.markings = start[lasting] + exits.T @ start[brief], graph.markings[lasting]
-        self.start, self.rates = start, _off_diagonal(rates)
+            start = start[lasting] + exits.T @ start[brief]
+            self.markings = graph.markings[lasting]
+        self.start = start
+        self.rates = _off_diagonal(rates)
 
     @cached_property
     def _classes(self) -> tuple[Array, Array]:
@@ -67,10 +81,13 @@ class Chain:
         Sending the chain back to its start whenever it settles turns this into a steady state.
         """
         member, closed = self._classes
-        passing, result = np.flatnonzero(~closed[member]), np.zeros(len(member))
+        passing = np.flatnonzero(~closed[member])
+        result = np.zeros(len(member))
         if len(passing):
-            rows, entering = self.rates[passing], self.start[passing]
-            leaving, pace = rows @ closed[member].astype(float), rows.data.mean()
+            rows = self.rates[passing]
+            entering = self.start[passing]
+            leaving = rows @ closed[member].astype(float)
+            pace = rows.data.mean()
             loop = sparse.block_array(
                 [
                     [rows[:, passing], sparse.csr_array(leaving[:, None])],
@@ -85,7 +102,8 @@ class Chain:
     @cached_property
     def limit(self) -> Array:
         """The long-run share of time in each marking."""
-        (member, closed), result = self._classes, np.zeros(len(self.start))
+        member, closed = self._classes
+        result = np.zeros(len(self.start))
         reached = np.bincount(member, self.start + self.rates.T @ self._sojourns) * closed
         sizes = np.bincount(member)
         result[sizes[member] == 1] = reached[member[sizes[member] == 1]]
@@ -102,7 +120,8 @@ class Chain:
 
     def transient(self, values: Array, times: Array) -> tuple[Array, Array]:
         """For columns of values by marking: their means at each time, and averages up to it."""
-        leaving, size = self.rates.sum(axis=1), len(self.start)
+        leaving = self.rates.sum(axis=1)
+        size = len(self.start)
         if not (leaving.any() and times.any()):
             return (np.tile(self.start @ values, (len(times), 1)),) * 2
         if size <= _DENSE // 2:
@@ -110,7 +129,9 @@ class Chain:
         # Uniformisation: the chain steps at the events of a Poisson process.
         pace = 1.02 * leaving.max()
         step = (self.rates.T / pace + sparse.diags_array(1 - leaving / pace)).tocsr()
-        most, shares, seen = pace * times.max(), self.start, [self.start @ values]
+        most = pace * times.max()
+        shares = self.start
+        seen = [self.start @ values]
         for count in range(int(most + 8 * math.sqrt(most) + 20)):
             shares = step @ shares
             seen.append(shares @ values)
@@ -120,10 +141,13 @@ class Chain:
                     break
                 if count * (step.nnz + 20_000) > _WORK:
                     raise ReliabilityError(
-                        "The exact curve would take too long: the rates are too fast for this "
-                        "horizon. Shorten it, or use the simulation."
+                        _(
+                            "The exact curve would take too long: the rates are too fast for this "
+                            "horizon. Shorten it, or use the simulation."
+                        )
                     )
-        steps, gaps = np.arange(len(seen)), np.array(seen) - seen[-1]
+        steps = np.arange(len(seen))
+        gaps = np.array(seen) - seen[-1]
         means = np.array([stats.poisson.pmf(steps, pace * t) @ gaps for t in times])
         averages = np.array(
             [stats.poisson.sf(steps, pace * t) @ gaps / (pace * t) if t else gaps[0] for t in times]
@@ -132,14 +156,13 @@ class Chain:
 
     def _by_exponential(self, leaving: Array, values: Array, times: Array) -> tuple[Array, Array]:
         """The generator gets further columns, which integrate the values."""
-        size, order = len(leaving), np.argsort(times)
+        size = len(leaving)
+        order = np.argsort(times)
         generator = np.zeros((size + values.shape[1],) * 2)
         generator[:size] = np.c_[self.rates.toarray() - np.diag(leaving), values / times.max()]
-        state, rows, known = (
-            np.r_[self.start, np.zeros(values.shape[1])],
-            np.zeros((len(times), len(generator))),
-            {},
-        )
+        state = np.r_[self.start, np.zeros(values.shape[1])]
+        rows = np.zeros((len(times), len(generator)))
+        known = {}
         for row, gap in zip(order, np.diff(times[order], prepend=0), strict=True):
             if (key := f"{gap:.11e}") not in known:
                 known[key] = linalg.expm(generator * gap)
@@ -162,11 +185,12 @@ def _off_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
 
 def _exits(within: sparse.csr_array, out: sparse.csr_array, progress: Progress) -> sparse.csr_array:
     """Where each vanishing marking leads in the end, by doubling the steps looked ahead."""
-    for _ in range(100):
+    for __ in range(100):
         progress(0)
         within = _off_diagonal(within)
         scale = sparse.diags_array(1 / (within.sum(axis=1) + out.sum(axis=1)))
-        within, out = scale @ within, scale @ out
+        within = scale @ within
+        out = scale @ out
         if within.data.max(initial=0) < 1e-20:
             break
         within, out = within @ within, out + within @ out
@@ -178,11 +202,12 @@ def _stationary(rates: sparse.csr_array, progress: Progress) -> Array:
     size = rates.shape[0]
     if size <= _DENSE:
         return _by_elimination(rates.toarray())
-    inflows, leaving = rates.T.tocsr(), rates.sum(axis=1)
+    inflows = rates.T.tocsr()
+    leaving = rates.sum(axis=1)
     shares, settled = _by_sweeps(inflows, leaving, np.full(size, 1 / size), progress)
     stiffness = rates.data.max() / rates.data.min()
     if settled and stiffness > 1e6:  # sweeps may only seem to settle: another start must agree
-        again, _ = _by_sweeps(inflows, leaving, np.random.default_rng(0).random(size), progress)
+        again, __ = _by_sweeps(inflows, leaving, np.random.default_rng(0).random(size), progress)
         settled = np.abs(again - shares).sum() < 1e-7
     if settled:
         return shares
@@ -190,18 +215,18 @@ def _stationary(rates: sparse.csr_array, progress: Progress) -> Array:
         return _by_elimination(rates.toarray())
     if size > _FACTORED or stiffness > 1e10:
         raise ReliabilityError(
-            "The steady state does not converge: the rates differ too widely for a net of this "
-            "size. Use the simulation."
+            _(
+                "The steady state does not converge: the rates differ too widely for a net of this "
+                "size. Use the simulation."
+            )
         )
     pivot = int(shares.argmax())
     rest = np.flatnonzero(np.arange(size) != pivot)
     balance = (sparse.diags_array(leaving) - inflows).tocsr()[rest][:, rest].tocsc()
-    shares[rest], shares[pivot] = (
-        splu(balance, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(
-            rates[[pivot]].toarray()[0, rest]
-        ),
-        1,
+    shares[rest] = splu(balance, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(
+        rates[[pivot]].toarray()[0, rest]
     )
+    shares[pivot] = 1
     return np.maximum(shares, 0) / np.maximum(shares, 0).sum()
 
 

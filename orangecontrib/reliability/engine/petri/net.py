@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Progress, Values, as_values, no_progress
 from ..errors import ReliabilityError
+from ..i18n import _
 from .markov import Chain, check_markovian
 from .reachability import MAX_MARKINGS, Reachability, explore
 from .rules import Rules
@@ -17,7 +18,31 @@ from .simulation import Run, simulate
 
 
 class PetriNet(Rules):
-    """Places with their initial tokens, and transitions. Conditions are expressions over places."""
+    """A stochastic Petri net, to simulate and, if its delays are exponential, to solve.
+
+    Conditions are expressions over the places, such as ``up >= 2 and not test``.
+
+    Parameters
+    ----------
+    places : dict of str to int
+        The initial tokens of each place.
+    transitions : iterable of Transition
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> net = rel.PetriNet(
+    ...     places={"up": 1, "down": 0},
+    ...     transitions=[
+    ...         rel.Transition("fails", {"up": 1}, {"down": 1}, delay=rel.Exponential(1 / 90)),
+    ...         rel.Transition("repaired", {"down": 1}, {"up": 1}, delay=rel.Exponential(1 / 10)),
+    ...     ],
+    ... )
+    >>> round(net.steady_state("up >= 1"), 6)
+    0.9
+    >>> round(net.mean_time_to("down >= 1"), 6)
+    90.0
+    """
 
     _chain: tuple[str | None, Chain] | None = None
 
@@ -48,6 +73,7 @@ class PetriNet(Rules):
         stop_when: str | None = None,
         progress: Progress = no_progress,
     ) -> Reachability:
+        """The markings that can be reached, with the bounds, deadlocks and liveness."""
         return explore(self, self.expression(stop_when) if stop_when else None, limit, progress)
 
     def chain(self, stop_when: str | None = None) -> Chain:
@@ -59,15 +85,17 @@ class PetriNet(Rules):
 
     def steady_state(self, expression: str) -> float:
         """The exact long-run mean of an expression; of a condition, the share of time it holds."""
-        values, chain = self.expression(expression), self.chain()
+        values = self.expression(expression)
+        chain = self.chain()
         return float(chain.limit @ values(chain.markings))
 
     def transient(self, expression: str, t: ArrayLike, stop_when: str | None = None) -> Values:
         """The exact mean of an expression at time t."""
         times = np.asarray(t, dtype=float)
         if not ((times >= 0) & (times < np.inf)).all():
-            raise ReliabilityError("A time must be finite, and cannot be negative.")
-        values, chain = self.expression(expression), self.chain(stop_when)
+            raise ReliabilityError(_("A time must be finite, and cannot be negative."))
+        values = self.expression(expression)
+        chain = self.chain(stop_when)
         return as_values(
             chain.transient(values(chain.markings)[:, None], times.ravel())[0].reshape(times.shape)
         )

@@ -13,12 +13,14 @@ from scipy.sparse import csgraph
 
 from ..arrays import Array, Progress
 from ..errors import ModelError, ReliabilityError, name_some
+from ..i18n import N_, _, sentences
 from .expressions import Expression
 from .rules import IMMEDIATE, MAX_TOKENS, Rules, timeless_loop
 from .state import STACK, Net
 
 MAX_MARKINGS = 3_000_000
-MAX_CELLS, MAX_ARCS = 100_000_000, 40_000_000  # markings × places; arcs between markings
+MAX_CELLS = 100_000_000  # markings × places
+MAX_ARCS = 40_000_000
 
 
 class _Growing(NamedTuple):
@@ -64,7 +66,8 @@ class Reachability:
         """The markings that an immediate transition leaves at once."""
         return (
             np.bincount(
-                self.sources[(self.rules.clocks[0] == IMMEDIATE)[self.labels]], minlength=len(self)
+                self.sources[(self.rules.clocks.kinds == IMMEDIATE)[self.labels]],
+                minlength=len(self),
             )
             > 0
         )
@@ -97,7 +100,8 @@ class Reachability:
     @cached_property
     def not_live(self) -> list[str]:
         """The transitions that can never fire again from some marking."""
-        (member, closed), count = self.classes, len(self.rules.transitions)
+        member, closed = self.classes
+        count = len(self.rules.transitions)
         owners = member[self.sources]
         pairs = (
             np.unique(owners[closed[owners]].astype(np.int64) * count + self.labels[closed[owners]])
@@ -115,7 +119,9 @@ class Reachability:
 
     def describe(self, state: int) -> str:
         held = zip(self.rules.places, self.markings[state].tolist(), strict=True)
-        return ", ".join(place if n == 1 else f"{n} {place}" for place, n in held if n) or "empty"
+        return ", ".join(place if n == 1 else f"{n} {place}" for place, n in held if n) or N_(
+            "empty"
+        )
 
     def check_time_passes(self) -> None:
         member, closed = self.classes
@@ -140,11 +146,9 @@ def explore(rules: Rules, stop: Expression | None, limit: int, progress: Progres
     """Breadth first. A marking that meets `stop` is not left."""
     from .exploring import expand, rehash
 
-    net, places, transitions = (
-        Net.of(rules, [], stop, math.inf),
-        len(rules.places),
-        len(rules.transitions),
-    )
+    net = Net.of(rules, [], stop, math.inf)
+    places = len(rules.places)
+    transitions = len(rules.transitions)
     limit = min(limit, MAX_MARKINGS, MAX_CELLS // places)
     # A marking's hash is a weighted sum of its tokens, so each transition adds a constant to it.
     weights = np.random.default_rng(0).integers(0, 2**63, places).tolist()
@@ -154,29 +158,30 @@ def explore(rules: Rules, stop: Expression | None, limit: int, progress: Progres
     )
     small = np.zeros(0, np.int32)
     g = _Growing(
-        rules.initial[None].astype(np.int32),
-        np.zeros(1, np.uint64),
-        np.full(1, -1, np.int32),
-        np.zeros(2, np.int32),
-        small,
-        small,
-        small,
-        small,
+        markings=rules.initial[None].astype(np.int32),
+        hashes=np.zeros(1, np.uint64),
+        parents=np.full(1, -1, np.int32),
+        starts=np.zeros(2, np.int32),
+        table=small,
+        targets=small,
+        labels=small,
+        degrees=small,
     )
     scratch = np.zeros(transitions, np.int64), np.zeros(places, np.int32), np.zeros(STACK)
-    done, count, arcs = 0, 1, 0
+    done = 0
+    count = 1
+    arcs = 0
     while done < count:
         progress(done / limit)
         if count + transitions > len(g.hashes):
             room = min(2 * count + 1000, limit + 1) + transitions
             table = np.full(1 << (2 * room).bit_length(), -1, np.int32)
-            g = _Growing(
-                _grown(g.markings, room),
-                _grown(g.hashes, room),
-                _grown(g.parents, room),
-                _grown(g.starts, room + 1),
-                table,
-                *g[5:],
+            g = g._replace(
+                markings=_grown(g.markings, room),
+                hashes=_grown(g.hashes, room),
+                parents=_grown(g.parents, room),
+                starts=_grown(g.starts, room + 1),
+                table=table,
             )
             rehash(g.table, g.hashes, g.markings, count)
         if arcs + transitions > len(g.targets):
@@ -244,24 +249,23 @@ def _check_bounded(
     sensitive |= {
         p
         for arcs, law in zip(rules.arcs, rules.delays, strict=True)
-        for p, _, needs in arcs
+        for p, __, needs in arcs
         if law is None or not needs
     }
     names = np.array(list(rules.places), dtype=object)
     if len(proofs := gains[~gains[:, sorted(sensitive)].any(axis=1)]):
-        text = (
-            "The net is unbounded: tokens pile up without end in "
-            f"{name_some(names[proofs[0]].tolist())}. Limit them with an inhibitor arc, or "
-            "simulate it."
-        )
+        text = _(
+            "The net is unbounded: tokens pile up without end in {names}. Limit them with an "
+            "inhibitor arc, or simulate it."
+        ).format(names=name_some(names[proofs[0]].tolist()))
         raise ModelError([(name, text) for name in names[proofs[0]]])
     if too_many:
-        growing = (
-            f" Tokens keep piling up in {name_some(names[gains[0]].tolist())}."
-            if len(gains)
-            else ""
-        )
-        raise ReliabilityError(
-            f"The net has more than {min(count - 1, limit):,} markings, the limit for exact "
-            f"analysis.{growing} Simulate it instead."
-        )
+        said = [
+            _("The net has more than {count:,} markings, the limit for exact analysis.").format(
+                count=min(count - 1, limit)
+            )
+        ]
+        if len(gains):
+            growing = name_some(names[gains[0]].tolist())
+            said.append(_("Tokens keep piling up in {names}.").format(names=growing))
+        raise ReliabilityError(sentences(*said, _("Simulate it instead.")))

@@ -11,32 +11,74 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from concurrent.futures import TimeoutError as NotYet
 from contextlib import closing
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Progress
 from ..errors import ModelError, ReliabilityError, check_choice, name_some
+from ..i18n import _, sentences
 from ..lifetimes import Lifetimes
 from ..text import number
 from .estimates import Estimate, Moments, proportion
 from .expressions import Expression
-from .rules import MAX_TOKENS, Rules, timeless_loop
-from .state import DEAD, DONE, FLOODED, FROZEN, POINTS, Block, Net, Scratch
+from .rules import (
+    MAX_TOKENS,
+    Rules,
+    timeless_loop,
+)
+from .state import (
+    CANCEL,
+    DEAD,
+    DONE,
+    FLOODED,
+    FROZEN,
+    NOT_STOPPED,
+    POINTS,
+    PROGRESS,
+    Block,
+    Net,
+    Scratch,
+)
 
 MAX_HISTORIES = 20_000_000
 MAX_OBSERVERS = 200
 #: Lives kept for each failure, and for all of them together.
-LIVES_EACH, LIVES_IN_ALL = 200_000, 2_000_000
+LIVES_EACH = 200_000
+LIVES_IN_ALL = 2_000_000
+_BLOCKS_WITH_LIVES = 33
 
 
-@dataclass(frozen=True)
+class _Sums(NamedTuple):
+    averages: Moments
+    markings: Moments
+    firings: Moments
+    curves: Moments
+
+
+@dataclass(frozen=True, kw_only=True)
 class Run:
-    """The results of a simulation. Each Estimate has a `value`, and bounds `low` and `high`."""
+    """The result of `PetriNet.simulate`. Each figure comes as an `Estimate`, with its bounds.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> net = rel.PetriNet(
+    ...     places={"up": 1, "down": 0},
+    ...     transitions=[
+    ...         rel.Transition("fails", {"up": 1}, {"down": 1}, delay=rel.Exponential(1 / 90)),
+    ...         rel.Transition("repaired", {"down": 1}, {"up": 1}, delay=rel.Exponential(1 / 10)),
+    ...     ],
+    ... )
+    >>> run = net.simulate(horizon=10_000, observe={"available": "up >= 1"})
+    >>> round(run.average("available").value, 2)
+    0.9
+    """
 
     rules: Rules
     observers: Mapping[str, Expression]
     horizon: float
-    _moments: list[Moments]
+    _moments: _Sums
     _ends: Array
     _enders: Array
     _lives: dict[str, list[Array]]
@@ -47,22 +89,20 @@ class Run:
 
     @property
     def firings(self) -> int:
-        return round(float(self._moments[2].mean.sum()) * self.histories)
+        return round(float(self._moments.firings.mean.sum()) * self.histories)
 
     @property
     def stopped(self) -> int:
         """The histories that met the stop condition."""
-        return int((self._enders > -2).sum())
+        return int((self._enders != NOT_STOPPED).sum())
 
     def _observer(self, name: str) -> tuple[int, float, float]:
-        check_choice("observer", name, tuple(self.observers))
+        check_choice(_("observer"), name, tuple(self.observers))
         expression = self.observers[name]
-        limits = (
-            (0, 1)
-            if expression.is_condition
-            else (0 if "-" not in expression.text else -np.inf, np.inf)
-        )
-        return list(self.observers).index(name), limits[0], limits[1]
+        index = list(self.observers).index(name)
+        if expression.is_condition:
+            return index, 0, 1
+        return index, -np.inf if "-" in expression.text else 0, np.inf
 
     def average(self, name: str, level: float = 0.95) -> Estimate:
         """An observer's average over time, from 0 to the horizon."""
@@ -70,7 +110,7 @@ class Run:
         return Estimate(
             *(
                 float(side[index])
-                for side in self._moments[0].estimate(
+                for side in self._moments.averages.estimate(
                     level, floor, ceiling, self.observers[name].step
                 )
             )
@@ -82,15 +122,18 @@ class Run:
 
     def curve(self, name: str, level: float = 0.95) -> Estimate:
         """An observer's mean at each of `times`."""
-        (index, floor, ceiling), step = self._observer(name), len(self.observers)
+        index, floor, ceiling = self._observer(name)
+        step = len(self.observers)
         if self.observers[name].is_condition:
             return proportion(
-                np.round(self._moments[3].mean[index::step] * self.histories), self.histories, level
+                np.round(self._moments.curves.mean[index::step] * self.histories),
+                self.histories,
+                level,
             )
         return Estimate(
             *(
                 np.asarray(side)[index::step]
-                for side in self._moments[3].estimate(
+                for side in self._moments.curves.estimate(
                     level, floor, ceiling, self.observers[name].step
                 )
             )
@@ -98,11 +141,11 @@ class Run:
 
     def markings(self, level: float = 0.95) -> Estimate:
         """The mean number of tokens in each place."""
-        return self._moments[1].estimate(level, 0)
+        return self._moments.markings.estimate(level, 0)
 
     def firing_counts(self, level: float = 0.95) -> Estimate:
         """The mean number of firings of each transition in a history."""
-        return self._moments[2].estimate(level, 0)
+        return self._moments.firings.estimate(level, 0)
 
     def time_to_stop(self, level: float = 0.95) -> Estimate:
         """The mean length of a history. It is an MTTF only if every history stopped."""
@@ -120,11 +163,11 @@ class Run:
 
     def lifetimes(self) -> Lifetimes:
         """The time to the stop condition; a suspension where the horizon came first."""
-        return Lifetimes.from_times(self._ends, self._enders > -2)
+        return Lifetimes.from_times(self._ends, self._enders != NOT_STOPPED)
 
     def part_lifetimes(self, clock: str = "operating") -> dict[str, Lifetimes]:
         """For each transition marked as a failure, its lives in "operating" or "system" time."""
-        check_choice("clock", clock, ("operating", "system"))
+        check_choice(_("clock"), clock, ("operating", "system"))
         chosen = {name: lives[clock == "system"] for name, lives in self._lives.items()}
         return {
             name: Lifetimes.from_times(*lives.T) for name, lives in chosen.items() if len(lives)
@@ -137,7 +180,8 @@ def run_block(
     """What a worker runs. `control` is (cancel, histories done), which threads share."""
     from .firing import run
 
-    scratch, block = Scratch.of(net, seed, index), Block.of(net, histories, lives)
+    scratch = Scratch.of(net, seed, index)
+    block = Block.of(net, histories, lives)
     status, place = run(net, scratch, block, control if control.flags.writeable else control.copy())
     return (
         status,
@@ -159,16 +203,22 @@ def simulate(
     progress: Progress,
 ) -> Run:
     if not (horizon > 0 and (horizon < math.inf or stop_when)):
-        raise ReliabilityError("Give a horizon above 0, or a stop condition and no horizon.")
+        raise ReliabilityError(_("Give a horizon above 0, or a stop condition and no horizon."))
     if not (1 <= histories <= MAX_HISTORIES and histories == int(histories) and seed >= 0):
         raise ReliabilityError(
-            f"Ask for 1 to {MAX_HISTORIES:,} histories, and give a seed from 0 on."
+            _("Ask for 1 to {max_histories:,} histories, and give a seed from 0 on.").format(
+                max_histories=MAX_HISTORIES
+            )
         )
     if len(observe) > MAX_OBSERVERS:
-        raise ReliabilityError(f"A run has at most {MAX_OBSERVERS} observers. Remove some.")
+        raise ReliabilityError(
+            _("A run has at most {max_observers} observers. Remove some.").format(
+                max_observers=MAX_OBSERVERS
+            )
+        )
     if precision is not None and not (precision > 0 and (observe or stop_when)):
         raise ReliabilityError(
-            "A precision must be above 0, and needs an observer or a stop condition to apply to."
+            _("A precision must be above 0, and needs an observer or a stop condition to apply to.")
         )
     observers = {name: rules.expression(text) for name, text in observe.items()}
     net = Net.of(
@@ -180,7 +230,10 @@ def simulate(
     names = [t.name for t, part in zip(rules.transitions, net.parts, strict=True) if part >= 0]
     lives = min(LIVES_EACH, LIVES_IN_ALL // max(len(names), 1)) // min(len(sizes), 32) + 1
     moments: list[Moments] = []
-    ends, enders, kept, check = list[Array](), list[Array](), list[Block](), 4
+    ends = list[Array]()
+    enders = list[Array]()
+    kept = list[Block]()
+    check = 4
 
     def so_far() -> Run:
         parts = {
@@ -188,7 +241,13 @@ def simulate(
             for i, name in enumerate(names)
         }
         return Run(
-            rules, observers, horizon, moments, np.concatenate(ends), np.concatenate(enders), parts
+            rules=rules,
+            observers=observers,
+            horizon=horizon,
+            _moments=_Sums(*moments),
+            _ends=np.concatenate(ends),
+            _enders=np.concatenate(enders),
+            _lives=parts,
         )
 
     with closing(_blocks(net, seed, sizes, lives, executor, progress)) as blocks:
@@ -199,7 +258,8 @@ def simulate(
             moments = [a + b for a, b in zip(moments, new, strict=True)] if moments else new
             ends.append(block.ends)
             enders.append(block.enders)
-            kept += [block] * (len(kept) < 33)
+            if len(kept) < _BLOCKS_WITH_LIVES:
+                kept.append(block)
             if precision and len(ends) >= check and moments[0].n >= 100:
                 check = len(ends) + len(ends) // 8 + 1
                 if relative_error(so_far()) <= precision:
@@ -231,23 +291,25 @@ def _blocks(
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
-    pool, ahead = executor or ThreadPoolExecutor(cores), 64 if executor else 2 * cores
+    pool = executor or ThreadPoolExecutor(cores)
+    ahead = 64 if executor else 2 * cores
     waiting: deque[tuple[Future, Array]] = deque()
-    tasks, done, total, told = iter(enumerate(sizes)), 0, sum(sizes), time.monotonic()
+    tasks = iter(enumerate(sizes))
+    done = 0
+    total = sum(sizes)
+    told = time.monotonic()
     try:
         for size in sizes:
             while len(waiting) < ahead and (task := next(tasks, None)):
                 control = np.zeros(32)
-                waiting.append(
-                    (
-                        pool.submit(run_block, net, seed, *task, lives * (task[0] < 33), control),
-                        control,
-                    )
-                )
+                index, histories = task
+                kept = lives if index < _BLOCKS_WITH_LIVES else 0
+                future = pool.submit(run_block, net, seed, index, histories, kept, control)
+                waiting.append((future, control))
             while True:
                 if time.monotonic() - told > 0.04:
                     told = time.monotonic()
-                    progress((done + sum(control[1] for _, control in waiting)) / total)
+                    progress((done + sum(control[PROGRESS] for __, control in waiting)) / total)
                 try:
                     result = waiting[0][0].result(0.05)
                     break
@@ -258,7 +320,7 @@ def _blocks(
             yield result
     finally:
         for future, control in waiting:
-            control[0] = 1
+            control[CANCEL] = 1
             future.cancel()
         if executor is None:
             pool.shutdown(wait=False)
@@ -269,22 +331,18 @@ def _why_not(
 ) -> ReliabilityError:
     if status == DEAD:
         return ReliabilityError(
-            "A history never ends: nothing can fire any more, and the stop condition is not met. "
-            "Give a horizon, or change the condition."
+            _(
+                "A history never ends: nothing can fire any more, and the stop condition is not "
+                "met. Give a horizon, or change the condition."
+            )
         )
     if status == FLOODED:
         name = list(rules.places)[place]
-        return ModelError(
-            [
-                (
-                    name,
-                    (
-                        f"Place “{name}” is unbounded: it passed {MAX_TOKENS:,} tokens. Limit it "
-                        "with an inhibitor arc, or shorten the horizon."
-                    ),
-                )
-            ]
+        text = _(
+            "Place “{name}” is unbounded: it passed {most:,} tokens. Limit it with an inhibitor "
+            "arc, or shorten the horizon."
         )
+        return ModelError.about([name], text.format(name=name, most=MAX_TOKENS))
     busiest = [
         rules.transitions[t].name
         for t in np.argsort(-counts, kind="stable")
@@ -292,13 +350,11 @@ def _why_not(
     ]
     if status == FROZEN:
         return timeless_loop(busiest)
-    remedy = (
-        "Give a horizon, or change the stop condition."
-        if horizon == math.inf
-        else f"Shorten the horizon of {number(horizon)}."
-    )
-    text = (
-        f"A history never ends: it was given up after {counts.sum():,} firings, mostly of "
-        f"{name_some(busiest)}. {remedy}"
-    )
-    return ModelError([(name, text) for name in busiest])
+    cause = _(
+        "A history never ends: it was given up after {count:,} firings, mostly of {names}."
+    ).format(count=counts.sum(), names=name_some(busiest))
+    if horizon == math.inf:
+        remedy = _("Give a horizon, or change the stop condition.")
+    else:
+        remedy = _("Shorten the horizon of {horizon}.").format(horizon=number(horizon))
+    return ModelError.about(busiest, sentences(cause, remedy))

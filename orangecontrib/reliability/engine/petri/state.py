@@ -14,9 +14,29 @@ from .rules import EXPONENTIAL, IMMEDIATE, MAX_TOKENS, Lists, Rules, programs
 
 DONE, CANCELLED, FROZEN, ENDLESS, FLOODED, DEAD = range(6)
 #: Firings with no time passing, and in one history with and without a horizon.
-MAX_AT_ONCE, MAX_FIRINGS, MAX_FIRINGS_TO_STOP = 1_000_000, 1_000_000_000, 30_000_000
+MAX_AT_ONCE = 1_000_000
+MAX_FIRINGS = 1_000_000_000
+MAX_FIRINGS_TO_STOP = 30_000_000
 POINTS = 101
 STACK = 8 * (MAX_DEPTH + 2)
+
+# The names of the columns of these arrays, and of the codes that they hold.
+#: An item of `Net.readers`. The sign is +1 if reaching the weight enables it, -1 if it disables it.
+READER, READ_WEIGHT, READ_SIGN = range(3)
+#: An item of `Net.resets`.
+RESET = 0
+#: A tally. Its sums are taken about ORIGIN, the first value, so that they keep their digits.
+TOTAL, SQUARES, LEAST, MOST, ORIGIN = range(5)
+#: `Block.lives`, along its second axis and along its last.
+OPERATING_CLOCK, SYSTEM_CLOCK = range(2)
+LIFE_TIME, LIFE_FAILED = range(2)
+#: What the threads share: a flag to give up, and the histories done.
+CANCEL, PROGRESS = range(2)
+#: In `Scratch.listed`: a transition to look at again, and one that also gets a new clock.
+TOUCHED = 1
+RENEWED = 2
+#: In `Block.enders`.
+NOT_STOPPED = -2
 
 
 class Net(NamedTuple):
@@ -28,7 +48,7 @@ class Net(NamedTuple):
     changes: Lists
     resets: Lists
     guards: Lists
-    #: By place: (transition, weight, +1 if reaching the weight enables it, -1 if it disables).
+    #: By place, the transitions that depend on it.
     readers: Lists
     #: By place, the count from which a change of tokens concerns no transition.
     thresholds: Array
@@ -52,7 +72,8 @@ class Net(NamedTuple):
         cls, rules: Rules, observers: Sequence[Expression], stop: Expression | None, horizon: float
     ) -> Net:
         readers: list[list[tuple[int, int, int]]] = [[] for _ in rules.places]
-        thresholds, transitions = np.zeros(len(readers), np.int64), rules.transitions
+        thresholds = np.zeros(len(readers), np.int64)
+        transitions = rules.transitions
         for t, (arcs, guard) in enumerate(zip(rules.arcs, rules.guards, strict=True)):
             for place, weight, needs in arcs:
                 readers[place].append((t, weight, 1 if needs else -1))
@@ -62,34 +83,37 @@ class Net(NamedTuple):
             for place in guard.places if guard else ():
                 readers[place].append((t, 0, 0))
                 thresholds[place] = 2 * MAX_TOKENS
-        kinds, per_token = rules.clocks[0], np.array([bool(t.per_token) for t in transitions])
+        kinds = rules.clocks.kinds
+        per_token = np.array([bool(t.per_token) for t in transitions])
         failures = np.array([bool(t.failure) for t in transitions]) & (kinds != IMMEDIATE)
         watched = [*observers, stop]
+        missing = [
+            sum((rules.initial[place] >= weight) != needs for place, weight, needs in arcs)
+            for arcs in rules.arcs
+        ]
+        watched_places = [place for e in watched if e for place in e.places]
+        has_curves = horizon < math.inf and observers
         return cls(
-            rules.initial,
-            *rules.clocks,
-            Lists.of(rules.arcs, 3),
-            Lists.of(rules.changes, 2),
-            Lists.of(([(rules.index[name],) for name in t.resets] for t in transitions), 1),
-            programs(rules.guards),
-            Lists.of(readers, 3),
-            thresholds,
-            np.array(
-                [
-                    sum((rules.initial[p] >= w) != needs for p, w, needs in arcs)
-                    for arcs in rules.arcs
-                ],
-                np.int64,
-            ),
-            per_token,
-            per_token | [guard is not None for guard in rules.guards],
-            np.array([t.memory == "age" for t in transitions]) & (kinds != EXPONENTIAL),
-            np.where(failures, np.cumsum(failures) - 1, -1).astype(np.int64),
-            programs(watched),
-            np.isin(np.arange(len(readers)), [p for e in watched if e for p in e.places]),
-            np.linspace(0, horizon, POINTS) if horizon < math.inf and observers else np.zeros(0),
-            float(horizon),
-            MAX_FIRINGS if horizon < math.inf else MAX_FIRINGS_TO_STOP,
+            initial=rules.initial,
+            kinds=kinds,
+            numbers=rules.clocks.numbers,
+            tables=rules.clocks.tables,
+            arcs=Lists.of(rules.arcs, width=3),
+            changes=Lists.of(rules.changes, width=2),
+            resets=Lists.of(([(rules.index[n],) for n in t.resets] for t in transitions), width=1),
+            guards=programs(rules.guards),
+            readers=Lists.of(readers, width=3),
+            thresholds=thresholds,
+            missing=np.array(missing, np.int64),
+            per_token=per_token,
+            special=per_token | [guard is not None for guard in rules.guards],
+            keeps_age=np.array([t.memory == "age" for t in transitions]) & (kinds != EXPONENTIAL),
+            parts=np.where(failures, np.cumsum(failures) - 1, -1).astype(np.int64),
+            watched=programs(watched),
+            is_watched=np.isin(np.arange(len(readers)), watched_places),
+            grid=np.linspace(0, horizon, POINTS) if has_curves else np.zeros(0),
+            horizon=float(horizon),
+            most_firings=MAX_FIRINGS if horizon < math.inf else MAX_FIRINGS_TO_STOP,
         )
 
 
@@ -115,7 +139,7 @@ class Scratch(NamedTuple):
     counts: Array
     #: The enabled immediate transitions.
     urgent: Array
-    #: The transitions to look at again. `listed` is 1 for those, and 2 if they get a new clock.
+    #: The transitions to look at again. `listed` marks them, by transition.
     dirty: Array
     listed: Array
     #: The time left on a paused clock, or -1.
@@ -127,21 +151,27 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, net: Net, seed: int, block: int) -> Scratch:
-        places, transitions = len(net.initial), len(net.kinds)
-        observers, leaves = len(net.watched.starts) - 2, 1 << max(transitions - 1, 1).bit_length()
-        arrays = [
-            np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(4, np.uint64),
-            np.zeros(STACK),
-            np.zeros(1),
-            np.zeros(leaves),
-            np.zeros(2 * leaves, np.int64),
-            np.zeros(places, np.int64),
-            *np.zeros((2, places)),
-            *np.zeros((3, observers)),
-            *np.zeros((7, transitions), np.int64),
-            *np.zeros((4, transitions)),
-        ]
-        return cls(*map(_apart, arrays))
+        places = len(net.initial)
+        transitions = len(net.kinds)
+        observers = len(net.watched.starts) - 2
+        leaves = 1 << max(transitions - 1, 1).bit_length()
+        arrays = {
+            "random": np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(4, np.uint64),
+            "stack": np.zeros(STACK),
+            "ahead": np.zeros(1),
+            "due": np.zeros(leaves),
+            "tree": np.zeros(2 * leaves, np.int64),
+            "marking": np.zeros(places, np.int64),
+        }
+        for name in ("changed", "token_time"):
+            arrays[name] = np.zeros(places)
+        for name in ("values", "seen", "areas"):
+            arrays[name] = np.zeros(observers)
+        for name in ("degree", "slot", "missing", "counts", "urgent", "dirty", "listed"):
+            arrays[name] = np.zeros(transitions, np.int64)
+        for name in ("left", "worked", "since", "born"):
+            arrays[name] = np.zeros(transitions)
+        return cls(**{name: _apart(array) for name, array in arrays.items()})
 
 
 def _apart(array: Array) -> Array:
@@ -150,13 +180,13 @@ def _apart(array: Array) -> Array:
 
 
 class Block(NamedTuple):
-    """What a block of histories leaves. A tally row is (Σ, Σ², least, most, origin of the sums)."""
+    """What a block of histories leaves. The first four arrays have one tally per row."""
 
     averages: Array
     markings: Array
     firings: Array
     curves: Array
-    #: By history: when it ended, and the transition that stopped it (-1 at once; -2 never).
+    #: By history: when it ended, and the transition that stopped it (-1 if at once).
     ends: Array
     enders: Array
     #: By failure, and by clock (operating, system): (time, failed) for the first `kept` lives.
@@ -165,16 +195,22 @@ class Block(NamedTuple):
 
     @classmethod
     def of(cls, net: Net, histories: int, lives: int) -> Block:
-        observers, parts = len(net.watched.starts) - 2, int(net.parts.max()) + 1
-        sizes = observers, len(net.initial), len(net.kinds), observers * len(net.grid)
-        a, b, c, d = (np.tile([0, 0, np.inf, -np.inf, 0], (size, 1)) for size in sizes)
+        observers = len(net.watched.starts) - 2
+        parts = int(net.parts.max()) + 1
         return cls(
-            a,
-            b,
-            c,
-            d,
-            np.zeros(histories),
-            np.zeros(histories, np.int32),
-            np.zeros((parts, 2, lives, 2)),
-            np.zeros((parts, 2), np.int64),
+            averages=_tallies(observers),
+            markings=_tallies(len(net.initial)),
+            firings=_tallies(len(net.kinds)),
+            curves=_tallies(observers * len(net.grid)),
+            ends=np.zeros(histories),
+            enders=np.zeros(histories, np.int32),
+            lives=np.zeros((parts, 2, lives, 2)),
+            kept=np.zeros((parts, 2), np.int64),
         )
+
+
+def _tallies(count: int) -> Array:
+    tallies = np.zeros((count, ORIGIN + 1))
+    tallies[:, LEAST] = np.inf
+    tallies[:, MOST] = -np.inf
+    return tallies

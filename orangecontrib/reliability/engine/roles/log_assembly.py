@@ -179,7 +179,7 @@ class _Assembly:
                     self.said.doubts.append(Doubt(self._in_table(table, remark)))
         name = table.source.name
         self.dropped.append(Rows(name, table.sheet.rows[~rows.bad], USED, _("A machine")))
-        self.dropped += [Rows(name, f.rows, LEFT_OUT, f.cause, f.remedy) for f in rows.faults]
+        self.dropped += [Rows(name, f.rows, LEFT_OUT, f.cause, f.remedy) for f in rows.problems]
         return assets[~rows.bad].copy()
 
     def _keep_one_clock(self, frames: list[pd.DataFrame]) -> Clock:

@@ -543,4 +543,4 @@ def _question(role: str, columns: list[Column], table: str) -> Question:
     remedy = _("Give roles={example}, with one of: {columns}. An empty name means none.").format(
         example=f'{{"{role}": …}}', columns=", ".join(f"“{column.name}”" for column in columns)
     )
-    return Question(Topic.COLUMN, text, tuple(options), remedy, role, table)
+    return Question(Topic.COLUMN, text, tuple(options), remedy, role=role, table=table)

@@ -146,7 +146,7 @@ class _Reader:
         return self.result
 
     def _account(self) -> None:
-        for fault in self.rows.faults:
+        for fault in self.rows.problems:
             self.result.doubts.append(_("Left out: {problem}").format(problem=fault))
             self.result.dropped.append(
                 Rows(self.name, fault.rows, LEFT_OUT, fault.cause, fault.remedy)

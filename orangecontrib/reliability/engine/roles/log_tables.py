@@ -115,7 +115,7 @@ class Reading:
 def understand(sources: Sequence[Source], options: LogOptions) -> Reading:
     """Give the columns their roles and the codes their kinds, and gather the questions."""
     for kind in options.codes.values():
-        check_choice("kind of event", kind, tuple(KINDS))
+        check_choice(_("kind of event"), kind, tuple(KINDS))
     chosen = [dict(options.roles.get(source.key, {})) for source in sources]
     for role in (role for roles in chosen for role in roles):
         check_choice("role", role, tuple(ROLES))
@@ -478,7 +478,9 @@ def event_score(sheet: Sheet, name: str) -> tuple[int, int]:
         kinds = code_words.kinds_by_wording(column.name, column.labels.categories).values()
         failures = FAILURE in kinds or (failures and None in kinds)
         kind = kind if None in kinds else PLANNED
-    score = 5 + len(roles & {"equipment", "code"}) + 2 * bool(roles & {"duration", "end", "tbf"})
+    score = (
+        5 + len(roles & {"equipment", "code"}) + (2 if roles & {"duration", "end", "tbf"} else 0)
+    )
     if failures:
         score += 5
     elif kind is not None:

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..errors import ReliabilityError
-from ..lifetimes import Lifetimes, row_faults
+from ..errors import ReliabilityError, name_rows
+from ..i18n import _, ngettext, sentences
+from ..lifetimes import Lifetimes, row_problems
 from ..tables.sheet import Sheet
 from ..tables.typed import typed_moment, typed_number
 from ..tables.words import roles_of
-from ..text import counted, number
+from ..text import number, unit_key
 from ..units import conversion
 from .roles import EMPTY, MAX_STATUSES, Roles, labels_of, status_meanings
-from .rows import CheckedRows, Fault
+from .rows import CheckedRows, Problem
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Mapped:
     #: The position in the sheet of each row of `data`; -1 for survivors that were only implied.
     source: Array
     groups: pd.Categorical | None
-    faults: list[Fault]
+    faults: list[Problem]
     notes: list[str]
 
 
@@ -51,8 +52,10 @@ def statuses_of(sheet: Sheet, roles: Roles) -> tuple[pd.Categorical, dict[str, b
     labels = labels_of(sheet, roles.status)
     if len(labels.categories) > MAX_STATUSES:
         raise ReliabilityError(
-            f"“{roles.status}” has {len(labels.categories):,} different values, too many for a "
-            "status. Choose the column that tells failures from suspensions."
+            _(
+                "“{status}” has {count:,} different values, too many for a status. Choose the "
+                "column that tells failures from suspensions."
+            ).format(status=roles.status, count=len(labels.categories))
         )
     if labels.isna().any():
         labels = labels.add_categories([] if EMPTY in labels.categories else [EMPTY]).fillna(EMPTY)
@@ -62,46 +65,56 @@ def statuses_of(sheet: Sheet, roles: Roles) -> tuple[pd.Categorical, dict[str, b
 def failure_flags(rows: CheckedRows, roles: Roles, remedy: str) -> Array:
     """Whether each row is a failure. A status that is missing or not understood is a fault."""
     labels, meanings = statuses_of(rows.sheet, roles)
-    for label in (label for label, meaning in meanings.items() if meaning is None):
-        cause = (
-            "The status is missing" if label == EMPTY else f"The status “{label}” is not understood"
-        )
-        rows.report(labels == label, cause, remedy)
+    for status in (status for status, meaning in meanings.items() if meaning is None):
+        if status == EMPTY:
+            cause = _("The status is missing")
+        else:
+            cause = _("The status “{status}” is not understood").format(status=status)
+        rows.report(labels == status, cause, remedy)
     return np.array([bool(meaning) for meaning in meanings.values()])[labels.codes]
 
 
 class _Mapper:
     def __init__(self, sheet: Sheet, roles: Roles) -> None:
-        self.sheet, self.roles, self.rows = sheet, roles, CheckedRows(sheet)
+        self.sheet = sheet
+        self.roles = roles
+        self.rows = CheckedRows(sheet)
         self.used = {role for role, names in roles.used().items() if names}
         self.all = np.ones(len(sheet.frame), dtype=bool)
         self.notes: list[str] = []
 
     def mapped(self) -> Mapped:
-        roles, rows = self.roles, self.rows
+        roles = self.roles
+        rows = self.rows
         needs = {"times": ["times"], "inspections": ["times", "inspected", "count"]}
         needs |= {"survivors": ["times", "count"], "cumulated": ["times", "count"]}
-        words = {"times": "time", "inspected": "number inspected", "count": "count"}
+        missing = {
+            "times": _("No column is chosen for the time. Choose one."),
+            "inspected": _("No column is chosen for the number inspected. Choose one."),
+            "count": _("No column is chosen for the count. Choose one."),
+            "start": _("No column is chosen for the start. Choose one."),
+            "end": _("No column is chosen for the end. Choose one."),
+        }
         for role in needs.get(roles.shape, ["start", "end"]):
             if role not in self.used:
-                raise ReliabilityError(
-                    f"No column is chosen for the {words.get(role, role)}. Choose one."
-                )
+                raise ReliabilityError(missing[role])
         parts = getattr(self, f"_{roles.shape}")()
         if self.sheet.weights is not None:
             parts = [part._replace(units=part.units * self.sheet.weights) for part in parts]
         entry = np.nan_to_num(self._ages(roles.entry)) if "entry" in self.used else 0.0 * self.all
         groups = labels_of(self.sheet, roles.group) if roles.group else None
         if groups is not None:
-            rows.report(groups.isna(), "The group is missing", "Fill it in.")
+            rows.report(groups.isna(), _("The group is missing"), _("Fill it in."))
         for part in parts:
-            for bad, cause, remedy in row_faults(part.lower, part.upper, part.units, entry):
+            for bad, cause, remedy in row_problems(part.lower, part.upper, part.units, entry):
                 rows.report(bad & part.present, cause, remedy, leave_out=len(roles.times) < 2)
                 part.present[bad] = False
         kept = [np.flatnonzero(part.present & ~rows.bad) for part in parts]
         source = np.concatenate(kept)
         if not len(source):
-            raise ReliabilityError(" ".join(["No row can be used.", *map(str, rows.faults[:2])]))
+            raise ReliabilityError(
+                " ".join([_("No row can be used."), *map(str, rows.problems[:2])])
+            )
         order = (
             np.argsort(source, kind="stable") if len(roles.times) < 2 else np.arange(len(source))
         )
@@ -112,7 +125,7 @@ class _Mapper:
         source = source[order]
         data = Lifetimes(lower, upper, count, entry[source], rows=self.sheet.rows[source])
         groups = None if groups is None else groups[source].remove_unused_categories()
-        mapped = Mapped(data, source, groups, rows.faults, self.notes)
+        mapped = Mapped(data, source, groups, rows.problems, self.notes)
         return (
             self._with_survivors(mapped)
             if roles.on_test and roles.shape in ("times", "intervals")
@@ -121,30 +134,38 @@ class _Mapper:
 
     def _ages(self, name: str, leave_out: bool = True) -> Array:
         """A column in the chosen unit."""
-        own, unit = self.sheet.units.get(name, ""), self.roles.unit
+        own = self.sheet.units.get(name, "")
+        unit = self.roles.unit
         try:
             factor = conversion(own, unit)
         except ReliabilityError:
             raise ReliabilityError(
-                f"“{name}” is in {own}, and the unit chosen is {unit}. Change the unit."
+                _("“{name}” is in {own}, and the unit chosen is {unit}. Change the unit.").format(
+                    name=name, own=unit_key(own), unit=unit_key(unit)
+                )
             ) from None
         if factor != 1:
-            self.notes.append(f"“{name}” was converted from {own} to {unit}.")
+            self.notes.append(
+                _("“{name}” was converted from {own} to {unit}.").format(
+                    name=name, own=unit_key(own), unit=unit_key(unit)
+                )
+            )
         return factor * self.rows.numbers(name, leave_out=leave_out)
 
     def _failed(self) -> Array:
-        remedy = "Correct it, or say whether it means failure."
+        remedy = _("Correct it, or say whether it means failure.")
         return failure_flags(self.rows, self.roles, remedy) if "status" in self.used else self.all
 
     def _counted(self, lower: Array, upper: Array, present: Array) -> list[_Part]:
         """The rows with their counts, and the suspensions that a second count adds."""
-        roles, both = self.roles, "suspended" in self.used
+        roles = self.roles
+        both = "suspended" in self.used
         count = self.rows.numbers(roles.count) if roles.count else 1.0 * self.all
         if not both:
             return [_Part(lower, upper, count, present.copy())]
         if not roles.count:
             raise ReliabilityError(
-                "A column of suspensions needs a column of failures. Choose it as the count."
+                _("A column of suspensions needs a column of failures. Choose it as the count.")
             )
         suspended = np.nan_to_num(self.rows.numbers(roles.suspended))
         last_seen = np.where(upper < np.inf, upper, lower)
@@ -159,7 +180,8 @@ class _Mapper:
         ]
 
     def _times(self) -> list[_Part]:
-        parts, pooled = [], len(self.roles.times) > 1
+        parts = []
+        pooled = len(self.roles.times) > 1
         columns = {name: self._ages(name, not pooled) for name in self.roles.times}
         statuses = self._failed()
         for name, ages in columns.items():
@@ -169,7 +191,7 @@ class _Mapper:
             )
             if pooled and roles_of(name) & {"failed", "suspended"} == {"suspended"}:
                 failed = ~self.all
-                self.notes.append(f"The ages in “{name}” count as suspensions.")
+                self.notes.append(_("The ages in “{name}” count as suspensions.").format(name=name))
             if pooled and self.used >= {"count", "suspended"}:  # each column has its own counts
                 counts = self.roles.count if failed.any() else self.roles.suspended
                 units = self.rows.numbers(counts, leave_out=False)
@@ -191,7 +213,7 @@ class _Mapper:
         ages = self._ages(self.roles.times[0])
         seen, failed = (self.rows.numbers(n) for n in (self.roles.inspected, self.roles.count))
         self.rows.report(
-            failed > seen, "More units failed than were inspected", "Correct the counts."
+            failed > seen, _("More units failed than were inspected"), _("Correct the counts.")
         )
         endless = np.full(len(ages), np.inf)
         return [
@@ -203,11 +225,11 @@ class _Mapper:
         start, end = self._ages(self.roles.start), self._ages(self.roles.end)
         running = np.isnan(end)
         if self.roles.until.strip():
-            end = np.where(running, typed_number(self.roles.until, "last reading"), end)
+            end = np.where(running, typed_number(self.roles.until, _("last reading")), end)
         self.rows.report(
             np.isnan(end),
-            "The end reading is empty",
-            "Fill it in, or give the last reading under “Watched until”.",
+            _("The end reading is empty"),
+            _("Fill it in, or give the last reading under “Watched until”."),
         )
         return self._counted(
             end - start, np.where(self._failed() & ~running, end - start, np.inf), self.all
@@ -221,11 +243,9 @@ class _Mapper:
 
     def _running_total(self, total: Array) -> list[_Part]:
         """Failures so far, or survivors negated. Each row closes the class before it."""
-        roles, ages, alive = (
-            self.roles,
-            self._ages(self.roles.times[0]),
-            self.roles.shape == "survivors",
-        )
+        roles = self.roles
+        ages = self._ages(self.roles.times[0])
+        alive = self.roles.shape == "survivors"
         groups = labels_of(self.sheet, roles.group).codes if roles.group else 0 * self.all
         table = pd.DataFrame({"age": ages, "total": total, "group": groups}).sort_values(
             "age", kind="stable"
@@ -237,84 +257,110 @@ class _Mapper:
         )
         if alive and not roles.on_test and (ages[first] > 0).any():
             raise ReliabilityError(
-                "The first row is not at age 0, so the number of units is unknown. Give it under "
-                "“Put on test”."
+                _(
+                    "The first row is not at age 0, so the number of units is unknown. Give it "
+                    "under “Put on test”."
+                )
             )
         opening = np.where(ages > 0, -roles.on_test, total) if alive else 0
         failures = total - np.where(first, opening, before["total"])
         self.rows.report(
             ~(failures >= 0) | np.isnan(ages),
-            "The running count is missing, or runs the wrong way",
-            "Correct it.",
+            _("The running count is missing, or runs the wrong way"),
+            _("Correct it."),
         )
-        if self.rows.faults:  # every later class depends on it
-            raise ReliabilityError(str(self.rows.faults[0]))
-        start, left = (
-            before["age"].to_numpy(),
-            -total if alive else (roles.on_test - total) * bool(roles.on_test),
-        )
+        if self.rows.problems:  # every later class depends on it
+            raise ReliabilityError(str(self.rows.problems[0]))
+        start = before["age"].to_numpy()
+        if alive:
+            left = -total
+        elif roles.on_test:
+            left = roles.on_test - total
+        else:
+            left = 0 * total
         return [
             _Part(np.where(start > 0, start, -np.inf), ages, failures, (ages > 0) | (failures > 0)),
             _Part(ages, np.inf * self.all, left, last & (left != 0)),
         ]
 
     def _dates(self) -> list[_Part]:
-        roles, rows = self.roles, self.rows
+        roles = self.roles
+        rows = self.rows
         start, end = rows.seconds(roles.start), rows.seconds(roles.end)
-        rows.report(np.isnan(start), "The start date is missing", "Fill it in.")
-        failed, running = self._failed(), np.isnan(end)
+        rows.report(np.isnan(start), _("The start date is missing"), _("Fill it in."))
+        failed = self._failed()
+        running = np.isnan(end)
         if "status" in self.used:
-            rows.report(running & failed, "A failure has no end date", "Fill it in.")
+            rows.report(running & failed, _("A failure has no end date"), _("Fill it in."))
         if roles.until.strip():
             until = typed_moment(
                 roles.until,
-                "end of observation",
+                _("end of observation"),
                 self.sheet.decided.date_order,
                 bool((np.r_[start, end] % 86400 > 0).any()),
             )
             if (late := end > until).any():
-                self.notes.append(
-                    f"Counted as running at the end of observation: {counted(late.sum(), 'unit')} "
-                    "that ended later."
+                note = ngettext(
+                    "Counted as running at the end of observation: {count:,} unit that ended "
+                    "later.",
+                    "Counted as running at the end of observation: {count:,} units that ended "
+                    "later.",
+                    late.sum(),
                 )
+                self.notes.append(note.format(count=late.sum()))
             rows.report(
                 start > until,
-                "The unit starts after the end of observation",
-                "Correct one of the dates.",
+                _("The unit starts after the end of observation"),
+                _("Correct one of the dates."),
             )
             running = running | late
             end = np.where(running, until, end)
         elif (running & ~rows.bad).any():
-            raise ReliabilityError(
-                f"{Fault(self.sheet.rows[running & ~rows.bad], 'The end date is empty', 'Give')} "
-                "the end of observation, so that units still running count as suspensions."
+            text = _(
+                "The end date is empty in {rows}. Give the end of observation, so that units still "
+                "running count as suspensions."
             )
-        rows.report(end < start, "The end date is before the start date", "Correct one of them.")
+            raise ReliabilityError(
+                text.format(rows=name_rows(self.sheet.rows[running & ~rows.bad]))
+            )
+        rows.report(
+            end < start, _("The end date is before the start date"), _("Correct one of them.")
+        )
         ages = (end - start) * conversion("s", roles.unit or "days")
         return self._counted(ages, np.where(failed & ~running, ages, np.inf), self.all)
 
     def _with_survivors(self, mapped: Mapped) -> Mapped:
-        data, groups, total = mapped.data, mapped.groups, self.roles.on_test
+        data = mapped.data
+        groups = mapped.groups
+        total = self.roles.on_test
         last = float(data.times.max())
         until = (
-            typed_number(self.roles.until, "end of the test") if self.roles.until.strip() else last
+            typed_number(self.roles.until, _("end of the test"))
+            if self.roles.until.strip()
+            else last
         )
         if until < last:
             raise ReliabilityError(
-                f"The test cannot end at {number(until)}, before the last time, {number(last)}. "
-                "Correct it."
+                _(
+                    "The test cannot end at {until}, before the last time, {last}. Correct it."
+                ).format(until=number(until), last=number(last))
             )
         if mapped.faults:
             raise ReliabilityError(
-                f"The survivors cannot be counted while a row is left out. {mapped.faults[0]}"
+                sentences(
+                    _("The survivors cannot be counted while a row is left out."),
+                    str(mapped.faults[0]),
+                )
             )
         listed = np.bincount(
             np.zeros(len(data), int) if groups is None else groups.codes, data.count
         )
         if listed.max() > total:
             raise ReliabilityError(
-                f"The table lists {listed.max():,.0f} units, more than the {total:,} put on test. "
-                "Correct that number."
+                _(
+                    "The table lists {count:,.0f} units, more than the {total:,} put on test. "
+                    "Correct that number."
+                ).format(count=listed.max(), total=total)
             )
         short = np.flatnonzero(listed < total)
         more = np.ones(len(short))
@@ -327,7 +373,12 @@ class _Mapper:
         )
         if groups is not None:
             groups = pd.Categorical.from_codes(np.r_[groups.codes, short], groups.categories)
-        note = f"Added {counted((total - listed).sum(), 'survivor')}, suspended at {number(until)}."
+        added = int((total - listed).sum())
+        note = ngettext(
+            "Added {count:,} survivor, suspended at {age}.",
+            "Added {count:,} survivors, suspended at {age}.",
+            added,
+        ).format(count=added, age=number(until))
         return Mapped(
             data, np.r_[mapped.source, -more].astype(int), groups, [], [*mapped.notes, note]
         )

@@ -83,36 +83,43 @@ def read_events(
     `planned` marks the rows that are no failures, and close no record.
     """
     if "age" not in columns:
-        raise ReliabilityError("No column is chosen for the ages. Choose one.")
-    rows, name, said = CheckedRows(sheet), columns["age"], list(sheet.doubts)
-    size, dated = len(sheet.frame), sheet.kind(name) == "date"
+        raise ReliabilityError(_("No column is chosen for the ages. Choose one."))
+    rows = CheckedRows(sheet)
+    name = columns["age"]
+    said = list(sheet.doubts)
+    size = len(sheet.frame)
+    dated = sheet.kind(name) == "date"
     unit = unit or sheet.units.get(name, "days" if dated else "")
     owners = (
         labels_of(sheet, columns["equipment"])
         if "equipment" in columns
         else pd.Categorical([""] * size)
     )
-    rows.report(owners.isna(), "The equipment is missing", "Fill it in.")
+    rows.report(owners.isna(), _("The equipment is missing"), _("Fill it in."))
     failed = (
         failure_flags(
             rows,
             Roles(status=columns["status"]),
-            "Write 1 for a failure, or 0 for the end of a record.",
+            _("Write 1 for a failure, or 0 for the end of a record."),
         )
         if "status" in columns
         else np.ones(size, bool)
     )
     if dated:
-        order, moments = sheet.decided.date_order, rows.seconds(name)
+        order = sheet.decided.date_order
+        moments = rows.seconds(name)
         origin = (
-            typed_moment(since, "start of observation", order)
+            typed_moment(since, _("start of observation"), order)
             if since.strip()
             else np.nanmin(moments)
         )
-        ages, entry = (moments - origin) * conversion("s", unit), np.zeros(size)
+        ages = (moments - origin) * conversion("s", unit)
+        entry = np.zeros(size)
         last = (
             (
-                typed_moment(until, "end of observation", order, bool((moments % 86400 > 0).any()))
+                typed_moment(
+                    until, _("end of observation"), order, bool((moments % 86400 > 0).any())
+                )
                 - origin
             )
             * conversion("s", unit)
@@ -121,19 +128,18 @@ def read_events(
         )
         rows.report(
             failed & (ages == 0),
-            "The failure only marks the start of observation",
-            "Give an earlier start to count it.",
+            _("The failure only marks the start of observation"),
+            _("Give an earlier start to count it."),
         )
     else:
         ages = rows.numbers(name) * conversion(sheet.units.get(name, ""), unit)
-        entry = (
-            rows.numbers(columns["entry"]) * conversion(sheet.units.get(columns["entry"], ""), unit)
-            if "entry" in columns
-            else np.full(
-                size, typed_number(since, "start of observation") if since.strip() else 0.0
-            )
-        )
-        last = typed_number(until, "end of observation") if until.strip() else None
+        if column := columns.get("entry"):
+            entry = rows.numbers(column) * conversion(sheet.units.get(column, ""), unit)
+        elif since.strip():
+            entry = np.full(size, typed_number(since, _("start of observation")))
+        else:
+            entry = np.zeros(size)
+        last = typed_number(until, _("end of observation")) if until.strip() else None
     if gaps and not dated:
         codes = pd.Series(owners.codes)
         rows.bad |= (
@@ -141,8 +147,10 @@ def read_events(
         )
         if (broken := ~(ages >= 0) & ~rows.bad).any():
             raise ReliabilityError(
-                "The time between failures is missing or negative in "
-                f"{name_rows(sheet.rows[broken])}, so later ages are unknown. Correct it."
+                _(
+                    "The time between failures is missing or negative in {rows}, so later ages are "
+                    "unknown. Correct it."
+                ).format(rows=name_rows(sheet.rows[broken]))
             )
         ages = pd.Series(ages).groupby(owners.codes).cumsum().to_numpy()
     if planned is not None:  # a preventive stop is no failure, but its operating time has counted
@@ -157,10 +165,10 @@ def read_events(
             _("Outside the observation window: {rows}.").format(rows=name_rows(sheet.rows[outside]))
         )
         rows.bad |= outside
-    rows.report(np.isnan(ages), "The age is missing", "Fill it in.")
-    said += [f"Left out: {fault}" for fault in rows.faults]
+    rows.report(np.isnan(ages), _("The age is missing"), _("Fill it in."))
+    said += [problem.as_left_out() for problem in rows.problems]
     if rows.bad.all():
-        raise ReliabilityError(" ".join(["No row can be used.", *said[:2]]))
+        raise ReliabilityError(" ".join([_("No row can be used."), *said[:2]]))
     table = pd.DataFrame(
         {
             "unit": np.asarray(owners),

@@ -18,14 +18,14 @@ from ..text import fold
 from .code_words import kind_by_wording
 
 SHAPES = {
-    "times": "Times",
-    "intervals": "Intervals or classes",
-    "inspections": "Inspected and failed, by age",
-    "dates": "Start and end dates",
-    "readings": "Start and end meter readings",
-    "survivors": "Survivors, by age",
-    "cumulated": "Cumulated failures, by age",
-    "table": "A log (table only)",
+    "times": N_("Times"),
+    "intervals": N_("Intervals or classes"),
+    "inspections": N_("Inspected and failed, by age"),
+    "dates": N_("Start and end dates"),
+    "readings": N_("Start and end meter readings"),
+    "survivors": N_("Survivors, by age"),
+    "cumulated": N_("Cumulated failures, by age"),
+    "table": N_("A log (table only)"),
 }
 #: The shape of a table that is only to be read, such as a maintenance log.
 TABLE_ONLY = "table"
@@ -41,7 +41,7 @@ ROLE_LABELS = {
     "group": N_("Group"),
 }
 MAX_STATUSES = 50
-EMPTY = "(empty)"
+EMPTY = N_("(empty)")
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,14 @@ class Roles:
             "survivors": "times count group",
             "cumulated": "times count group",
         }.get(self.shape, "").split()
-        values = {role: getattr(self, role) for role in names}
-        return {r: v if r == "times" else (v,) * bool(v) for r, v in values.items()}
+        used = {}
+        for role in names:
+            value = getattr(self, role)
+            if role == "times":
+                used[role] = value
+            else:
+                used[role] = (value,) if value else ()
+        return used
 
     def columns(self) -> list[str]:
         return [name for names in self.used().values() for name in names]
@@ -88,7 +94,8 @@ class Roles:
 
 def roles_from(stored: Any) -> Roles:
     """Rebuild Roles from their JSON form. Raises TypeError if it is not one."""
-    roles, blank = Roles(**{**stored, "times": tuple(stored.get("times", ()))}), Roles()
+    roles = Roles(**{**stored, "times": tuple(stored.get("times", ()))})
+    blank = Roles()
     if not (
         all(type(value) is type(getattr(blank, name)) for name, value in vars(roles).items())
         and all(isinstance(name, str) for name in roles.times)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..errors import ReliabilityError, name_rows
+from ..errors import ReliabilityError, rows_problem
 from ..i18n import _
 from ..tables.dates import serial_dates
 from ..tables.sheet import Sheet
 
 
 @dataclass(frozen=True)
-class Fault:
+class Problem:
     """Row numbers in the source, what is wrong with them, and the remedy."""
 
     rows: Array
@@ -22,7 +22,10 @@ class Fault:
     remedy: str
 
     def __str__(self) -> str:
-        return f"{self.cause} in {name_rows(self.rows)}. {self.remedy}"
+        return rows_problem(self.cause, self.rows, self.remedy)
+
+    def as_left_out(self) -> str:
+        return _("Left out: {problem}").format(problem=str(self))
 
 
 class CheckedRows:
@@ -31,34 +34,41 @@ class CheckedRows:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.bad = np.zeros(len(sheet.frame), dtype=bool)
-        self.faults: list[Fault] = []
+        self.problems: list[Problem] = []
 
     def report(self, rows: Array, cause: str, remedy: str, *, leave_out: bool = True) -> None:
-        """Name the rows of a mask, unless an earlier fault has."""
+        """Name the rows of a mask, unless an earlier problem has."""
         if (new := rows & ~self.bad).any():
-            self.faults.append(Fault(self.sheet.rows[new], cause, remedy))
+            self.problems.append(Problem(self.sheet.rows[new], cause, remedy))
             self.bad |= new & leave_out
 
     def numbers(
         self, name: str, *, leave_out: bool = True, unknown_is_empty: bool = False
     ) -> Array:
         """With `unknown_is_empty`, a cell such as "?" or "#VALUE!" is no fault of its row."""
-        if self.sheet.kind(name) != "number":
-            held = {"date": "dates", "text": "text"}[self.sheet.kind(name)]
-            raise ReliabilityError(f"“{name}” holds {held}, not numbers. Choose another column.")
+        if self.sheet.kind(name) == "date":
+            text = _("“{name}” holds dates, not numbers. Choose another column.")
+            raise ReliabilityError(text.format(name=name))
+        if self.sheet.kind(name) == "text":
+            text = _("“{name}” holds text, not numbers. Choose another column.")
+            raise ReliabilityError(text.format(name=name))
         self._strays(name, leave_out, unknown_is_empty)
         return self.sheet.frame[name].to_numpy()
 
     def seconds(self, name: str) -> Array:
         """A column of dates, or of spreadsheet day numbers, in seconds since 1970."""
         if self.sheet.kind(name) == "text":
-            raise ReliabilityError(f"“{name}” holds text, not dates. Choose another column.")
+            raise ReliabilityError(
+                _("“{name}” holds text, not dates. Choose another column.").format(name=name)
+            )
         self._strays(name, True)
         dates = values = self.sheet.frame[name].to_numpy()
         if self.sheet.kind(name) == "number":
             dates = serial_dates(values)
             self.report(
-                np.isnat(dates) & ~np.isnan(values), f"“{name}” is not a date", "Correct the cell."
+                np.isnat(dates) & ~np.isnan(values),
+                _("“{name}” is not a date").format(name=name),
+                _("Correct the cell."),
             )
         return (dates - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 

@@ -14,7 +14,8 @@ from oxidd.zbdd import ZBDDManager
 
 from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError
-from .decision import Decisions
+from ..i18n import _
+from .bdd import BDD
 from .structure import Module, Structure
 
 #: Fussell-Vesely is exact while a module's nodes times its variables stay under this.
@@ -30,7 +31,7 @@ class CutSets:
 
     def __init__(self, structure: Structure, progress: Progress = no_progress) -> None:
         self.structure = structure
-        self._unions: dict[int, tuple[Decisions, Array]] = {}
+        self._unions: dict[int, tuple[BDD, Array]] = {}
         try:
             self.families = [
                 _minimal(
@@ -43,11 +44,13 @@ class CutSets:
             ]
         except DDMemoryError:
             raise ReliabilityError(
-                f"The cut sets are too entangled to hold within the limit of {MAX_NODES:,} nodes. "
-                "The probabilities do not need them."
+                _(
+                    "The cut sets are too entangled to hold within the limit of {max_nodes:,} "
+                    "nodes. The probabilities do not need them."
+                ).format(max_nodes=MAX_NODES)
             ) from None
 
-    def _pairs(self) -> Iterator[tuple[Array, Decisions]]:
+    def _pairs(self) -> Iterator[tuple[Array, BDD]]:
         return zip((m.rows for m in self.structure.modules), self.families, strict=True)
 
     def count(self) -> int:
@@ -62,8 +65,10 @@ class CutSets:
 
     def cheapest(self, costs: Array) -> Iterator[tuple[int, ...]]:
         """Yield the sets, as event numbers, in order of their events' summed costs."""
-        events, modules = len(costs), list(self._pairs())
-        least, bounds = costs.tolist(), []
+        events = len(costs)
+        modules = list(self._pairs())
+        least = costs.tolist()
+        bounds = []
         for rows, family in modules:
             bound = np.r_[np.inf, np.zeros(len(family) - 1)]
             for level, nodes, lows, highs in family.layers:
@@ -76,19 +81,18 @@ class CutSets:
             (least[-1], 0, (), ((len(modules) - 1, self.families[-1].root), None))
         ]
         while heap and heap[0][0] < np.inf:
-            cost, _, taken, pending = heapq.heappop(heap)
+            cost, __, taken, pending = heapq.heappop(heap)
             while pending is not None and pending[0][1] == 1:
                 pending = pending[1]
             if pending is None:
                 yield taken
                 continue
             (module, node), rest = pending
-            (rows, family), bound = modules[module], bounds[module]
-            low, high, row = (
-                int(family.low[node]),
-                int(family.high[node]),
-                int(rows[family.level[node]]),
-            )
+            rows, family = modules[module]
+            bound = bounds[module]
+            low = int(family.low[node])
+            high = int(family.high[node])
+            row = int(rows[family.level[node]])
             if low:
                 heapq.heappush(
                     heap,
@@ -112,7 +116,9 @@ class CutSets:
         In a large module the sets' probabilities are summed instead, which overstates it.
         """
         failed, working = (a[:, 0] for a in self.structure.extended(failed, working))
-        shares, exact, events = np.ones(len(failed)), True, len(self.structure.events)
+        shares = np.ones(len(failed))
+        exact = True
+        events = len(self.structure.events)
         for row, (rows, family) in reversed(list(enumerate(self._pairs(), events))):
             q = failed[rows]
             if family.plain == "or":
@@ -123,11 +129,12 @@ class CutSets:
                 if row not in self._unions:
                     self._unions[row] = _unions(family, len(rows), progress)
                 unions, roots = self._unions[row]
-                parts = unions.chances(q, working[rows])[roots]
+                parts = unions.probabilities(q, working[rows])[roots]
             else:
-                parts, exact = np.minimum(_sums(family, q), failed[row]), False
+                parts = np.minimum(_sums(family, q), failed[row])
+                exact = False
             shares[rows] = shares[row] * parts / failed[row] if failed[row] else 0
-        used = np.isin(np.arange(events), np.concatenate([rows for rows, _ in self._pairs()]))
+        used = np.isin(np.arange(events), np.concatenate([rows for rows, __ in self._pairs()]))
         return shares[:events] * used, exact
 
 
@@ -145,25 +152,26 @@ def _manager(kind: Any, size: int, variables: int) -> Any:
 
 def _closure(module: Module, progress: Progress) -> Module:
     """The least coherent function that is true wherever the module's is."""
-    if len(module.decisions) > MAX_NOT_COHERENT:
+    if len(module.bdd) > MAX_NOT_COHERENT:
         raise ReliabilityError(
-            f"With NOT or XOR gates, cut sets are worked out only up to {MAX_NOT_COHERENT:,} "
-            f"nodes, and this tree has {len(module.decisions):,}. The probabilities do not need "
-            "them."
+            _(
+                "With NOT or XOR gates, cut sets are worked out only up to {max_not_coherent:,} "
+                "nodes, and this tree has {count:,}. The probabilities do not need them."
+            ).format(max_not_coherent=MAX_NOT_COHERENT, count=len(module.bdd))
         )
-    manager = _manager(BDDManager, len(module.decisions), len(module.rows))
+    manager = _manager(BDDManager, len(module.bdd), len(module.rows))
     variables = [manager.var(level) for level in range(len(module.rows))]
-    made = module.decisions.rebuilt(
+    made = module.bdd.rebuilt(
         [manager.false(), manager.true()],
         lambda level, low, high: variables[level].ite(low | high, low),
         progress,
     )
-    return Module(module.rows, Decisions.of(made[module.decisions.root], made[1]))
+    return Module(module.rows, BDD.of(made[module.bdd.root], made[1]))
 
 
-def _minimal(module: Module, progress: Progress) -> Decisions:
+def _minimal(module: Module, progress: Progress) -> BDD:
     """In a coherent function, the sets that need x are those of f(x = 1) that f(x = 0) lacks."""
-    d = module.decisions
+    d = module.bdd
     if d.plain:
         return d  # a plain OR or AND reads the same as a family of sets
     manager = _manager(ZBDDManager, len(d), len(module.rows))
@@ -173,44 +181,45 @@ def _minimal(module: Module, progress: Progress) -> Decisions:
         lambda level, low, high: singles[level].make_node(low.imp_strict(high), low),
         progress,
     )
-    return Decisions.of(made[d.root], made[1])
+    return BDD.of(made[d.root], made[1])
 
 
-def _unions(family: Decisions, size: int, progress: Progress) -> tuple[Decisions, Array]:
+def _unions(family: BDD, size: int, progress: Progress) -> tuple[BDD, Array]:
     """For each variable, the node of "a set that holds it has occurred", in one shared diagram.
 
     Further variables, above the real ones, choose between them, so that one export gives them all.
     """
     manager = _manager(BDDManager, len(family) * size, 2 * size)
-    variables, false = [manager.var(size + level) for level in range(size)], manager.false()
+    variables = [manager.var(size + level) for level in range(size)]
+    false = manager.false()
 
     def either(level: int, low: Any, high: Any) -> Any:
         return low | (variables[level] & high)
 
-    whole, chooser = family.rebuilt([false, manager.true()], either, progress), false
-    for index, (level, rows, _, high) in enumerate(family.layers):
+    whole = family.rebuilt([false, manager.true()], either, progress)
+    chooser = false
+    for index, (level, rows, _low, high) in enumerate(family.layers):
         progress(index / size)
         made = [false] * rows.start + [variables[level] & whole[node] for node in high.tolist()]
-        for above, _, lows, highs in family.layers[index + 1 :]:
+        for above, _rows, lows, highs in family.layers[index + 1 :]:
             pairs = zip(lows.tolist(), highs.tolist(), strict=True)
             made += [
                 either(above, made[a], made[b]) if max(a, b) >= rows.start else false
                 for a, b in pairs
             ]
         chooser = manager.var(level).ite(made[family.root], chooser)
-    shared, roots = Decisions.of(chooser, whole[1]), np.zeros(size, int)
+    shared = BDD.of(chooser, whole[1])
+    roots = np.zeros(size, int)
     real = len(shared) - len(family.layers)
     roots[shared.level[real:]] = shared.high[real:]
-    return Decisions(shared.level[:real] - size, shared.low[:real], shared.high[:real], 0), roots
+    return BDD(shared.level[:real] - size, shared.low[:real], shared.high[:real], 0), roots
 
 
-def _sums(family: Decisions, failed: Array) -> Array:
+def _sums(family: BDD, failed: Array) -> Array:
     """For each variable, the summed probabilities of the sets that hold it."""
-    below, above, result = (
-        family.chances(failed, np.ones(len(failed))),
-        np.zeros(len(family)),
-        np.zeros(len(failed)),
-    )
+    below = family.probabilities(failed, np.ones(len(failed)))
+    above = np.zeros(len(family))
+    result = np.zeros(len(failed))
     above[family.root] = 1
     for level, rows, low, high in reversed(family.layers):
         result[level] = failed[level] * (above[rows] @ below[high])

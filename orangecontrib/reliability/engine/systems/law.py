@@ -9,9 +9,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import ModelError, ReliabilityError
+from ..i18n import _, ngettext
 from ..laws import Law, numerics
-from ..maintenance.renewal import Availability
-from ..text import counted
 from .tree import FaultTree
 
 _HAZARDS = np.r_[1e-14, 1e-10, 1e-7, 1e-5, np.geomspace(1e-3, 60, 16)]
@@ -22,41 +21,44 @@ class SystemLaw(Law):
 
     def __init__(self, tree: FaultTree) -> None:
         self.tree = tree
-        events = {name: tree.events[name] for name in tree.logic.events}
-        if any(isinstance(event, Availability) for event in events.values()):
+        if tree.has_repairs:
             raise ReliabilityError(
-                "With repairs, the top event comes and goes, so its probability is no law of a "
-                "lifetime."
-            )
-        self._laws = {row: e for row, e in enumerate(events.values()) if isinstance(e, Law)}
-        for name, event in events.items():
-            if isinstance(event, Law) and event.horizon < math.inf:
-                raise ModelError(
-                    [(name, f"“{name}”: its estimate stops where its data end. Use a fitted law.")]
+                _(
+                    "With repairs, the top event comes and goes, so its probability is no law of a "
+                    "lifetime."
                 )
+            )
+        self._laws: dict[int, Law] = {}
+        for row, (name, event) in enumerate(tree.in_use.items()):
+            if event.life is None:
+                continue
+            if event.life.horizon < math.inf:
+                text = _("“{name}”: its estimate stops where its data end. Use a fitted law.")
+                raise ModelError.about([name], text.format(name=name))
+            self._laws[row] = event.life
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
 
     def describe(self) -> str:
-        return f"System of {counted(len(self.tree.logic.events), 'component')}"
+        count = len(self.tree.logic.events)
+        text = ngettext("System of {count:,} component", "System of {count:,} components", count)
+        return text.format(count=count)
 
     def log_sf(self, t: Array) -> Array:
         structure = self.tree.structure()
         if not structure.coherent:
             raise ReliabilityError(
-                "With NOT or XOR gates, the top event's probability is no law of a lifetime."
+                _("With NOT or XOR gates, the top event's probability is no law of a lifetime.")
             )
-        failed, working = structure.chances(*self.tree.event_chances(np.maximum(t, 0)))
+        failed, working = structure.probabilities(*self.tree.event_probabilities(np.maximum(t, 0)))
         values = np.where(failed < 0.5, np.log1p(-np.minimum(failed, 0.5)), np.log(working))
         return np.where(t < 0, 0.0, values.reshape(np.shape(t)))
 
     def log_pdf(self, t: Array) -> Array:
         times = np.maximum(np.ravel(t), 0)
-        slopes, density = (
-            self.tree.structure().birnbaum(*self.tree.event_chances(times)),
-            np.zeros(len(times)),
-        )
+        slopes = self.tree.structure().birnbaum(*self.tree.event_probabilities(times))
+        density = np.zeros(len(times))
         for row, law in self._laws.items():
             density += np.where(slopes[row] > 0, slopes[row] * np.exp(law.log_pdf(times)), 0)
         return np.where(t < 0, -np.inf, np.log(density).reshape(np.shape(t)))
@@ -64,37 +66,34 @@ class SystemLaw(Law):
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """Ages that span the lives of all the components, from 0 on, and H at each."""
-        marks = np.concatenate(
-            [
-                [],
-                *(law.age_at(_HAZARDS) for law in {id(x): x for x in self._laws.values()}.values()),
-            ]
-        )
+        distinct = {id(law): law for law in self._laws.values()}.values()
+        marks = np.concatenate([[], *(law.age_at(_HAZARDS) for law in distinct)])
         marks = np.unique(marks[(marks > 1e-300) & (marks < 1e300)])
-        marks = (
-            marks[np.unique(np.linspace(0, len(marks) - 1, 80).astype(int))]
-            if len(marks)
-            else np.ones(1)
-        )
+        if len(marks):
+            marks = marks[np.unique(np.linspace(0, len(marks) - 1, 80).astype(int))]
+        else:
+            marks = np.ones(1)
         ages = np.unique(np.r_[0, marks, np.geomspace(marks[0], marks[-1], 120)])
         return ages, np.maximum.accumulate(-self.log_sf(ages))
 
     def age_at(self, hazard: Array) -> Array:
         """By secants on Weibull paper, from a table: bisection would take ten times as long."""
-        (ages, hazards), wanted = self._table, np.ravel(hazard)
+        ages, hazards = self._table
+        wanted = np.ravel(hazard)
         above = np.clip(np.searchsorted(hazards, wanted), 2, len(ages) - 1)
-        x0, x1, y0, y1 = (
-            np.log(ages[above - 1]),
-            np.log(ages[above]),
-            np.log(hazards[above - 1] / wanted),
-            np.log(hazards[above] / wanted),
-        )
+        x0 = np.log(ages[above - 1])
+        x1 = np.log(ages[above])
+        y0 = np.log(hazards[above - 1] / wanted)
+        y1 = np.log(hazards[above] / wanted)
         low, high = x0, x1
-        for _ in range(8):
+        for __ in range(8):
             if not (moving := np.isfinite(y0 + y1) & (np.abs(y1) > 1e-13) & (y0 != y1)).any():
                 break
             x = np.where(moving, np.clip(x1 - y1 * (x1 - x0) / (y1 - y0), low, high), x1)
-            x0, y0, x1, y1 = x1, y1, x, np.log(-self.log_sf(np.exp(x)) / wanted)
+            x0 = x1
+            y0 = y1
+            x1 = x
+            y1 = np.log(-self.log_sf(np.exp(x)) / wanted)
         result = np.where(wanted <= hazards[0], 0.0, np.exp(x1))
         if (left := ~(np.abs(y1) < 1e-11) & (wanted > hazards[0])).any():
             never = left & (wanted > self._final_hazard)
@@ -114,17 +113,15 @@ class SystemLaw(Law):
         ages, hazards = self._table
         weights = ages * np.exp(-hazards)
         if weights[-1] > 1e-13 * weights.max():  # a heavy tail
-            return (
-                math.inf
-                if any(law.mean() == math.inf for law in self._laws.values())
-                and weights[-1] > 1e-3 * weights.max()
-                else super()._mean()
-            )
+            endless_part = any(law.mean() == math.inf for law in self._laws.values())
+            if endless_part and weights[-1] > 1e-3 * weights.max():
+                return math.inf
+            return super()._mean()
         knots = ages[: np.max(np.flatnonzero(weights > 1e-15 * weights.max()), initial=0) + 2]
         knots = np.unique(np.r_[0, knots[hazards[: len(knots)] > 1e-12][::3], knots[-1]])
         return float(
             numerics.integrate(
-                lambda x, _: np.exp(self.log_sf(x)),
+                lambda x, _owner: np.exp(self.log_sf(x)),
                 knots,
                 np.zeros(len(knots) - 1, int),
                 np.array([1e-10]),

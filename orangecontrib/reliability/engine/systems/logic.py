@@ -9,6 +9,7 @@ from itertools import filterfalse
 from typing import NamedTuple, TypeVar
 
 from ..errors import ModelError
+from ..i18n import _
 
 KINDS = ("and", "or", "atleast", "xor", "not")
 N = TypeVar("N", bound=Hashable)
@@ -16,7 +17,22 @@ N = TypeVar("N", bound=Hashable)
 
 @dataclass(frozen=True)
 class Gate:
-    """`kind` is one of KINDS. "atleast" occurs when `k` of the inputs do; "xor", an odd number."""
+    """A gate of a fault tree.
+
+    Parameters
+    ----------
+    kind : {"and", "or", "atleast", "xor", "not"}
+        "xor" occurs when an odd number of its inputs do.
+    inputs : sequence of str
+        The names of gates and events.
+    k : int
+        For "atleast", how many of the inputs must occur.
+
+    Examples
+    --------
+    >>> Gate("atleast", ["A", "B", "C"], k=2)
+    Gate(kind='atleast', inputs=('A', 'B', 'C'), k=2)
+    """
 
     kind: str
     inputs: tuple[str, ...]
@@ -49,44 +65,40 @@ def bottom_up(roots: Iterable[N], inputs: Callable[[N], Iterable[N]]) -> Iterato
                 yield current
             elif child in path:
                 loop = [str(name) for name in list(path)[list(path).index(child) :]]
-                shown = " → ".join([*loop[:8], *["…"] * (len(loop) > 8), loop[0]])
-                raise ModelError(
-                    [
-                        (name, f"There is a cycle: {shown}. Remove one of its links.")
-                        for name in loop
-                    ]
-                )
+                shown = loop if len(loop) <= 8 else [*loop[:8], "…"]
+                text = _("There is a cycle: {cycle}. Remove one of its links.")
+                raise ModelError.about(loop, text.format(cycle=" → ".join([*shown, loop[0]])))
             else:
                 path[child] = filterfalse(is_done, inputs(child))
 
 
-def gate_faults(gates: Mapping[str, Gate], events: Collection[str]) -> Iterator[tuple[str, str]]:
+def gate_problems(gates: Mapping[str, Gate], events: Collection[str]) -> Iterator[tuple[str, str]]:
     for name, gate in gates.items():
-        n = len(gate.inputs)
         if name in events:
-            yield name, f"“{name}” is both a gate and an event. Rename one."
-        if gate.kind not in KINDS:
-            yield (
-                name,
-                f"Gate “{name}” is of the unknown kind “{gate.kind}”. Use {', '.join(KINDS)}.",
-            )
-        elif not n:
-            yield name, f"Gate “{name}” has no input. Give it one."
-        elif gate.kind == "not" and n > 1:
-            yield name, f"NOT gate “{name}” has {n} inputs. Keep one."
-        elif gate.kind == "atleast" and not 1 <= gate.k <= n:
-            yield (
-                name,
-                (
-                    f"Gate “{name}” asks for {gate.k} of its inputs, and has {n}. "
-                    f"{'Add inputs, or lower k' if gate.k > n else 'Raise k'}."
-                ),
-            )
+            yield name, _("“{name}” is both a gate and an event. Rename one.").format(name=name)
+        if text := _why_unsound(gate):
+            values = {"kind": gate.kind, "kinds": ", ".join(KINDS), "k": gate.k}
+            yield name, text.format(name=name, count=len(gate.inputs), **values)
         for missing in (i for i in gate.inputs if i not in gates and i not in events):
-            yield (
-                missing,
-                f"“{missing}”, an input of “{name}”, is not defined. Define it, or remove it.",
-            )
+            text = _("“{missing}”, an input of “{name}”, is not defined. Define it, or remove it.")
+            yield missing, text.format(missing=missing, name=name)
+
+
+def _why_unsound(gate: Gate) -> str:
+    """A message with its placeholders still open; "" for a sound gate."""
+    if gate.kind not in KINDS:
+        return _("Gate “{name}” is of the unknown kind “{kind}”. Use {kinds}.")
+    if not gate.inputs:
+        return _("Gate “{name}” has no input. Give it one.")
+    if gate.kind == "not" and len(gate.inputs) > 1:
+        return _("NOT gate “{name}” has {count} inputs. Keep one.")
+    if gate.kind == "atleast" and gate.k > len(gate.inputs):
+        return _(
+            "Gate “{name}” asks for {k} of its inputs, and has {count}. Add inputs, or lower k."
+        )
+    if gate.kind == "atleast" and gate.k < 1:
+        return _("Gate “{name}” asks for {k} of its inputs, and has {count}. Raise k.")
+    return ""
 
 
 @dataclass(frozen=True)
@@ -140,7 +152,9 @@ class Logic:
         uses = Counter(i for n in order for i in nodes[n].inputs)
         first, left, last = _visit_dates(nodes, self.top)
         span = {e: (first[e], last[e]) for e in first if e >= 0}
-        roots, coherent, alone = list[int](), set[int](), set(span)
+        roots = list[int]()
+        coherent = set[int]()
+        alone = set(span)
         for n in order:
             kind, inputs, k = nodes[n]
             low, high = min(span[i][0] for i in inputs), max(span[i][1] for i in inputs)
@@ -177,7 +191,9 @@ def _simplified(gate: Gate, inputs: list[int | bool], node: Callable[..., int]) 
     if 1 < k < len(free):
         return node("atleast", free, k)
     distinct = list(dict.fromkeys(free))
-    return distinct[0] if len(distinct) == 1 else node("or" if k == 1 else "and", distinct)
+    if len(distinct) == 1:
+        return distinct[0]
+    return node("or" if k == 1 else "and", distinct)
 
 
 def _merged(nodes: dict[int, Node], top: int) -> dict[int, Node]:
@@ -198,9 +214,13 @@ def _merged(nodes: dict[int, Node], top: int) -> dict[int, Node]:
 def _visit_dates(nodes: dict[int, Node], top: int) -> tuple[dict[int, int], ...]:
     """When a depth-first walk first meets, leaves and last meets each (Dutuit and Rauzy, 1996)."""
     first: dict[int, int] = {}
-    left, last, stack, date = {}, {}, [(top, False)], 0
+    left = {}
+    last = {}
+    stack = [(top, False)]
+    date = 0
     while stack:
-        (n, leaving), date = stack.pop(), date + 1
+        n, leaving = stack.pop()
+        date = date + 1
         last[n] = date
         if leaving:
             left[n] = date

@@ -11,8 +11,8 @@ from scipy import interpolate, special
 
 from ..arrays import Array
 from ..errors import ReliabilityError
+from ..i18n import N_, _, ngettext
 from ..laws import Constant, Law, Mixture, Truncated
-from ..text import counted
 
 MAX_SPARES = 20
 _HAZARDS = np.r_[np.geomspace(1e-17, 1e-3, 60)[:-1], np.geomspace(1e-3, 600, 340)]
@@ -23,20 +23,40 @@ _WEIGHTS = np.pi * np.cosh(_STEPS) * _NODES * _NODES[::-1] * (_STEPS[1] - _STEPS
 
 
 class Standby(Law):
-    """The units run one after another. Each changeover succeeds with probability `switch`."""
+    """Cold standby: the units run one after another, and do not age while they wait.
+
+    Parameters
+    ----------
+    *laws : Law
+        The life of the first unit, and then of each spare.
+    switch : float
+        The probability that a changeover succeeds.
+
+    Examples
+    --------
+    >>> from orangecontrib.reliability import engine as rel
+    >>> pump = rel.Exponential(rate=0.001)
+    >>> round(rel.Standby(pump, pump, switch=0.9).mean())
+    1900
+    """
 
     def __init__(self, *laws: Law, switch: float = 1.0) -> None:
         if not 2 <= len(laws) <= MAX_SPARES + 1 or not 0 <= switch <= 1:
             raise ReliabilityError(
-                f"Standby needs a unit, 1 to {MAX_SPARES} spares, and a switch probability from 0 "
-                "to 1."
+                _(
+                    "Standby needs a unit, 1 to {max_spares} spares, and a switch probability from "
+                    "0 to 1."
+                ).format(max_spares=MAX_SPARES)
             )
-        self.laws, self.switch = tuple(map(Truncated.of, laws)), switch
+        self.laws = tuple(map(Truncated.of, laws))
+        self.switch = switch
         for law in self.laws:
             if not isinstance(law, Constant) and law.cdf(law.support[0]) > 1e-9:
                 raise ReliabilityError(
-                    "A standby unit's law may not be failed from the start. Use the switch for a "
-                    "failure to start."
+                    _(
+                        "A standby unit's law may not be failed from the start. Use the switch for "
+                        "a failure to start."
+                    )
                 )
         # The group lasts as long as its first k units, if the k-th changeover is the one to fail.
         shares = [switch**k * (1 - switch if k < len(laws) - 1 else 1) for k in range(len(laws))]
@@ -51,7 +71,9 @@ class Standby(Law):
         return f"<{self.describe()}>"
 
     def describe(self) -> str:
-        return f"{self.laws[0].describe()} with {counted(len(self.laws) - 1, 'cold spare')}"
+        count = len(self.laws) - 1
+        text = ngettext("{law} with {count} cold spare", "{law} with {count} cold spares", count)
+        return text.format(law=self.laws[0].describe(), count=count)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -80,14 +102,19 @@ class _Sum(Law):
     """Two lives end to end: tabulated on Weibull paper, where it is nearly straight."""
 
     def __init__(self, first: Law, rest: Law) -> None:
-        self._first, self._rest, self._total = first, rest, first.mean() + rest.mean()
+        self._first = first
+        self._rest = rest
+        self._total = first.mean() + rest.mean()
 
     def describe(self) -> str:
-        return f"{self._first.describe()}, then {self._rest.describe()}"
+        return N_("{first}, then {rest}").format(
+            first=self._first.describe(), rest=self._rest.describe()
+        )
 
     @property
     def support(self) -> tuple[float, float]:
-        (a, b), (c, d) = self._first.support, self._rest.support
+        a, b = self._first.support
+        c, d = self._rest.support
         return a + c, b + d
 
     def _mean(self) -> float:
@@ -95,32 +122,34 @@ class _Sum(Law):
 
     def _hazard_at(self, t: Array) -> Array:
         """H, from integrals over the halves in which each life is the shorter one."""
-        a, b = self._first, self._rest
-        (a0, _), (b0, _) = a.support, b.support
+        a = self._first
+        b = self._rest
+        a0 = a.support[0]
+        b0 = b.support[0]
         half = np.maximum(t - a0 - b0, 0) / 2
         hazards = -a.log_sf(a0 + half), -b.log_sf(b0 + half)
-        failed, working = (
-            -np.expm1(-hazards[0]) * np.expm1(-hazards[1]),
-            np.exp(-hazards[0] - hazards[1]),
-        )
+        failed = -np.expm1(-hazards[0]) * np.expm1(-hazards[1])
+        working = np.exp(-hazards[0] - hazards[1])
         for one, other, hazard in ((a, b, hazards[0]), (b, a, hazards[1])):
             reach = np.minimum(hazard, 700)[:, None]
             weights = reach * _WEIGHTS * np.exp(-reach * _NODES)
             log_sf = other.log_sf(t[:, None] - one.age_at(reach * _NODES))
             failed = failed - (weights * np.expm1(log_sf)).sum(axis=1)
             working = working + (weights * np.exp(log_sf)).sum(axis=1)
-        failed, working = np.where(t < a0 + b0, 0, failed), np.where(t < a0 + b0, 1, working)
+        failed = np.where(t < a0 + b0, 0, failed)
+        working = np.where(t < a0 + b0, 1, working)
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(working))
 
     @cached_property
     def _paper(self) -> tuple[Array, Array]:
         """x = ln(t - start) and y = ln H, both increasing."""
-        start, own = self.support[0], self._first.age_at(_HAZARDS)
+        start = self.support[0]
+        own = self._first.age_at(_HAZARDS)
         ages = own + self._rest.age_at(_HAZARDS)
         ages = np.r_[ages, ages.max() * (1 + 1e-9), ages.min() * (1 + 1e-9)]
         ages = np.unique(ages[(ages > start) & (ages < 1e300)])
         x, y = np.log(ages - start), np.log(np.clip(self._hazard_at(ages), 0, 1e4))
-        for _ in range(12):  # fill in where H leaps, as between the two lives of a narrow law
+        for __ in range(12):  # fill in where H leaps, as between the two lives of a narrow law
             if not len(
                 gaps := np.flatnonzero(
                     (np.diff(y) > np.where(y[1:] > -8, 0.05, 0.15)) & (y[1:] > -25) & (y[:-1] < 3)
@@ -128,11 +157,9 @@ class _Sum(Law):
             ):
                 break
             middle = (x[gaps] + x[gaps + 1]) / 2
-            x, y = (
-                np.insert(x, gaps + 1, middle),
-                np.insert(
-                    y, gaps + 1, np.log(np.clip(self._hazard_at(start + np.exp(middle)), 0, 1e4))
-                ),
+            x = np.insert(x, gaps + 1, middle)
+            y = np.insert(
+                y, gaps + 1, np.log(np.clip(self._hazard_at(start + np.exp(middle)), 0, 1e4))
             )
         x, y = x[y > -700], np.maximum.accumulate(y[y > -700])
         kept = np.diff(x, prepend=-np.inf) > 1e-10
@@ -174,10 +201,12 @@ class _Sum(Law):
         return np.where(t >= self.support[1], -np.inf, self.log_hazard(t) + self.log_sf(t))
 
     def age_at(self, hazard: Array) -> Array:
-        (xs, ys), wanted = self._paper, np.log(hazard)
-        x, above = np.interp(wanted, ys, xs), np.searchsorted(ys, wanted)
+        xs, ys = self._paper
+        wanted = np.log(hazard)
+        x = np.interp(wanted, ys, xs)
+        above = np.searchsorted(ys, wanted)
         low, high = np.r_[-745, xs][above], np.r_[xs, 709][above]
-        for _ in range(3):
+        for __ in range(3):
             y, slope = self._along(x)
             x = np.clip(x - np.nan_to_num((y - wanted) / np.maximum(slope, 1e-9)), low, high)
         start, end = self.support

@@ -46,7 +46,8 @@ class Unknown(str):
 #: None is an empty or missing cell, and a str is any other text.
 Cell = Number | Class | Date | str | None
 
-_ZERO, _ENDLESS = Number(0.0, 0.0), Number(math.inf, math.inf)
+_ZERO = Number(0.0, 0.0)
+_ENDLESS = Number(math.inf, math.inf)
 _FIRST_DAY = dt.date(1900, 1, 1).toordinal()
 _INVISIBLE = {
     **dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u2007\u3000\n\r\t"), " "),
@@ -252,13 +253,15 @@ def _class(text: str) -> Class | None:
 
 
 def _date(text: str) -> Date | None:
-    time, zone = dt.timedelta(), None
+    time = dt.timedelta()
+    zone = None
     if found := _TIME_OF_DAY.search(text):
         hours, minutes, seconds = (float((g or "0").replace(",", ".")) for g in found.groups()[:3])
         if hours > 24 or minutes > 59 or seconds >= 61:
             return None
         hours = hours % 12 + 12 * (found[4] == "pm") if found[4] else hours
-        time, text = dt.timedelta(0, 3600 * hours + 60 * minutes + seconds), text[: found.start()]
+        time = dt.timedelta(0, 3600 * hours + 60 * minutes + seconds)
+        text = text[: found.start()]
         if found[5] in _ZONES:
             zone = dt.timezone(dt.timedelta(hours=_ZONES[found[5]]))
         elif (offset := found[5]) and offset[0] in "+-" and int(offset[1:3]) < 20:

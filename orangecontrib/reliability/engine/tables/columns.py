@@ -37,7 +37,8 @@ class _Raw:
     """A column of cells of any type. Each distinct cell is parsed once, and only if need be."""
 
     def __init__(self, name: str, values: pd.Series, progress: Progress) -> None:
-        self.values, self._progress = values, progress
+        self.values = values
+        self._progress = progress
         self.codes, distinct = pd.factorize(values)
         self.distinct = np.asarray(distinct, dtype=object)
         filled = self.codes[self.codes >= 0]
@@ -108,8 +109,12 @@ class _Raw:
         votes: Counter[str] = Counter()
         if self.kind == "number":
             for n in self.numbers:
-                if n.point != n.comma:
-                    votes["," if math.isnan(n.point) else "." if math.isnan(n.comma) else "?."] += 1
+                if math.isnan(n.point):
+                    votes[","] += 1
+                elif math.isnan(n.comma):
+                    votes["."] += 1
+                elif n.point != n.comma:
+                    votes["?."] += 1
         elif self.kind == "date":
             found = self.readings[0]
             real = ~dates.placeholders(found.dmy) & ~dates.placeholders(found.mdy)
@@ -122,7 +127,7 @@ class _Raw:
         return votes
 
     def spread(self, values: Sequence | Array, missing: object) -> Array:
-        """One value a distinct cell, to one a row."""
+        """One value per distinct cell, to one a row."""
         return np.append(np.asarray(values), np.asarray([missing]))[self.codes]
 
 
@@ -211,7 +216,9 @@ class _Builder:
     def __init__(
         self, rows: pd.Index, options: ReadOptions, found: ReadOptions, votes: Counter[str]
     ) -> None:
-        self.rows, self.options, self.votes = rows, options, votes
+        self.rows = rows
+        self.options = options
+        self.votes = votes
         self.columns: dict[str, Any] = {}
         self.sheet = Sheet(pd.DataFrame(), found)
         #: By the columns that came already parsed.
@@ -393,7 +400,8 @@ class _Builder:
         self._strays(name, raw, stray)
         if any(n.money for n in raw.numbers):
             self.sheet.money.add(name)
-        self.clocks += [name] * (2 * sum(n.unit == "h" for n in raw.numbers) > len(raw.numbers))
+        if 2 * sum(n.unit == "h" for n in raw.numbers) > len(raw.numbers):
+            self.clocks.append(name)
         if (upper > lower).any():
             codes = raw.spread(np.where(unread, -1, upper == lower), -1)
             self.sheet.marks[name] = self.add(
@@ -407,7 +415,9 @@ class _Builder:
     def _evident(self, raw: _Raw, a: str, b: str) -> str | None:
         """What the column's own cells prove, or else the other columns'."""
         votes = next((v for v in (raw.votes, self.votes) if v[a] != v[b]), None)
-        return None if votes is None else a if votes[a] > votes[b] else b
+        if votes is None:
+            return None
+        return a if votes[a] > votes[b] else b
 
     def _decimal(self, name: str, raw: _Raw) -> str:
         mark = self.options.decimal or self._evident(raw, ".", ",") or self.sheet.decided.decimal
@@ -432,8 +442,10 @@ class _Builder:
         taken, other = (unsure[0].point, unsure[0].comma)[:: 1 if mark == "." else -1]
         example = f"{min(taken, other, key=abs):.3f}".replace(".", written)
         self.sheet.doubts.append(
-            f"In “{name}”, {example} is ambiguous: it was read as {number(taken, 7)}, not "
-            f"{number(other, 7)}. Set the decimal mark to confirm or change this."
+            _(
+                "In “{name}”, {example} is ambiguous: it was read as {taken}, not {other}. Set the "
+                "decimal mark to confirm or change this."
+            ).format(name=name, example=example, taken=number(taken, 7), other=number(other, 7))
         )
         return mark
 
@@ -455,7 +467,8 @@ _NO_LABEL = {word for word in words.UNKNOWN if word[0] == "#"} | {"n/a", "nan", 
 
 
 def unique_name(name: str, taken: Container[str]) -> str:
-    result, copy = name, 1
+    result = name
+    copy = 1
     while result in taken:
         result = f"{name} ({(copy := copy + 1)})"
     return result

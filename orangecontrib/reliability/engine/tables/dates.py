@@ -114,7 +114,8 @@ def _parsed(cells: Array, shape: re.Pattern[str], form: str) -> Array:
 
 def _numeric(cells: Array) -> tuple[Array, Array]:
     """Dates such as 31/01/2024 8:00, with the day first and with the month first."""
-    days, times = [], []
+    days = []
+    times = []
     for cell in cells:
         day, _, time = cell.partition(" ") if type(cell) is str else ("", "", "")
         days.append(day)

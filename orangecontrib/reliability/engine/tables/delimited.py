@@ -13,6 +13,7 @@ import chardet
 import pandas as pd
 
 from ..errors import ReliabilityError
+from ..i18n import N_, _, sentences
 from ..units import known_unit
 from .cells import Class, Date, Number, parse
 from .fixed_dates import fixed_dates, template_of
@@ -34,7 +35,7 @@ _CLASSES = [
 #: Room for the cells of a row whose text holds the separator.
 _SPARE_CELLS = 6
 _HEAD_CHARACTERS = 200_000
-_SAVE_AS = "Save the table as .xlsx or .csv from a spreadsheet."
+_SAVE_AS = N_("Save the table as .xlsx or .csv from a spreadsheet.")
 
 
 def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
@@ -44,20 +45,26 @@ def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
     try:
         text = raw.decode(name, errors="strict" if wide or encoding == "utf-8" else "replace")
     except LookupError:
-        raise ReliabilityError(f"Unknown encoding “{name}”. Try utf-8 or cp1252.") from None
+        raise ReliabilityError(
+            _("Unknown encoding “{name}”. Try utf-8 or cp1252.").format(name=name)
+        ) from None
     except UnicodeError:
         raise ReliabilityError(
-            f"The file is cut short, or is not in {name}. Choose another encoding, or save it "
-            "again."
+            _(
+                "The file is cut short, or is not in {name}. Choose another encoding, or save it "
+                "again."
+            ).format(name=name)
         ) from None
     start = text[:4000]
     if (
         "\0" in start.rstrip("\0")
         or len(re.findall("[\x01-\x08\x0e-\x19]", start)) > len(start) / 100
     ):
-        raise ReliabilityError(f"This is neither text nor a workbook. {_SAVE_AS}")
+        raise ReliabilityError(sentences(_("This is neither text nor a workbook."), _SAVE_AS))
     if re.match(r"\W*?(<(\?xml|!doctype|html|table)|\{\\rtf|\[?\s*\{\s*\")", start, re.IGNORECASE):
-        raise ReliabilityError(f"This is a web page, XML, JSON or RTF, and not a table. {_SAVE_AS}")
+        raise ReliabilityError(
+            sentences(_("This is a web page, XML, JSON or RTF, and not a table."), _SAVE_AS)
+        )
     return text.lstrip("\ufeff").rstrip("\0\x1a"), name
 
 
@@ -191,15 +198,19 @@ class Delimited:
 
     def too_many_cells(self, row: int) -> ReliabilityError:
         return ReliabilityError(
-            f"Row {row} has more cells than the header: a value may contain the separator "
-            f"({SEPARATORS[self.separator]}). Put it in quotes, or choose another separator."
+            _(
+                "Row {row} has more cells than the header: a value may contain the separator "
+                "({separators}). Put it in quotes, or choose another separator."
+            ).format(row=row, separators=SEPARATORS[self.separator])
         )
 
     @staticmethod
     def _open_quote(row: int) -> ReliabilityError:
         return ReliabilityError(
-            f"A quotation mark near row {row} is never closed: the file may be cut short. "
-            "Close it, or save the file again."
+            _(
+                "A quotation mark near row {row} is never closed: the file may be cut short. Close "
+                "it, or save the file again."
+            ).format(row=row)
         )
 
     def _separator(self, lines: list[str]) -> str:
@@ -234,14 +245,18 @@ class Delimited:
                 return ","
         if not header and len(values) > 3 and all(v[-2:] in (",0", ",1") for v in values):
             self.doubts.append(
-                f"“{values[0]}” is ambiguous: it was read as two columns, and not as one decimal "
-                "number. Set the separator to confirm or change this."
+                _(
+                    "“{values}” is ambiguous: it was read as two columns, and not as one decimal "
+                    "number. Set the separator to confirm or change this."
+                ).format(values=values[0])
             )
             return ","
         if all(re.fullmatch(r"\d+ \d{3}", value) for value in values):
             self.doubts.append(
-                f"“{values[0]}” is ambiguous: it was read as one number, and not as two columns. "
-                "Set the separator to confirm or change this."
+                _(
+                    "“{values}” is ambiguous: it was read as one number, and not as two columns. "
+                    "Set the separator to confirm or change this."
+                ).format(values=values[0])
             )
         return ""
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import name_rows
+from ..i18n import ngettext
 from ..text import fold
 from ..units import known_unit
 from . import words
@@ -202,10 +203,12 @@ def _names(header: list[list[str]], width: int) -> tuple[list[str], list[str]]:
         units = [known_unit(cell.strip("()[] ")) or "" for cell in header.pop()]
     names = header.pop() if header else [""] * width
     for row in reversed(header):
-        merged, span = [], ""
+        merged = []
+        span = ""
         for upper, lower in zip(row, names, strict=True):
             merged.append(f"{upper or (span if lower else '')} {lower}".strip())
-            span = (upper if lower else "") if upper else span
+            if upper:
+                span = upper if lower else ""
         names = merged
     return [" ".join(name.lstrip("#").split()) or name for name in names], units
 
@@ -216,25 +219,21 @@ def without_extras(
     """Leave out empty rows, repeated headers, totals and footnotes. Name all but the empty."""
     if len(empty := _empty_rows(body)):
         body = body.drop(index=empty)
-    dropped: dict[str, list[int]] = {"repeats the header": [], "is a total": [], "is a note": []}
+    dropped: dict[str, list[int]] = {"header": [], "total": [], "note": []}
     for c in (c for c in layout.value_columns[:1] if body[c].dtype == object):
         # Within the data, only a word in a column of values can mark a row as something else.
         cells = body[c]
         labels = [v for v in cells.unique() if isinstance(v, str) and v.lstrip()[:1].isalpha()]
-        dropped["repeats the header"] += list(
+        dropped["header"] += list(
             cells.index[cells.isin([v for v in labels if v.strip() == layout.names[c]])]
         )
         if drop_totals:
             totals = [v for v in labels if words.is_total(v) and v.strip() != layout.names[c]]
-            dropped["is a total"] += list(cells.index[cells.isin(totals)])
+            dropped["total"] += list(cells.index[cells.isin(totals)])
     if drop_totals:
         for row, why in _footer(body, layout):
-            dropped[why] += [] if row in dropped["is a total"] else [row]
-    notes = [
-        f"Left out {name_rows(sorted(rows))}: {'it' if len(rows) == 1 else 'each'} {why}."
-        for why, rows in dropped.items()
-        if rows
-    ]
+            dropped[why] += [] if row in dropped["total"] else [row]
+    notes = [_left_out(why, sorted(rows)) for why, rows in dropped.items() if rows]
     gone = [row for rows in dropped.values() for row in rows]
     return (body.drop(index=gone) if gone else body), notes
 
@@ -265,12 +264,12 @@ def _footer(body: pd.DataFrame, layout: Layout) -> list[tuple[int, str]]:
         labels = {c: v for c, v in cells.items() if isinstance(parse(v), str)}
         totals = [c for c, v in labels.items() if words.is_total(v)]
         if totals and not (body[totals[0]].iloc[:position] == labels[totals[0]]).any():
-            found.append((row, "is a total"))
+            found.append((row, "total"))
         elif len(cells) == len(labels) == 1 and _is_note(body, position, *labels.values()):
-            found.append((row, "is a note"))
+            found.append((row, "note"))
         else:
             if not found and not labels and _sums_up(body, position, cells):
-                found.append((row, "is a total"))
+                found.append((row, "total"))
             break
     return found
 
@@ -293,3 +292,21 @@ def _sums_up(body: pd.DataFrame, position: int, cells: dict[int, Any]) -> bool:
             if not np.isclose(parts.sum(axis=0), total[:2], rtol=1e-6, atol=0).any():
                 return False
     return True
+
+
+def _left_out(why: str, rows: list[int]) -> str:
+    if why == "header":
+        text = ngettext(
+            "Left out {rows}: it repeats the header.",
+            "Left out {rows}: each repeats the header.",
+            len(rows),
+        )
+    elif why == "total":
+        text = ngettext(
+            "Left out {rows}: it is a total.", "Left out {rows}: each is a total.", len(rows)
+        )
+    else:
+        text = ngettext(
+            "Left out {rows}: it is a note.", "Left out {rows}: each is a note.", len(rows)
+        )
+    return text.format(rows=name_rows(rows))

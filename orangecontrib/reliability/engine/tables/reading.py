@@ -33,10 +33,30 @@ _SMALL = 5000  # lines; more than this go through pandas' compiled parser
 def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     """Read a text file, workbook or MATLAB file into numeric, date and text columns.
 
-    Whatever was ambiguous, unreadable or left out is told in a ReliabilityWarning. The options
-    are `sheet`, `encoding`, `separator`, `decimal`, `date_order` ("dmy" or "mdy"), `skip_rows`,
-    `header_rows`, `drop_totals` and `drop_hidden`.
-    `frame.attrs["units"]` holds the units that the file states.
+    Parameters
+    ----------
+    path : str or path
+    **options
+        `sheet`, `encoding`, `separator`, `decimal`, `date_order` ("dmy" or "mdy"), `skip_rows`,
+        `header_rows`, `drop_totals` and `drop_hidden`. What is not given is worked out.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs["units"]`` holds the units that the file states.
+
+    Warns
+    -----
+    ReliabilityWarning
+        For whatever was ambiguous, unreadable or left out.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     size = Path(folder, "lives.csv").write_text("Pompe;Heures\\nP1;120,5\\nP2;98")
+    ...     read_table(f"{folder}/lives.csv")["Heures"].tolist()
+    [120.5, 98.0]
     """
     sheet = read_file(path, ReadOptions(**options))
     for remark in sheet.remarks():
@@ -63,12 +83,16 @@ def read_sheets(
     try:
         if not path.is_file():
             raise ReliabilityError(
-                f"The file “{path.name}” was not found in {path.parent}. Choose it again."
+                _("The file “{name}” was not found in {parent}. Choose it again.").format(
+                    name=path.name, parent=path.parent
+                )
             )
         if path.stat().st_size > MAX_BYTES:
             raise ReliabilityError(
-                f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. "
-                "Keep only the rows and columns that you need."
+                _(
+                    "The file is larger than the limit of {max_bytes} MB. Keep only the rows and "
+                    "columns that you need."
+                ).format(max_bytes=MAX_BYTES // 10**6)
             )
         with path.open("rb") as stream:
             start = stream.read(8)
@@ -82,24 +106,30 @@ def read_sheets(
             (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"\x80\x04", b"\x80\x05")
         ):
             raise ReliabilityError(
-                "This is a document, picture or archive, and not a table. "
-                "Save the table as .xlsx or .csv from a spreadsheet."
+                _(
+                    "This is a document, picture or archive, and not a table. Save the table as "
+                    ".xlsx or .csv from a spreadsheet."
+                )
             )
         text, encoding = decode(path.read_bytes(), options.encoding)
     except OSError as error:
         raise ReliabilityError(
-            f"The file “{path.name}” cannot be opened ({error.strerror}). "
-            "Close it in other programs, and check your right to read it."
+            _(
+                "The file “{name}” cannot be opened ({strerror}). Close it in other programs, and "
+                "check your right to read it."
+            ).format(name=path.name, strerror=error.strerror)
         ) from None
     sheet = read_text(text, options, progress)
     sheet.decided = replace(sheet.decided, encoding=encoding)
     if options.encoding is None and not encoding.startswith(("utf", "cp1252")):
         sheet.doubts.append(
-            f"The encoding was guessed to be {encoding}. Set it if letters look wrong."
+            _("The encoding was guessed to be {encoding}. Set it if letters look wrong.").format(
+                encoding=encoding
+            )
         )
     elif "\ufffd" in text:
         sheet.doubts.append(
-            "Some letters could not be read, and show as “\ufffd”. Try another encoding."
+            _("Some letters could not be read, and show as “�”. Try another encoding.")
         )
     del text
     yield sheet
@@ -219,7 +249,9 @@ def read_text(
     if lines > 2 and last.strip() and sheet.rows[-1] == body.index[-1]:
         if last.count(source.mark) + 1 < min(len(row) for row in rows[layout.first : -1] or [[]]):
             sheet.doubts.append(
-                f"Row {sheet.rows[-1]} stops early: the file may be cut short. Check its end."
+                _("Row {rows} stops early: the file may be cut short. Check its end.").format(
+                    rows=sheet.rows[-1]
+                )
             )
     return sheet
 
@@ -259,7 +291,7 @@ def read_grid(
     layout = find_layout(grid[: HEAD_ROWS + (options.skip_rows or 0)], options)
     sheet = _finished(_body(grid, layout), layout, options, found, progress)
     if sideways:
-        sheet.notes.append("The values run along a line: each was given a row.")
+        sheet.notes.append(_("The values run along a line: each was given a row."))
     return sheet
 
 
@@ -274,7 +306,7 @@ def read_frame(
     With `rows`, the numbers that they had in their file, the rows are known to be data: all stay.
     """
     if frame.empty:
-        raise ReliabilityError("The table is empty. Give at least one row and one column.")
+        raise ReliabilityError(_("The table is empty. Give at least one row and one column."))
     body = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(
         range(1, len(frame) + 1) if rows is None else rows
     )
@@ -306,7 +338,7 @@ def _finished(
     body, notes = without_extras(body, layout, options.drop_totals)
     if body.empty:
         raise ReliabilityError(
-            "No rows of data were found. Check the file, its sheet and the rows skipped."
+            _("No rows of data were found. Check the file, its sheet and the rows skipped.")
         )
     sheet = _typed(body, layout, options, found, progress)
     sheet.notes += notes
@@ -321,6 +353,7 @@ def _typed(
     for c, name, unit in zip_longest(body.columns, layout.names, layout.units, fillvalue=""):
         if name or any(map(label_of, body[c].dropna())):
             name = unique_name(name or f"Column {len(columns) + 1}", columns)
-            columns[name], units[name] = body[c], unit
+            columns[name] = body[c]
+            units[name] = unit
     found = replace(found, skip_rows=layout.skip_rows, header_rows=layout.header_rows)
     return typed_sheet(pd.DataFrame(columns, copy=False), units, options, found, progress)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import ReliabilityError, check_choice, name_rows
-from ..i18n import _
+from ..i18n import N_, _
 from . import words
 
 MAX_ROWS = 5_000_000
@@ -19,24 +19,24 @@ MAX_CELLS = 60_000_000
 MAX_BYTES = 600_000_000
 
 SEPARATORS = {
-    ",": "comma",
-    ";": "semicolon",
-    "\t": "tab",
-    "|": "vertical bar",
-    " ": "spaces",
-    "": "none",
+    ",": N_("comma"),
+    ";": N_("semicolon"),
+    "\t": N_("tab"),
+    "|": N_("vertical bar"),
+    " ": N_("spaces"),
+    "": N_("none"),
 }
-DECIMALS = {".": "point", ",": "comma"}
-DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
+DECIMALS = {".": N_("point"), ",": N_("comma")}
+DATE_ORDERS = {"dmy": N_("day first"), "mdy": N_("month first")}
 ENCODINGS = {
-    "utf-8": "UTF-8",
-    "utf-16": "UTF-16",
-    "cp1252": "Windows, Western",
-    "cp1250": "Windows, Central European",
-    "cp1251": "Windows, Cyrillic",
-    "cp1256": "Windows, Arabic",
-    "cp850": "MS-DOS",
-    "mac_roman": "Macintosh",
+    "utf-8": N_("UTF-8"),
+    "utf-16": N_("UTF-16"),
+    "cp1252": N_("Windows, Western"),
+    "cp1250": N_("Windows, Central European"),
+    "cp1251": N_("Windows, Cyrillic"),
+    "cp1256": N_("Windows, Arabic"),
+    "cp850": N_("MS-DOS"),
+    "mac_roman": N_("Macintosh"),
 }
 
 
@@ -60,15 +60,15 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for what, value, choices in [
-            ("separator", self.separator, SEPARATORS),
-            ("decimal mark", self.decimal, DECIMALS),
-            ("date order", self.date_order, DATE_ORDERS),
+            (_("separator"), self.separator, SEPARATORS),
+            (_("decimal mark"), self.decimal, DECIMALS),
+            (_("date order"), self.date_order, DATE_ORDERS),
         ]:
             if value is not None:
                 check_choice(what, value, tuple(choices))
         for count in (self.skip_rows, self.header_rows):
             if count is not None and not (isinstance(count, int) and 0 <= count <= 1000):
-                raise ReliabilityError("The rows to skip and the header rows must be 0 to 1000.")
+                raise ReliabilityError(_("The rows to skip and the header rows must be 0 to 1000."))
 
 
 @dataclass
@@ -115,7 +115,9 @@ class Sheet:
 
     def column(self, name: str) -> pd.Series:
         if name not in self.frame.columns:
-            raise ReliabilityError(f"The data have no column “{name}”. Choose another column.")
+            raise ReliabilityError(
+                _("The data have no column “{name}”. Choose another column.").format(name=name)
+            )
         return self.frame[name]
 
     def is_stray(self, name: str) -> Array:
@@ -126,9 +128,8 @@ class Sheet:
     def stray_remark(self, name: str) -> str:
         cells = self.strays[name]
         example = str(cells.iloc[0])[:40]
-        return (
-            f"“{name}” is not a {self.kind(name)} in {name_rows(cells.index.to_numpy())} "
-            f"(“{example}”). Correct the cell."
+        return _("“{name}” is not a {kind} in {rows} (“{example}”). Correct the cell.").format(
+            name=name, kind=self.kind(name), rows=name_rows(cells.index.to_numpy()), example=example
         )
 
     def is_unknown(self, name: str) -> Array:
@@ -160,6 +161,14 @@ def unsure_dates_remark(column: str) -> str:
 def check_size(rows: int, columns: int) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise ReliabilityError(
-            f"The table has {rows:,} rows and {columns:,} columns. The limits are {MAX_ROWS:,} "
-            f"rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. Keep only what you need."
+            _(
+                "The table has {rows:,} rows and {columns:,} columns. The limits are {max_rows:,} "
+                "rows, {max_columns:,} columns and {max_cells:,} cells. Keep only what you need."
+            ).format(
+                rows=rows,
+                columns=columns,
+                max_rows=MAX_ROWS,
+                max_columns=MAX_COLUMNS,
+                max_cells=MAX_CELLS,
+            )
         )

@@ -8,6 +8,7 @@ import re
 import numpy as np
 
 from ..errors import ReliabilityError
+from ..i18n import _
 from .cells import Date, Number, parse
 
 
@@ -17,15 +18,25 @@ def typed_number(text: str, what: str, unit: str = "") -> float:
         return typed_number(text.split("/")[0], what) / divisor
     cell = parse(text)
     if not isinstance(cell, Number):
-        raise ReliabilityError(f"The {what}, “{text}”, is not a number. Write it as 1500 or 2.5.")
+        raise ReliabilityError(
+            _("The {what}, “{text}”, is not a number. Write it as 1500 or 2.5.").format(
+                what=what, text=text
+            )
+        )
     if cell.unit not in ("", unit) or cell.running:
-        raise ReliabilityError(f"Write the {what} as a bare number, and not as “{text}”.")
+        raise ReliabilityError(
+            _("Write the {what} as a bare number, and not as “{text}”.").format(
+                what=what, text=text
+            )
+        )
     if abs(cell.comma) < abs(cell.point):
         raise ReliabilityError(
-            f"The {what}, “{text}”, is ambiguous. Write {cell.point:g} or {cell.comma:g}."
+            _("The {what}, “{text}”, is ambiguous. Write {point:g} or {comma:g}.").format(
+                what=what, text=text, point=cell.point, comma=cell.comma
+            )
         )
     if np.isinf(cell[:2]).any():
-        raise ReliabilityError(f"The {what} must be a finite number.")
+        raise ReliabilityError(_("The {what} must be a finite number.").format(what=what))
     return float(cell.comma if np.isnan(cell.point) else cell.point)
 
 
@@ -40,7 +51,9 @@ def typed_moment(text: str, what: str, order: str | None, whole_day: bool = Fals
     )
     if moment is None:
         raise ReliabilityError(
-            f"The {what}, “{text}”, is not a date. Write it as 2024-12-31 18:00."
+            _("The {what}, “{text}”, is not a date. Write it as 2024-12-31 18:00.").format(
+                what=what, text=text
+            )
         )
     seconds = moment.replace(tzinfo=dt.UTC).timestamp()
     return seconds + 86400 if whole_day and is_day_alone(text) else seconds

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ReliabilityError
+from ..i18n import _
 from .hidden_cells import column_number, extras_of
 from .sheet import MAX_BYTES, MAX_CELLS, check_size
 
@@ -45,8 +46,10 @@ def _damage_reported(what: str) -> Iterator[None]:
         raise
     except BaseException as error:  # a panic in the compiled reader is not an Exception
         raise ReliabilityError(
-            f"This file cannot be read as {what}: it is cut short, damaged, protected by a "
-            "password or of another type. Open it in its own program and save it again."
+            _(
+                "This file cannot be read as {what}: it is cut short, damaged, protected by a "
+                "password or of another type. Open it in its own program and save it again."
+            ).format(what=what)
         ) from error
 
 
@@ -54,7 +57,7 @@ def read_workbook(path: Path, sheet: str | None) -> Iterator[Page]:
     """Yield one sheet by name, or else each visible sheet that holds anything."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with _damage_reported("a workbook"), path.open("rb") as stream:
+    with _damage_reported(_("a workbook")), path.open("rb") as stream:
         if zipfile.is_zipfile(stream):
             _check_unpacked_size(zipfile.ZipFile(stream))
         stream.seek(0)
@@ -63,7 +66,7 @@ def read_workbook(path: Path, sheet: str | None) -> Iterator[Page]:
     names = tuple(s.name for s in sheets)
     shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
     for name in shown if sheet is None else [_chosen("sheet", sheet, names)]:
-        with _damage_reported("a workbook"):
+        with _damage_reported(_("a workbook")):
             page = _page(path, book.get_sheet_by_name(name), names)
         if page.cells:
             yield page
@@ -80,7 +83,7 @@ def _page(path: Path, sheet: Any, names: tuple[str, ...]) -> Page:
         if row < len(page.cells) and column <= len(page.cells[row]):
             page.cells[row][column : column + 1] = [text]
     page.hidden_rows = [row + 1 for row in extras.hidden_rows]
-    for (top, left), (bottom, _) in [*(sheet.merged_cell_ranges or ()), *extras.merged]:
+    for (top, left), (bottom, __) in [*(sheet.merged_cell_ranges or ()), *extras.merged]:
         if bottom > top:
             page.merged.append((top, bottom, left))
     return page
@@ -89,8 +92,10 @@ def _page(path: Path, sheet: Any, names: tuple[str, ...]) -> Page:
 def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     if sum(item.file_size for item in archive.infolist()) > 2 * MAX_BYTES:
         raise ReliabilityError(
-            f"The workbook unpacks to more than {2 * MAX_BYTES // 10**6:,} MB. "
-            "Save the sheet that you need as .csv."
+            _(
+                "The workbook unpacks to more than {max_bytes:,} MB. Save the sheet that you need "
+                "as .csv."
+            ).format(max_bytes=2 * MAX_BYTES // 10**6)
         )
     for name in (n for n in archive.namelist() if re.match(r"xl/worksheets/[^/]+\.xml$", n)):
         with archive.open(name) as page:
@@ -99,8 +104,10 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
             columns = column_number(corner[1])
             if int(corner[2]) * columns > MAX_CELLS:
                 raise ReliabilityError(
-                    f"A sheet reaches cell {(corner[1] + corner[2]).decode()}, past the limit of "
-                    f"{MAX_CELLS:,} cells. Copy the table into a new workbook."
+                    _(
+                        "A sheet reaches cell {decode}, past the limit of {max_cells:,} cells. "
+                        "Copy the table into a new workbook."
+                    ).format(decode=(corner[1] + corner[2]).decode(), max_cells=MAX_CELLS)
                 )
 
 
@@ -111,10 +118,12 @@ def read_matlab(path: Path, variable: str | None) -> Page:
     with path.open("rb") as stream:
         if stream.read(10) == b"MATLAB 7.3":
             raise ReliabilityError(
-                "MATLAB files of version 7.3 cannot be read. In MATLAB, save it again with "
-                "save('name.mat', '-v7')."
+                _(
+                    "MATLAB files of version 7.3 cannot be read. In MATLAB, save it again with "
+                    "save('name.mat', '-v7')."
+                )
             )
-    with _damage_reported("a MATLAB file"):
+    with _damage_reported(_("a MATLAB file")):
         listed = whosmat(path, appendmat=False)
         usable = {
             n: shape
@@ -123,8 +132,10 @@ def read_matlab(path: Path, variable: str | None) -> Page:
         }
         if not usable:
             raise ReliabilityError(
-                "The MATLAB file holds no vector, matrix or structure. Convert a table with "
-                "table2array, and save it again."
+                _(
+                    "The MATLAB file holds no vector, matrix or structure. Convert a table with "
+                    "table2array, and save it again."
+                )
             )
         names = tuple(usable)
         name = _chosen("variable", variable or max(names, key=lambda n: np.prod(usable[n])), names)
@@ -138,7 +149,9 @@ def read_matlab(path: Path, variable: str | None) -> Page:
         array = np.atleast_1d(np.asarray(value, dtype=object if isinstance(value, list) else None))
         if array.ndim > 2 or array.dtype.kind == "c":
             raise ReliabilityError(
-                f"“{name}” is not a real vector or matrix. Choose another variable."
+                _("“{name}” is not a real vector or matrix. Choose another variable.").format(
+                    name=name
+                )
             )
         if array.ndim == 2 and array.dtype != object and _runs_along_rows(array):
             array = array.T
@@ -161,5 +174,9 @@ def _runs_along_rows(matrix: Any) -> bool:
 
 def _chosen(what: str, name: str, names: tuple[str, ...]) -> str:
     if name not in names:
-        raise ReliabilityError(f"The file has no {what} “{name}”. Choose from: {', '.join(names)}.")
+        raise ReliabilityError(
+            _("The file has no {what} “{name}”. Choose from: {names}.").format(
+                what=what, name=name, names=", ".join(names)
+            )
+        )
     return name

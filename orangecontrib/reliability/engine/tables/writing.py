@@ -16,6 +16,7 @@ import pandas as pd
 
 from ..arrays import Progress, no_progress
 from ..errors import ReliabilityError
+from ..i18n import _
 
 _SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
@@ -32,8 +33,10 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             scratch.replace(target)
     except OSError as error:
         raise ReliabilityError(
-            f"“{target.name}” could not be written ({error.strerror}). "
-            "Close it in other programs, or choose another folder."
+            _(
+                "“{name}” could not be written ({strerror}). Close it in other programs, or choose "
+                "another folder."
+            ).format(name=target.name, strerror=error.strerror)
         ) from None
 
 
@@ -56,8 +59,10 @@ def write_workbook(
         for start in range(0, max(len(frame), 1), _SHEET_ROWS)
     ]
     if about:
-        pages.append(("About", pd.DataFrame(list(about), columns=["Item", "Value"])))
-    total, done, taken = sum(len(frame) for _, frame in pages), 0, set[str]()
+        pages.append((_("About"), pd.DataFrame(list(about), columns=[_("Item"), _("Value")])))
+    total = sum(len(frame) for __, frame in pages)
+    done = 0
+    taken = set[str]()
     with replacing(path) as scratch:
         book = xlsxwriter.Workbook(scratch, {"constant_memory": True, "tmpdir": scratch.parent})
         bold = book.add_format({"bold": True, "bottom": 1})
@@ -98,8 +103,9 @@ def _write(page: Any, row: int, column: int, value: Any, dates: Any) -> None:
 
 
 def _sheet_name(title: str, taken: set[str]) -> str:
-    stem = re.sub(r"[\[\]:*?/\\]", " ", title)[:26].strip("' ") or "Sheet"
-    name, copy = stem, 1
+    stem = re.sub(r"[\[\]:*?/\\]", " ", title)[:26].strip("' ") or _("Sheet")
+    name = stem
+    copy = 1
     while name.lower() in taken:
         name = f"{stem} ({(copy := copy + 1)})"
     taken.add(name.lower())

@@ -20,13 +20,15 @@ from AnyQt.QtWidgets import (
 )
 
 from ...engine import ReliabilityError
+from ...engine.i18n import N_, _, label
 from ...engine.models import edits
 from ...engine.models.layout import laid_out
-from ...engine.models.model import Model, check_count, parsed_json
+from ...engine.models.model import KIND_TITLES, Model, check_count, parsed_json
 from ...engine.models.templates import with_new
 from .view import GRID, View
 
 _ARROWS = {Qt.Key_Left: (-1, 0), Qt.Key_Right: (1, 0), Qt.Key_Up: (0, -1), Qt.Key_Down: (0, 1)}
+_SAME_KEYS = {Qt.Key_Backspace: "Del", Qt.Key_Equal: "+"}
 
 
 class Editor(QWidget):
@@ -37,8 +39,10 @@ class Editor(QWidget):
 
     def __init__(self, model: Model) -> None:
         super().__init__()
-        self.model, self.view, self.toolbar = model, View(), QToolBar()
-        #: Every command, by its text.
+        self.model = model
+        self.view = View()
+        self.toolbar = QToolBar()
+        #: Every command, by its key.
         self.commands: dict[str, QAction] = {}
         self._editing: list[QAction] = []
         self._done: list[Model] = []
@@ -64,82 +68,76 @@ class Editor(QWidget):
 
     def command(
         self,
-        text: str,
+        title: str,
         act: Callable[[], object],
-        keys: Any = "",
+        keys: str = "",
         tip: str = "",
-        into: Any = None,
+        into: QMenu | None = None,
         edit: bool = True,
     ) -> QAction:
         """Add to the toolbar, or to a menu. An `edit` is disabled while the model is locked."""
-        action = self.commands[text] = QAction(
-            text, self, shortcut=QKeySequence(keys), shortcutContext=Qt.WidgetShortcut
+        action = self.commands[title] = QAction(
+            label(title), self, shortcut=QKeySequence(keys), shortcutContext=Qt.WidgetShortcut
         )
-        shortcut = action.shortcut().toString(QKeySequence.NativeText)
-        action.setToolTip(f"{tip or text}{f' ({shortcut})' * bool(shortcut)}")
-        action.triggered.connect(lambda _=False: self.attempt(act))
+        tip = label(tip or title)
+        if shortcut := action.shortcut().toString(QKeySequence.NativeText):
+            tip += f" ({shortcut})"
+        action.setToolTip(tip)
+        action.triggered.connect(lambda _checked=False: self.attempt(act))
         (into or self.toolbar).addAction(action)
-        self._editing += [action] * edit
+        if edit:
+            self._editing.append(action)
         return action
 
     def drop_down(self, text: str, menu: QMenu | None = None) -> QMenu:
         menu = menu or QMenu(self)
-        button = QToolButton(text=f"{text}  ", popupMode=QToolButton.InstantPopup)
+        button = QToolButton(text=f"{label(text)}  ", popupMode=QToolButton.InstantPopup)
         button.setMenu(menu)
         self.toolbar.addWidget(button)
         return menu
 
     def add_command(
-        self, text: str, type_: str, keys: str, into: Any = None, **properties: Any
+        self, title: str, type_: str, keys: str, into: QMenu | None = None, **properties: Any
     ) -> None:
         """A command that adds an element. It is in the context menu too."""
-        self.menu.addAction(
-            self.command(
-                text, partial(self.add, type_, **properties), keys, f"Add: {text.lower()}", into
-            )
-        )
+        add = partial(self.add, type_, **properties)
+        tip = _("Add: {element}").format(element=title)
+        self.menu.addAction(self.command(title, add, keys, tip, into))
 
     def common_commands(self) -> None:
         link = self.command(
-            "Link",
+            N_("Link"),
             lambda: setattr(self.view, "linking", link.isChecked()),
             "L",
-            "While this is on, a drag from one element to another links them",
+            N_("While this is on, a drag from one element to another links them"),
         )
         link.setCheckable(True)
         self.toolbar.addSeparator()
         self.menu.addSeparator()
-        edit_menu = self.drop_down("Edit")
-        commands: list[tuple[str, Callable[[], object], str]] = [
-            ("Undo", partial(self._travel, self._done, self._undone), "Ctrl+Z"),
-            ("Redo", partial(self._travel, self._undone, self._done), "Ctrl+Y"),
-            ("Cut", self.cut, "Ctrl+X"),
-            ("Copy", self.copy, "Ctrl+C"),
-            ("Paste", self.paste, "Ctrl+V"),
-            *(
-                [("Paste as the same", partial(self.paste, True), "Ctrl+Shift+V")]
-                if self.model.kind != "net"
-                else []
-            ),
-            ("Rename", self.rename, "F2"),
-            ("Delete", self.delete, "Del"),
-            ("Select all", lambda: self.view.select(list(self.model.elements)), "Ctrl+A"),
-        ]
-        for text, act, keys in commands:
-            self.menu.addAction(
-                self.command(
-                    text, act, keys, into=edit_menu, edit=text not in ("Copy", "Select all")
-                )
-            )
+        edit_menu = self.drop_down(N_("Edit"))
+
+        def offer(title: str, act: Callable[[], object], keys: str, edit: bool = True) -> None:
+            self.menu.addAction(self.command(title, act, keys, into=edit_menu, edit=edit))
+
+        offer(N_("Undo"), partial(self._travel, self._done, self._undone), "Ctrl+Z")
+        offer(N_("Redo"), partial(self._travel, self._undone, self._done), "Ctrl+Y")
+        offer(N_("Cut"), self.cut, "Ctrl+X")
+        offer(N_("Copy"), self.copy, "Ctrl+C", edit=False)
+        offer(N_("Paste"), self.paste, "Ctrl+V")
+        if self.model.kind != "net":
+            offer(N_("Paste as the same"), partial(self.paste, as_twins=True), "Ctrl+Shift+V")
+        offer(N_("Rename"), self.rename, "F2")
+        offer(N_("Delete"), self.delete, "Del")
+        offer(N_("Select all"), self._select_all, "Ctrl+A", edit=False)
         self.command(
-            "Arrange",
+            N_("Arrange"),
             self.arrange,
             "A",
-            "Lay the model out automatically",
+            N_("Lay the model out automatically"),
         )
-        self.command("−", partial(self.view.zoom, 0.8), "-", "Zoom out", edit=False)
-        self.command("+", partial(self.view.zoom, 1.25), "+", "Zoom in", edit=False)
-        self.command("Fit", self.view.fit, "F", "Show the whole model", edit=False)
+        self.command("−", partial(self.view.zoom, 0.8), "-", N_("Zoom out"), edit=False)
+        self.command("+", partial(self.view.zoom, 1.25), "+", N_("Zoom in"), edit=False)
+        self.command(N_("Fit"), self.view.fit, "F", N_("Show the whole model"), edit=False)
 
     def attempt(self, act: Callable[[], object]) -> None:
         try:
@@ -147,13 +145,17 @@ class Editor(QWidget):
         except ReliabilityError as reason:
             self.refused.emit(str(reason))
 
+    def _select_all(self) -> None:
+        self.view.select(list(self.model.elements))
+
     def selected(self) -> list[int]:
         return self.view.selection()[0]
 
     def display(self, model: Model, locked: bool) -> None:
         """Show a model that is no edit: one from an input, or the user's own again."""
         if model is not self.model or locked != self.view.drawing.locked:
-            self.model, self.view.drawing.locked = model, locked
+            self.model = model
+            self.view.drawing.locked = locked
             for action in self._editing:
                 action.setEnabled(not locked)
             self.view.show_model(model)
@@ -161,7 +163,8 @@ class Editor(QWidget):
     def edit(self, model: Model, select: list[int] | None = None, refit: bool = True) -> None:
         check_count(len(model.elements), len(model.links))
         if model != self.model and not self.view.drawing.locked:
-            self._done[:], self._undone[:] = [*self._done[-199:], self.model], []
+            self._done[:] = [*self._done[-199:], self.model]
+            self._undone[:] = []
             self._show(model, select, refit)
         else:
             self.view.show_model(self.model, refit=False)
@@ -171,8 +174,10 @@ class Editor(QWidget):
         self.attempt(lambda: self.edit(edits.changed(self.model, key, name, value), refit=False))
         if name == "name" and self.model is not before and len(self.model.twins(key)) > 1:
             self.refused.emit(
-                f"“{value}” is now one component, drawn in several places, with one law. Undo if "
-                "you meant two."
+                _(
+                    "“{name}” is now one component, drawn in several places, with one law. Undo "
+                    "if you meant two."
+                ).format(name=value)
             )
 
     def _show(self, model: Model, select: list[int] | None = None, refit: bool = True) -> None:
@@ -240,7 +245,9 @@ class Editor(QWidget):
             )
         except ReliabilityError:
             raise ReliabilityError(
-                f"The clipboard holds no part of a {self.model.kind}. Copy some elements first."
+                _("The clipboard holds no part of a {kind}. Copy some elements first.").format(
+                    kind=KIND_TITLES[self.model.kind]
+                )
             ) from None
         piece = piece.without(piece.of_type("in", "out"))
         lowest = max((e["y"] for e in self.model.elements.values()), default=0)
@@ -265,13 +272,7 @@ class Editor(QWidget):
             or self.view.name_edit.isVisible()
         ):
             return False
-        held = event.modifiers()
-        letter = {Qt.Key_Backspace: "Del", Qt.Key_Equal: "+"}.get(event.key()) or QKeySequence(
-            event.key()
-        ).toString()
-        shifted = bool(held & Qt.ShiftModifier and held & Qt.ControlModifier)
-        pressed = "Ctrl+" * bool(held & Qt.ControlModifier) + "Shift+" * shifted + letter
-        pressed = {"Ctrl+Shift+Z": "Ctrl+Y"}.get(pressed, pressed)
+        pressed = _shortcut_of(event)
         action = next(
             (a for a in self.commands.values() if pressed and a.shortcut().toString() == pressed),
             None,
@@ -281,7 +282,8 @@ class Editor(QWidget):
         if event.type() == QEvent.KeyPress and action is not None and action.isEnabled():
             action.trigger()
         elif event.type() == QEvent.KeyPress and action is None:
-            (dx, dy), elements = _ARROWS[event.key()], self.model.elements
+            dx, dy = _ARROWS[event.key()]
+            elements = self.model.elements
             self.edit(
                 self.model.updated(
                     {
@@ -293,3 +295,13 @@ class Editor(QWidget):
             )
         event.accept()
         return True
+
+
+def _shortcut_of(event: Any) -> str:
+    """The keys of an event, spelt as the commands spell theirs."""
+    letter = _SAME_KEYS.get(event.key()) or QKeySequence(event.key()).toString()
+    if not event.modifiers() & Qt.ControlModifier:
+        return letter
+    if not event.modifiers() & Qt.ShiftModifier:
+        return f"Ctrl+{letter}"
+    return "Ctrl+Y" if letter == "Z" else f"Ctrl+Shift+{letter}"

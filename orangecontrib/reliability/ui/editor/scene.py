@@ -22,8 +22,9 @@ from AnyQt.QtGui import (
 from AnyQt.QtWidgets import QGraphicsItem, QGraphicsScene, QStyle
 
 from ...engine.arrays import Array
+from ...engine.models.elements import Element, Link
 from ...engine.models.layout import hidden
-from ...engine.models.model import REPEATABLE, Element, Link, Model
+from ...engine.models.model import REPEATABLE, Model
 from ..colours import blend
 from ..table import tooltip
 from . import symbols
@@ -35,7 +36,9 @@ _PLAIN = Look()
 class ElementItem(QGraphicsItem):
     def __init__(self, key: int, element: Element) -> None:
         super().__init__()
-        self.key, self.element, self.look = key, element, _PLAIN
+        self.key = key
+        self.element = element
+        self.look = _PLAIN
         self._extent = symbols.extent(element)
         self.setFlags(QGraphicsItem.ItemIsSelectable | QGraphicsItem.ItemIsMovable)
         self.setAcceptHoverEvents(True)
@@ -60,9 +63,14 @@ class ElementItem(QGraphicsItem):
         scene = self.scene()
         detailed = option.levelOfDetailFromTransform(painter.worldTransform()) > 0.3
         painter.setRenderHint(QPainter.Antialiasing, detailed)
-        Pencil(painter, scene.palette(), scene.font(), self.look, self.isSelected(), detailed).draw(
-            self.element
-        )
+        Pencil(
+            painter,
+            scene.palette(),
+            scene.font(),
+            self.look,
+            selected=self.isSelected(),
+            detailed=detailed,
+        ).draw(self.element)
         port = symbols.port(self.element)
         if (
             port is not None
@@ -77,13 +85,20 @@ class ElementItem(QGraphicsItem):
 class LinkItem(QGraphicsItem):
     def __init__(self, link: Link, source: ElementItem, target: ElementItem) -> None:
         super().__init__()
-        self.link, self.source, self.target = link, source, target
-        self.weight, self.bend, self._heading = 1, 0.0, 0.0
-        self._path, self._bounds = QPainterPath(), QRectF()
+        self.link = link
+        self.source = source
+        self.target = target
+        self.weight = 1
+        self.bend = 0.0
+        self._heading = 0.0
+        self._path = QPainterPath()
+        self._bounds = QRectF()
         self.setFlag(QGraphicsItem.ItemIsSelectable)
 
     def route(self) -> None:
-        a, b, path = self.source.pos(), self.target.pos(), QPainterPath()
+        a = self.source.pos()
+        b = self.target.pos()
+        path = QPainterPath()
         kind = self.source.element["type"]
         if kind in symbols.TREE_TYPES:
             path.moveTo(a + QPointF(0, 40))
@@ -100,10 +115,8 @@ class LinkItem(QGraphicsItem):
             path.moveTo(_rim(self.source, middle))
             path.quadTo(middle, _rim(self.target, middle))
         else:
-            start, end = (
-                a + QPointF(symbols.body(self.source.element).right(), 0),
-                b + QPointF(symbols.body(self.target.element).left(), 0),
-            )
+            start = a + QPointF(symbols.body(self.source.element).right(), 0)
+            end = b + QPointF(symbols.body(self.target.element).left(), 0)
             reach = QPointF(35 if end.x() > start.x() else 90, 0)
             path.moveTo(start)
             path.lineTo(turn := QPointF(max(start.x(), end.x() - 60), start.y()))
@@ -111,11 +124,9 @@ class LinkItem(QGraphicsItem):
             path.lineTo(end)
         self.prepareGeometryChange()
         self._heading = path.angleAtPercent(1)
-        self._path, self._bounds = (
-            path,
-            path.boundingRect().adjusted(
-                -55 if kind == "state" else -16, -18, 55 if kind == "state" else 16, 16
-            ),
+        self._path = path
+        self._bounds = path.boundingRect().adjusted(
+            -55 if kind == "state" else -16, -18, 55 if kind == "state" else 16, 16
         )
 
     def boundingRect(self) -> QRectF:
@@ -127,7 +138,8 @@ class LinkItem(QGraphicsItem):
         return stroker.createStroke(self._path)
 
     def paint(self, painter: QPainter, option: Any, _widget: Any = None) -> None:
-        palette, kind = self.scene().palette(), self.link[2]
+        palette = self.scene().palette()
+        kind = self.link[2]
         ink = (
             palette.color(QPalette.Highlight)
             if self.isSelected()
@@ -172,7 +184,8 @@ class LinkItem(QGraphicsItem):
 
 
 def _rim(item: ElementItem, towards: QPointF) -> QPointF:
-    way, box = towards - item.pos(), symbols.body(item.element)
+    way = towards - item.pos()
+    box = symbols.body(item.element)
     x, y = abs(way.x()) / box.right(), abs(way.y()) / box.bottom()
     return item.pos() + way / (
         (math.hypot(x, y) if item.element["type"] == "place" else max(x, y)) or 1
@@ -182,7 +195,9 @@ def _rim(item: ElementItem, towards: QPointF) -> QPointF:
 class Scene(QGraphicsScene):
     def __init__(self, parent: Any = None) -> None:
         super().__init__(parent)
-        self.model, self.locked, self.updating = Model(""), False, False
+        self.model = Model("")
+        self.locked = False
+        self.updating = False
         self.elements: dict[int, ElementItem] = {}
         self.links: dict[Link, LinkItem] = {}
         self.looks: Mapping[int, Look] = {}
@@ -192,7 +207,9 @@ class Scene(QGraphicsScene):
 
     def show_model(self, model: Model) -> None:
         """Create, move and remove only the items that differ. Folded subtrees have none."""
-        self.model, unseen, self.updating = model, hidden(model), True
+        self.model = model
+        unseen = hidden(model)
+        self.updating = True
         shown = {key: e for key, e in model.elements.items() if key not in unseen}
         links = {
             k: w
@@ -226,7 +243,8 @@ class Scene(QGraphicsScene):
         self.show_looks(self.looks)
 
     def _show_links(self, links: dict[Link, int], moved: set[int]) -> None:
-        pairs, earlier = Counter(frozenset(link[:2]) for link in links), Counter[tuple[int, int]]()
+        pairs = Counter(frozenset(link[:2]) for link in links)
+        earlier = Counter[tuple[int, int]]()
         self._touching = {key: [] for key in self.elements}
         crowded = self.model.kind not in ("net", "graph") or len(self.elements) > 400
         places = np.array(
@@ -235,7 +253,7 @@ class Scene(QGraphicsScene):
         for link, weight in links.items():
             a, b, _ = link
             earlier[a, b] += 1
-            bend = 26.0 * earlier[a, b] * (pairs[frozenset((a, b))] > 1)
+            bend = 26.0 * earlier[a, b] if pairs[frozenset((a, b))] > 1 else 0.0
             bend = bend or self._detour(a, b, places)
             if fresh := link not in self.links:
                 self.addItem(
@@ -243,7 +261,8 @@ class Scene(QGraphicsScene):
                 )
             item = self.links[link]
             if fresh or a in moved or b in moved or (item.weight, item.bend) != (weight, bend):
-                item.weight, item.bend = weight, bend
+                item.weight = weight
+                item.bend = bend
                 item.route()
             self._touching[a].append(item)
             self._touching[b].append(item)
@@ -261,7 +280,8 @@ class Scene(QGraphicsScene):
         )
 
     def show_looks(self, looks: Mapping[int, Look]) -> None:
-        self.looks, model = looks, self.model
+        self.looks = looks
+        model = self.model
         drawn = Counter(e["name"] for e in model.of_type(*REPEATABLE).values())
         inputs = model.targets if model.kind == "tree" else model.sources
         for key, item in self.elements.items():

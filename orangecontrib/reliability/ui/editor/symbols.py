@@ -17,8 +17,9 @@ from AnyQt.QtGui import (
     QPolygonF,
 )
 
-from ...engine.models.model import Element
-from ...engine.specs import law_label
+from ...engine.i18n import _, ngettext
+from ...engine.models.elements import Element
+from ...engine.specs import PROBABILITY, is_deterministic, law_label
 from ..colours import ALERT, blend, colour
 
 TREE_TYPES = ("gate", "event", "house", "transfer")
@@ -29,6 +30,7 @@ _BOX = QRectF(-54, -48, 108, 42)  # a tree element's description, over its symbo
 class Look:
     """What the results and the model around it add to an element."""
 
+    #: What is wrong with it.
     fault: str = ""
     lit: bool = False
     #: From 0 to 1, to colour it by.
@@ -80,13 +82,19 @@ class Pencil:
         selected: bool,
         detailed: bool,
     ) -> None:
-        self.painter, self.look, self.detailed, self.font = painter, look, detailed, font
-        self.ink, self.paper = palette.color(QPalette.Text), palette.color(QPalette.Base)
+        self.painter = painter
+        self.look = look
+        self.detailed = detailed
+        self.font = font
+        self.ink = palette.color(QPalette.Text)
+        self.paper = palette.color(QPalette.Base)
         self.accent = colour(1, palette)
         self.faint = blend(self.paper, self.ink, 0.65)
         tint = colour(4, palette) if look.lit else colour(1, palette)
         self.fill = blend(self.paper, tint, 0.6 if look.lit else 0.6 * look.heat)
-        edge = palette.color(QPalette.Highlight) if selected else ALERT if look.fault else self.ink
+        edge = ALERT if look.fault else self.ink
+        if selected:
+            edge = palette.color(QPalette.Highlight)
         self.pen = QPen(edge, 2.6 if selected or look.fault else 1.2)
 
     def draw(self, element: Element) -> None:
@@ -143,8 +151,10 @@ class Pencil:
         return f"{element.get('needs', 1)}/{self.look.inputs}"
 
     def _block(self, element: Element) -> None:
-        box, life = body(element), element.get("life", {})
-        spares = element.get("spares", 0) * (life.get("law") != "probability")
+        box = body(element)
+        life = element.get("life", {})
+        is_fixed = life.get("law") == PROBABILITY
+        spares = 0 if is_fixed else element.get("spares", 0)
         for depth in range(min(spares, 2), -1, -1):
             self.painter.drawRoundedRect(box.translated(4 * depth, 4 * depth), 4, 4)
         if self.look.repeated:
@@ -152,23 +162,26 @@ class Pencil:
         self._text(QRectF(-54, -22, 108, 24), element["name"], bold=True)
         self._text(
             QRectF(-54, 0, 108, 20),
-            f"R = {law_label(life)}" if life.get("law") == "probability" else law_label(life),
+            f"R = {law_label(life)}" if is_fixed else law_label(life),
             self.faint,
             11,
         )
-        notes = (
-            [f"needs {self._needs(element)}"] * (element.get("needs", 1) > 1)
-            + [f"+{spares} cold"] * (spares > 0)
-            + ["repaired"] * ("repair" in element)
-        )
+        notes = []
+        if element.get("needs", 1) > 1:
+            notes.append(_("needs {share}").format(share=self._needs(element)))
+        if spares > 0:
+            notes.append(ngettext("+{count} cold", "+{count} cold", spares).format(count=spares))
+        if "repair" in element:
+            notes.append(_("repaired"))
         self._text(QRectF(-66, -40, 132, 15), ", ".join(notes), self.faint, 10)
 
     def _in(self, element: Element) -> None:
         self._outline(self.faint)
         self.painter.drawEllipse(body(element))
-        needs = f" {self._needs(element)}" * (element.get("needs", 1) > 1)
-        self._text(QRectF(-21, 11, 42, 16), element["type"].capitalize(), self.faint, 11)
-        self._text(QRectF(-21, -27, 42, 16), needs, size=11)
+        title = _("In") if element["type"] == "in" else _("Out")
+        self._text(QRectF(-21, 11, 42, 16), title, self.faint, 11)
+        if element.get("needs", 1) > 1:
+            self._text(QRectF(-21, -27, 42, 16), self._needs(element), size=11)
 
     _out = _in
 
@@ -204,29 +217,24 @@ class Pencil:
 
     def _transition(self, element: Element) -> None:
         delay = element.get("delay")
-        solid = (
-            self.ink if delay is None else self.faint if delay.get("law") == "constant" else None
-        )
-        self._outline(self.fill if self.look.lit else solid)
-        self.painter.drawRect(
-            body(element).adjusted(4, 0, -4, 0) if delay is None else body(element)
-        )
-        self._name(
-            QRectF(-68, -38, 136, 16),
-            element["name"] + " [if]" * bool(element.get("guard")),
-            self.accent if element.get("failure") and delay else None,
-        )
-        detail = (
-            law_label(delay) + " each" * bool(element.get("per_token"))
-            if delay
-            else f"weight {element['weight']}"
-            if str(element.get("weight", "1")) not in ("", "1", "1.0")
-            else ""
-        )
-        self._text(QRectF(-60, 22, 120, 15), detail, self.faint, 10)
+        if self.look.lit:
+            self._outline()
+        elif delay is None:
+            self._outline(self.ink)
+        else:
+            self._outline(self.faint if is_deterministic(delay) else None)
+        box = body(element)
+        self.painter.drawRect(box.adjusted(4, 0, -4, 0) if delay is None else box)
+        name = element["name"]
+        if element.get("guard"):
+            name = _("{name} [if]").format(name=name)
+        ink = self.accent if element.get("failure") and delay else None
+        self._name(QRectF(-68, -38, 136, 16), name, ink)
+        self._text(QRectF(-60, 22, 120, 15), _timing(element), self.faint, 10)
 
     def _tree(self, element: Element) -> None:
-        kind, painter = element["type"], self.painter
+        kind = element["type"]
+        painter = self.painter
         painter.drawRect(_BOX)
         painter.drawLine(QPointF(0, -6), QPointF(0, 4))
         if kind == "gate":
@@ -242,25 +250,23 @@ class Pencil:
                 else [(0, 4), (20, 40), (-20, 40)]
             )
             painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
-            self._text(
-                QRectF(-17, 18, 34, 20),
-                ("on" if element.get("occurs") else "off") * (kind == "house"),
-                size=11,
-            )
+            if kind == "house":
+                switch = _("on") if element.get("occurs") else _("off")
+                self._text(QRectF(-17, 18, 34, 20), switch, size=11)
         self._text(
             _BOX.adjusted(3, 1, -3, -1), element.get("label") or element["name"], size=11, wrap=True
         )
         if kind == "event":
-            self._text(
-                QRectF(-58, 42, 116, 15),
-                law_label(element.get("life")) + ", repaired" * ("repair" in element),
-                self.faint,
-                10,
-            )
+            law = law_label(element.get("life"))
+            if "repair" in element:
+                law = _("{law}, repaired").format(law=law)
+            self._text(QRectF(-58, 42, 116, 15), law, self.faint, 10)
         self._text(QRectF(16, -4, 50, 14), self.look.badge, self.faint, 10)
 
     def _gate(self, element: Element) -> None:
-        kind, path, painter = element.get("gate", "or"), QPainterPath(), self.painter
+        kind = element.get("gate", "or")
+        path = QPainterPath()
+        painter = self.painter
         if kind == "and":
             path.moveTo(-17, 40)
             path.arcTo(QRectF(-17, 4, 34, 34), 180, -180)
@@ -283,8 +289,19 @@ class Pencil:
         if element.get("folded"):
             painter.drawPolygon(QPolygonF([QPointF(0, 42), QPointF(12, 60), QPointF(-12, 60)]))
             self._text(QRectF(-12, 46, 24, 14), "+", bold=True)
-        self._text(
-            QRectF(-18, 14, 36, 20),
-            f"{element.get('k', 2)}/{self.look.inputs}" * (kind == "atleast"),
-            size=10,
-        )
+        if kind == "atleast":
+            self._text(
+                QRectF(-18, 14, 36, 20), f"{element.get('k', 2)}/{self.look.inputs}", size=10
+            )
+
+
+def _timing(transition: Element) -> str:
+    """The line under a transition: its delay, or else its weight."""
+    delay = transition.get("delay")
+    if delay and transition.get("per_token"):
+        return _("{law} each").format(law=law_label(delay))
+    if delay:
+        return law_label(delay)
+    if str(transition.get("weight", "1")) in ("", "1", "1.0"):
+        return ""
+    return _("weight {weight}").format(weight=transition["weight"])

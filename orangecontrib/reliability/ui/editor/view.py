@@ -9,7 +9,8 @@ from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtGui import QKeyEvent, QMouseEvent, QPalette, QPen, QTransform, QWheelEvent
 from AnyQt.QtWidgets import QGraphicsLineItem, QGraphicsView, QLabel, QLineEdit
 
-from ...engine.models.model import Link, Model
+from ...engine.models.elements import Link
+from ...engine.models.model import Model
 from .scene import ElementItem, LinkItem, Scene
 
 GRID = 10
@@ -81,10 +82,8 @@ class View(QGraphicsView):
             self.fit(least=0.35)
 
     def fit(self, least: float = 0.01) -> None:
-        box, room = (
-            self.drawing.itemsBoundingRect().adjusted(-10, -4, 10, 4),
-            self.viewport().rect(),
-        )
+        box = self.drawing.itemsBoundingRect().adjusted(-10, -4, 10, 4)
+        room = self.viewport().rect()
         zoom = min(room.width() / box.width(), room.height() / box.height(), 1.1)
         self.setTransform(QTransform.fromScale(max(zoom, least), max(zoom, least)))
         centre = box.center()
@@ -132,7 +131,8 @@ class View(QGraphicsView):
             self.name_edit.setFocus()
 
     def _end_rename(self) -> None:
-        key, self._renaming = self._renaming, None
+        key = self._renaming
+        self._renaming = None
         if key is not None:
             self.name_edit.hide()
             self.setFocus()
@@ -140,7 +140,8 @@ class View(QGraphicsView):
                 self.renamed.emit(key, name)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        item, at = self.element_at(event.pos()), self.mapToScene(event.pos())
+        item = self.element_at(event.pos())
+        at = self.mapToScene(event.pos())
         if event.button() == Qt.MiddleButton or (
             event.button() == Qt.LeftButton
             and item is None
@@ -174,7 +175,9 @@ class View(QGraphicsView):
                 self.drawing.reroute(self.selection()[0])
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        source, self._from, self._grabbed = self._from, None, None
+        source = self._from
+        self._from = None
+        self._grabbed = None
         if source is not None:
             self.drawing.removeItem(self._line)
             if (target := self.element_at(event.pos())) and target is not source:
@@ -192,8 +195,11 @@ class View(QGraphicsView):
             )
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if item := self.element_at(event.pos()):
-            self.clicked.emit(item.key) if self.drawing.locked else self.rename(item.key)
+        item = self.element_at(event.pos())
+        if item and self.drawing.locked:
+            self.clicked.emit(item.key)
+        elif item:
+            self.rename(item.key)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.pixelDelta().isNull() or event.modifiers() & Qt.ControlModifier:

@@ -1,0 +1,1 @@
+"""Confidence bounds other than Fisher's, which `Fit` derives from its covariance."""

@@ -1,0 +1,104 @@
+"""Pearson's χ² test, on equiprobable classes or on the classes that the data came in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import ReliabilityError
+from ...i18n import _
+from ...laws import Law
+from ...lifetimes import Lifetimes
+from ..nonparametric.survival import has_risk_sets, number_at_risk
+
+MIN_EXPECTED = 5 - 1e-9
+MAX_CLASSES = 10
+
+
+@dataclass(frozen=True)
+class Classes:
+    """The merged classes (start, end], the statistic and its degrees of freedom for a known law."""
+
+    starts: Array
+    ends: Array
+    observed: Array
+    expected: Array
+    statistic: float
+    df: int
+
+
+def chi_square(law: Law, data: Lifetimes, classes: int = MAX_CLASSES) -> Classes:
+    """Compare observed and expected failures, or refuse where the data cannot be counted so."""
+    data = data.occupied()
+    if data.late_entry and not data.has_intervals:
+        raise ReliabilityError(_("With late entry, the units cannot be counted in common classes."))
+    if not data.has_intervals:
+        return _multinomial(law, data, _equiprobable(law, data, classes))
+    if not data.exact.any() and has_risk_sets(data):
+        edges = np.unique(np.r_[data.lower, data.times, data.entry])
+        edges = edges[edges > 0]
+        if not data.late_entry and (data.times[~data.failed] == edges[-1]).all():
+            return _multinomial(law, data, edges)
+        # Units leave or join on the way: each class is a trial for those present at its start.
+        hazard = np.diff(law.cumulative_hazard(edges), prepend=0)
+        failures = np.bincount(np.searchsorted(edges, data.times), data.count * data.failed)
+        at_risk = number_at_risk(data, edges)
+        return _binomial(np.r_[0, edges[:-1]], edges, at_risk, failures, -np.expm1(-hazard))
+    if not data.late_entry and (data.lower[data.failed] <= 0).all() and not data.exact.any():
+        ages, index = np.unique(data.times, return_inverse=True)  # each unit inspected once
+        inspected, failed = (np.bincount(index, w) for w in (data.count, data.count * data.failed))
+        return _binomial(ages, ages, inspected, failed, law.cdf(ages))
+    raise ReliabilityError(_("The intervals overlap, so the failures cannot be counted by class."))
+
+
+def _equiprobable(law: Law, data: Lifetimes, classes: int) -> Array:
+    """Inner edges of classes with equal expected counts, up to the end of observation."""
+    ends = np.unique(data.times[~data.failed])
+    covered = 1.0
+    if len(ends):
+        if ends[0] < data.times.max():
+            raise ReliabilityError(
+                _("Suspensions among the failures leave the count of each class unknown.")
+            )
+        covered = law.cdf(ends[0])
+    count = max(1, min(classes, int(data.units * covered / MIN_EXPECTED)))
+    return np.r_[law.quantile(covered * np.arange(1, count) / count), ends]
+
+
+def _multinomial(law: Law, data: Lifetimes, edges: Array) -> Classes:
+    index = np.where(data.failed, np.searchsorted(edges, data.times), len(edges))
+    observed = np.bincount(index, data.count, len(edges) + 1)
+    expected = -data.units * np.diff(np.r_[1, law.sf(edges), 0])
+    first = _merge(expected[None])
+    observed = np.add.reduceat(observed, first)
+    expected = np.add.reduceat(expected, first)
+    limits = np.r_[0, edges][first]
+    statistic = float(((observed - expected) ** 2 / expected).sum())
+    return Classes(limits, np.r_[limits[1:], np.inf], observed, expected, statistic, len(first) - 1)
+
+
+def _binomial(
+    starts: Array, ends: Array, trials: Array, failures: Array, probability: Array
+) -> Classes:
+    expected = trials * np.nan_to_num(probability, nan=1)
+    first = _merge(np.array([expected, trials - expected]))
+    variance = np.add.reduceat(expected * (1 - np.nan_to_num(probability, nan=1)), first)
+    observed = np.add.reduceat(failures, first)
+    expected = np.add.reduceat(expected, first)
+    statistic = float(
+        np.where(observed == expected, 0, (observed - expected) ** 2 / variance).sum()
+    )
+    last = np.r_[first[1:], len(ends)] - 1
+    return Classes(starts[first], ends[last], observed, expected, statistic, len(first))
+
+
+def _merge(expected: Array) -> Array:
+    """The first index of each run of classes in which every row expects at least 5."""
+    first = [0]
+    running = np.zeros(len(expected))
+    for index, column in enumerate(expected.T):
+        running += column
+        if running.min() >= MIN_EXPECTED:
+            first.append(index + 1)
+            running[:] = 0
+    return np.array(first[:-1] or [0])  # what is left over joins the last run

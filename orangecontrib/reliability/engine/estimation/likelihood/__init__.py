@@ -1,0 +1,1 @@
+"""Maximum likelihood: the terms of the likelihood, and the search for its maximum."""

@@ -1,0 +1,1 @@
+"""Rank regression: plotting positions, and a line through them on probability paper."""
