@@ -79,7 +79,8 @@ setup(
             "pytest",
             "pytest-xdist",
             "ruff",
-            "sphinx",
+            "sphinx>=7.4",
+            "ziamath",
         ],
         "bench": [
             "dask[distributed]",

@@ -350,7 +350,7 @@ def valve_seats():
     flow.add(
         "Repairable Systems", (1, 1.3), (data, "table", "table"), model="power_law", period="100"
     )
-    flow.note((0, 1.9), "1. One row a replacement, and one that closes each engine's record.")
+    flow.note((0, 1.9), "1. One row per replacement, and one that closes each engine's record.")
     flow.note(
         (1, 1.9),
         (

@@ -116,5 +116,5 @@ def test_placeholders_are_named_and_alike_in_both_numbers():
 
 
 @pytest.mark.parametrize("name", rel.__all__)
-def test_a_public_name_has_an_example_and_a_place_in_the_reference(name):
+def test_a_public_name_has_an_example(name):
     assert re.search(r"Examples\n *-+\n", getattr(rel, name).__doc__)

@@ -171,8 +171,12 @@ def test_rank_regression_agrees_or_is_refused(key):
     assert line.law.quantile(0.5) == pytest.approx(ages[1], rel=0.1)
 
 
-def test_the_help_of_fit_names_every_law():
-    assert set(FAMILIES) <= set(re.findall(r'"(\w+)"', rel.fit.__doc__))
+def test_the_laws_that_the_help_of_fit_names_have_those_parameters():
+    lines = re.findall(r'- (".*"): ([a-z0-9, ]+)\n', rel.fit.__doc__)
+    named = {key: names for keys, names in lines for key in re.findall(r"\w+", keys)}
+    assert len(named) >= 13
+    for key, names in named.items():
+        assert ", ".join(FAMILIES[key].names) == names
 
 
 def test_gompertz_is_not_a_rescaling_of_time():

@@ -1,5 +1,6 @@
 """Wording never chooses behaviour: in a pseudo-language the outputs stay, and no English does."""
 
+import html
 import re
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,7 +43,7 @@ def content(value):
     """All that a widget downstream may rely on."""
     if isinstance(value, Table):
         frame = frame_of(value)
-        return frame.drop(columns=PROSE, errors="ignore").to_csv(), list(frame.columns)
+        return {name: None if name in PROSE else cells.to_csv() for name, cells in frame.items()}
     if isinstance(value, rel.Distributions):
         return summary_of(value), [(item.unit, item.group) for item in value]
     return value.model.to_json()
@@ -52,17 +53,20 @@ def outputs_and_settings(widget):
     settings = widget.settingsHandler.pack_data(widget)
     assert not any(isinstance(value, Key) for value in settings.values())
     sent = {name: content(v) for name, v in widget.outcome.outputs.items() if v is not None}
-    return sent, settings, widget.results.current_tab(), widget.results.tab_keys()
+    return sent | {
+        "saved": settings,
+        "tabs": [widget.results.current_tab(), *widget.results.tab_keys()],
+    }
 
 
 def controls_text(widget):
     for area in (widget.controlArea, widget.mainArea, widget.export_button):
         for part in [area, *area.findChildren(QWidget), *area.findChildren(QAction)]:
-            if type(part).__module__.startswith("pyqtgraph") or part.objectName():
+            if "pyqtgraph" in type(part.parent()).__module__ or part.objectName():
                 continue  # the libraries' own parts
-            for name in ("text", "title", "toolTip", "placeholderText", "specialValueText"):
-                if callable(getter := getattr(part, name, None)):
-                    yield re.sub("<[^>]*>", "", getter())
+            for name in ("text", "title", "placeholderText", "specialValueText"):
+                yield part.property(name) or ""
+            yield html.unescape(re.sub("<[^>]*>", "", part.toolTip()))
             if isinstance(part, QComboBox):
                 yield from map(part.itemText, range(part.count()))
             if isinstance(part, QTabWidget):
@@ -102,13 +106,17 @@ def drawn_text(widget):
     return painted
 
 
-def users_text(widgets, tables=()):
+def users_text(widgets):
     """Their columns, cells, files and drawings, and what they typed."""
-    frames = [frame_of(table) for table in tables]
+    frames = []
     found = set()
     for widget in widgets:
         frames += [one.frame for one in widget.outcome.listings().values() if one.is_input]
-        for name in ("output_name", "unit", "path", "more", "typed", "sheet"):
+        frames += [frame_of(table) for table in vars(widget).values() if isinstance(table, Table)]
+        found |= {item.name for item in widget.laws if not isinstance(item.name, Key)}
+        if sheet := getattr(widget.outcome.state, "sheet", None):
+            found |= set(sheet.sheets)
+        for name in ("output_name", "path", "relative_path", "more", "typed", "sheet"):
             found |= set(re.split(r'[/"\n\t]', str(getattr(widget, name, ""))))
         if model := getattr(widget, "shown_model", None):
             found |= set(re.findall(r'(?:"(?:name|label|guard)":")([^"]*)', model.to_json()))
@@ -134,21 +142,20 @@ def test_a_workflow(path):
         english = {title: outputs_and_settings(w) for title, w in canvas.widgets.items()}
     with pseudo_language(), Canvas(path) as canvas:
         widgets = canvas.widgets
-        assert {title: outputs_and_settings(w) for title, w in widgets.items()} == english
+        for title, widget in widgets.items():
+            assert outputs_and_settings(widget) == english[title], title
         assert unmarked(widgets.values(), users_text(widgets.values())) == []
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_widget_with_each_of_its_choices(make, name):
     inputs, settings = CASES[name]()
-    tables = [value for value in inputs.values() if isinstance(value, Table)]
-    laws = [item for v in inputs.values() if isinstance(v, rel.Distributions) for item in v]
     english = outputs_and_settings(make(name, **settings).send(**inputs).widget)
     with pseudo_language():
         w = make(name, **settings)
         assert unmarked([w.widget], users_text([w.widget])) == []
         assert outputs_and_settings(w.send(**inputs).widget) == english
-        theirs = users_text([w.widget], tables) | {item.name for item in laws}
+        theirs = users_text([w.widget])
         left = unmarked([w.widget], theirs)
         for field in (f for f in w.widget.fields.values() if isinstance(f, QComboBox)):
             first = field.currentIndex()

@@ -36,7 +36,7 @@ _RATES = {
     "cycles": N_("per cycle"),
 }
 
-UNITS = tuple(_UNITS)
+UNITS = tuple(map(unit_key, _UNITS))
 
 
 def known_unit(word: str) -> str | None:

@@ -240,7 +240,7 @@ def _ranking_listing(rankings: dict[str, Ranking], chosen: dict[str, Fit], r: Re
         group: pd.DataFrame(
             {
                 N_("Law"): f.family.title,
-                "AICc": f.aicc,
+                N_("AICc"): f.aicc,
                 N_("BIC"): f.bic,
                 N_("Log-likelihood"): f.loglik,
             }

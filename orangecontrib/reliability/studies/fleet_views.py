@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..engine import Log
 from ..engine.arrays import Array
-from ..engine.i18n import N_, _, ngettext
+from ..engine.i18n import N_, _, label, ngettext, sentences
 from ..engine.maintenance import fleet
 from ..engine.maintenance.clock import hours_of
 from ..engine.roles.log_columns import DOWNTIME_PARTS
@@ -37,7 +37,7 @@ _ALL = N_("All")
 
 
 def usable_ranking(log: Log, wanted: str) -> str:
-    known = {N_("Downtime"): log.has_durations, N_("Cost"): log.has_costs}
+    known = {"Downtime": log.has_durations, "Cost": log.has_costs}
     return wanted if known.get(wanted, True) else N_("Failures")
 
 
@@ -58,14 +58,14 @@ def _ranked(table: pd.DataFrame, by: str) -> pd.DataFrame:
     table = table.loc[sorted(table.index, key=natural_order)]
     table = table.sort_values(by, ascending=False, kind="stable")
     share = table[by] / (table[by].sum() or 1)
-    return table.assign(Share=share, **{N_("Cumulated share"): share.cumsum()})
+    return table.assign(**{N_("Share"): share, N_("Cumulated share"): share.cumsum()})
 
 
 def _bars(log: Log, ranked: pd.DataFrame, by: str, picked: str) -> Figure:
     shown = ranked.head(_BARS)
     names = shown.index.tolist()
-    label = with_unit(_(by), log.unit if by == "Downtime" else "")
-    figure = ranking_bars(names, shown[by].to_numpy(), label, [int(n == picked) for n in names])
+    title = with_unit(_(by), log.unit if by == "Downtime" else "")
+    figure = ranking_bars(names, shown[by].to_numpy(), title, [int(n == picked) for n in names])
     notes = []
     for row in shown.itertuples(index=False):
         figures = [
@@ -92,9 +92,8 @@ def add_pareto(out: Outcome, log: Log, by: str, picked: str) -> Array:
     ranked = _ranked(components(log), by)
     if len(ranked) and (len(ranked) > 1 or len(log.histories) == 1):
         figure = out.tabs[PARETO] = _bars(log, ranked, by, picked)
-        figure.caption = (
-            f"{_('Failures of all machines. Click a bar to send its rows.')} {figure.caption}"
-        )
+        hint = _("Failures of all machines. Click a bar to send its rows.")
+        figure.caption = sentences(hint, figure.caption)
     frame = ranked.reset_index()
     if not log.has_costs:
         frame = frame.drop(columns="Cost")
@@ -117,8 +116,8 @@ def add_breakdown(out: Outcome, log: Log) -> None:
     if total > times.sum() * (1 + 1e-6):
         times[N_("Not itemised")] = total - times.sum()
     shares = times / (times.sum() or 1)
-    label = with_unit(_("Downtime"), log.unit)
-    figure = ranking_bars([_(name) for name in times.index], times.to_numpy(), label)
+    title = with_unit(_("Downtime"), log.unit)
+    figure = ranking_bars([_(name) for name in times.index], times.to_numpy(), title)
     figure.add_notes([percent(share) for share in shares], times.to_numpy())
     out.tabs[N_("Downtime")] = figure
     frame = pd.DataFrame(
@@ -134,7 +133,7 @@ def worst_machines(log: Log, machines: pd.DataFrame, by: str) -> Figure:
     hint = _("Click a bar to study that machine.")
     if by == "Downtime":
         hint = _("Downtime includes planned stops. Click a bar to study that machine.")
-    figure.caption = f"{hint} {figure.caption}"
+    figure.caption = sentences(hint, figure.caption)
     return figure
 
 
@@ -158,7 +157,7 @@ def frequency_plot(table: pd.DataFrame, unit: str, caption: str) -> Figure | Non
             abs(left - a) < 0.2 * width and abs(middle - b) < 0.08 * height for a, b, _text in notes
         )
         if not crowded and len(notes) < _NAMED_POINTS:
-            notes.append((left, middle, f" {name[:24]}"))
+            notes.append((left, middle, f" {label(name)[:24]}"))
     return Figure(
         Scale(_("Failures"), log=True, low=x.min() - 0.08 * width, high=x.min() + 1.25 * width),
         Scale(
@@ -176,7 +175,7 @@ def frequency_plot(table: pd.DataFrame, unit: str, caption: str) -> Figure | Non
 
 def periods_table(log: Log, machine: str | None) -> pd.DataFrame:
     """The indicators by year, then by month."""
-    tables = {period: fleet.by_period(log, period, machine) for period in ("year", "month")}
+    tables = {period: fleet.by_period(log, period, machine) for period in (N_("year"), N_("month"))}
     frame = pd.concat(tables, names=[N_("Period")]).reset_index(level=0).reset_index(drop=True)
     return frame.astype({"Period": "category"})
 
@@ -191,19 +190,19 @@ def over_time(log: Log, periods: pd.DataFrame, period: str, measure: str) -> Fig
     left = hours_of(rows["From"].to_numpy())
     right = hours_of(rows["To"].to_numpy())
     values = rows[measure].to_numpy(float)
-    label = with_unit(_(measure), log.unit if measure in ("MTBF", "Downtime") else "")
+    title = with_unit(_(measure), log.unit if measure in ("MTBF", "Downtime") else "")
     marks: list[Mark]
     if measure == "Availability":
-        label = _("Operational availability (%)")
+        title = _("Operational availability (%)")
         middles = (left + right) / 2
         marks = [Curve(middles, 100 * values), Points(middles, 100 * values)]
-        side = Scale(label)
+        side = Scale(title)
     else:
         gap = 0.08 * (right - left)
         known = ~np.isnan(values)
         bottom = np.zeros(known.sum())
         marks = [Bars((left + gap)[known], bottom, x1=(right - gap)[known], y1=values[known])]
-        side = Scale(label, low=0)
+        side = Scale(title, low=0)
     caption = _("{period}. The first and the last may be watched only in part.")
     axis = Scale(dates=True, low=float(left.min()), high=float(right.max()))
     return Figure(axis, side, marks, caption=caption.format(period=_(PERIODS[period])))

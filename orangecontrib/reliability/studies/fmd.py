@@ -468,7 +468,7 @@ def _equipment_listing(log: Log, overall: FMD, summary: pd.DataFrame, focus: str
         N_("Cost"): summary["Cost"].sum(min_count=1),
     }
     names = sorted(summary["Equipment"], key=natural_order)
-    frame = summary.set_index("Equipment").reindex(["", *names]).reset_index()
+    frame = summary.set_index(EQUIPMENT).reindex(["", *names]).reset_index()
     frame.loc[0, list(total)] = list(total.values())
     hidden = [
         N_("MUT"),

@@ -14,7 +14,7 @@ from ..engine.i18n import N_, _
 from ..engine.maintenance.clock import dates_of, moment_text
 from ..engine.maintenance.kinds import KINDS
 from ..engine.maintenance.log import LEFT_OUT, MERGED, Rows
-from ..engine.maintenance.windows import END_OF_DAY, GIVEN
+from ..engine.maintenance.windows import BASES, END_OF_DAY, GIVEN
 from ..engine.roles.codes import Code
 from ..engine.text import natural_order
 from .figure import Bars, Figure, Mark, Points, Scale
@@ -122,7 +122,7 @@ def window_texts(log: Log) -> tuple[str, str]:
 
 
 def codes_listing(codes: Sequence[Code]) -> Listing:
-    rows = [(code.key, code.rows, _(KINDS[code.kind]) if code.kind else "") for code in codes]
+    rows = [(code.key, code.rows, KINDS[code.kind] if code.kind else "") for code in codes]
     return Listing(pd.DataFrame(rows, columns=[N_("Code"), N_("Rows"), N_("Kind")]), digits=9)
 
 
@@ -138,7 +138,7 @@ def machines_listing(log: Log) -> Listing:
         whole_day = (windows["until_basis"] == END_OF_DAY).to_numpy()
         windows = windows.replace({"until_basis": {END_OF_DAY: GIVEN}})
         bases = [
-            _(since) if since == until else f"{_(since)} – {_(until)}"
+            _basis(since, until)
             for since, until in zip(windows["since_basis"], windows["until_basis"], strict=True)
         ]
         frame = table.reindex(names).reset_index()
@@ -165,7 +165,7 @@ def account_listing(account: Sequence[Rows]) -> Listing:
         {
             N_("Table"): [rows.table for rows in account],
             N_("Rows"): [len(rows.numbers) for rows in account],
-            N_("Fate"): [_(rows.fate) for rows in account],
+            N_("Fate"): [rows.fate for rows in account],
             N_("Reason"): [f"{rows.reason}. {rows.remedy}".strip() for rows in account],
             N_("Which"): [name_rows(rows.numbers) for rows in account],
         }
@@ -185,7 +185,7 @@ def set_aside_listing(account: Sequence[Rows]) -> Listing | None:
             {
                 N_("Table"): rows.table,
                 N_("Row"): rows.numbers,
-                N_("Fate"): _(rows.fate),
+                N_("Fate"): rows.fate,
                 N_("Reason"): rows.reason,
             }
         )
@@ -193,3 +193,11 @@ def set_aside_listing(account: Sequence[Rows]) -> Listing | None:
         if rows.fate in (MERGED, LEFT_OUT)
     ]
     return Listing(pd.concat(frames, ignore_index=True), digits=9) if frames else None
+
+
+def _basis(since: str, until: str) -> str:
+    """What the two ends of a window rest on, as a key. A table gives them back as bare text."""
+    keys = {key: key for key in BASES}
+    if since == until:
+        return keys[since]
+    return N_("{since} – {until}").format(since=keys[since], until=keys[until])

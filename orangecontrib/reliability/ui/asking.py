@@ -23,14 +23,14 @@ from AnyQt.QtWidgets import (
     QWidget,
 )
 
-from ..engine.i18n import _, ngettext
+from ..engine.i18n import _, label, ngettext
 from ..engine.maintenance.kinds import KINDS
 from ..engine.roles.codes import Code
 from ..engine.roles.questions import Option, Question, Topic
 from ..studies.outcome import CodeSheet
 from .colours import ASKING, CAUTION
 from .fields import plain_label
-from .table import tooltip
+from .table import on_two_lines, tooltip
 
 _LONGEST_BUTTON = 330  # pixels
 
@@ -159,7 +159,7 @@ class CodesView(QTableWidget):
 
     def __init__(self) -> None:
         super().__init__(0, len(KINDS) + 3)
-        kinds = [_(label).replace(" ", "\n", 1) for label in KINDS.values()]
+        kinds = [on_two_lines(label(title)) for title in KINDS.values()]
         self.setHorizontalHeaderLabels([_("Code"), _("Rows"), *kinds, _("For example")])
         self.setShowGrid(False)
         self.setWordWrap(False)

@@ -118,13 +118,14 @@ class Lines(QPlainTextEdit):
 
 
 class Suggested(QComboBox):
-    """Free text, with suggestions."""
+    """Free text, with suggestions. A key among them shows as its label."""
 
     changed = Signal(object)
 
     def __init__(self, suggestions: Iterable[str]) -> None:
         super().__init__(editable=True, insertPolicy=QComboBox.NoInsert, focusPolicy=Qt.StrongFocus)
-        self.addItems(["", *suggestions])
+        self._labels = {str(key): label(key) for key in suggestions}
+        self.addItems(["", *self._labels.values()])
         self.setCompleter(None)
         self.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(5)
@@ -134,13 +135,15 @@ class Suggested(QComboBox):
         self.lineEdit().editingFinished.connect(self.finish)
 
     def finish(self) -> None:
-        if (text := self.currentText().strip()) != self._shown:
+        typed = self.currentText().strip()
+        text = {shown: key for key, shown in self._labels.items()}.get(typed, typed)
+        if text != self._shown:
             self._shown = text
             self.changed.emit(text)
 
     def show_value(self, value: str) -> None:
         self._shown = value
-        self.setEditText(value)
+        self.setEditText(self._labels.get(value, value))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

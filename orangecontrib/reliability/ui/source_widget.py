@@ -13,7 +13,7 @@ from orangewidget.workflow.drophandler import FilesDropHandler
 
 from ..datasets import SAMPLES, Sample
 from ..engine.arrays import Progress
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, label
 from ..engine.tables.reading import SUFFIXES, read_grid, read_sheets
 from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, ReadOptions, Sheet
 from ..tables import sheet_of
@@ -37,6 +37,18 @@ _READING = {
     "separator": (N_("Separator"), SEPARATORS),
     "decimal": (N_("Decimal mark"), DECIMALS),
     "date_order": (N_("Dates"), DATE_ORDERS),
+}
+#: The choices that read otherwise in a list than within a sentence.
+_LISTED_AS = {
+    ",": N_("Comma"),
+    ";": N_("Semicolon"),
+    "\t": N_("Tab"),
+    "|": N_("Vertical bar"),
+    " ": N_("Spaces"),
+    "": N_("None"),
+    ".": N_("Point"),
+    "dmy": N_("Day first"),
+    "mdy": N_("Month first"),
 }
 
 
@@ -83,7 +95,7 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.is_new_source = False
         self._folder = self.workflowEnv().get("basedir")
         form = self.source_form = self.form(_("Source"))
-        form.choice("source", _("From"), {key: _(label) for key, label in _SOURCES.items()})
+        form.choice("source", _("From"), _SOURCES)
         form.choice("sample", _("Sample"), {key: sample.title for key, sample in samples.items()})
         self.file_name = form.add(_("File"), plain_label())
         self.file_buttons = form.buttons({_("Open…"): self.browse, _("Reload"): self.reload})
@@ -97,8 +109,8 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
 
     def build_reading(self) -> None:
         form = self.reading_form = self.form(_("Reading"), folded=True)
-        for name, (label, choices) in _READING.items():
-            form.choice(name, _(label), {AUTO: _("Automatic")} | choices)
+        for name, (caption, choices) in _READING.items():
+            form.choice(name, label(caption), {AUTO: _("Automatic")} | choices)
         automatic = _("automatic")
         form.whole(
             "skip_rows", _("Rows to skip"), -1, 1000, _("The rows above the header."), automatic
@@ -237,7 +249,7 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         form.show_row(self.grid_buttons, is_typed)
         if (_TYPED_TAB in self.results.own_tabs) != is_typed:
             self.results.set_own_tab(_TYPED_TAB, self.grid if is_typed else None)
-            self.results.show_outcome(self.outcome, self.outcome.error or self.prompt, "")
+            self.results.show_outcome(self.outcome, self.outcome.error or label(self.prompt), "")
         self._show_reading(sheet, is_file)
 
     def _show_reading(self, sheet: Sheet | None, is_file: bool) -> None:
@@ -247,7 +259,7 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
             automatic = _("Automatic")
             if found is not None:
                 automatic = _("Auto: {choice}").format(choice=choices.get(found, found))
-            labels = {key: text[0].upper() + text[1:] for key, text in choices.items()}
+            labels = {key: _LISTED_AS.get(key, text) for key, text in choices.items()}
             self.fields[name].offer({AUTO: automatic} | labels, getattr(self, name))
             self.reading_form.show_row(
                 self.fields[name], is_file or name in ("decimal", "date_order")
@@ -258,7 +270,7 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
 def file_reader(path: Path, options: ReadOptions, reloads: int, title: str = "") -> Reader:
     return Reader(
         name=title or path.stem,
-        place=title or str(path),
+        place=label(title) or str(path),
         inputs=(str(path), reloads, repr(options)),
         read=lambda progress: list(read_sheets(path, options, progress)),
     )

@@ -40,6 +40,15 @@ def cell_text(value: Any, digits: int) -> str:
     return number(float(value), digits)
 
 
+def on_two_lines(heading: str) -> str:
+    """Wrap a heading at the space nearest to its middle."""
+    spaces = [index for index, letter in enumerate(heading) if letter == " "]
+    if not spaces:
+        return heading
+    cut = min(spaces, key=lambda index: abs(2 * index - len(heading)))
+    return f"{heading[:cut]}\n{heading[cut + 1 :]}"
+
+
 def tooltip(text: str) -> str:
     return f"<p>{html.escape(text)}</p>"
 
@@ -140,11 +149,8 @@ class ListingModel(QAbstractTableModel):
         if orientation == Qt.Vertical:
             return str(self.listing.frame.index[self.order[section]])
         title = self.listing.heading(self.names[section])
-        if self._is_numeric(section) and len(title) > 14 and len(self.names) > 5 and " " in title:
-            cut = min(
-                (i for i, c in enumerate(title) if c == " "), key=lambda i: abs(2 * i - len(title))
-            )
-            return f"{title[:cut]}\n{title[cut + 1 :]}"
+        if self._is_numeric(section) and len(title) > 14 and len(self.names) > 5:
+            return on_two_lines(title)
         return title if self._is_numeric(section) or not section else f"  {title}"
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.AscendingOrder) -> None:

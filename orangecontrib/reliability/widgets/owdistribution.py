@@ -97,7 +97,7 @@ class OWDistribution(StudyWidget):
         self.mode_share.changed.connect(
             lambda text: self._edit(self._modes()[self._mode] | {"share": text}, False)
         )
-        self.editor = form.add("", LawEditor(N_("Family"), sliders=True))
+        self.editor = form.add("", LawEditor(_("Family"), sliders=True))
         self.editor.changed.connect(self._edit)
         form.buttons(
             {N_("Add mode"): self._add, N_("Remove"): self._remove, N_("Bathtub"): self._bathtub}

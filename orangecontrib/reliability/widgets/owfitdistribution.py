@@ -198,7 +198,7 @@ class OWFitDistribution(StudyWidget):
         offered = {"": N_("The best")} | {key: FAMILIES[key].title for key in ticked}
         for_all = imposed[""] if imposed.get("") in ticked else ""
         self.sent.offer(offered, None if by_group else for_all)
-        self.sent.setPlaceholderText(N_("As picked in the table"))
+        self.sent.setPlaceholderText(_("As picked in the table"))
         labels = {
             k: f"{label(v)} = {fixed[k]}" if k in fixed else v
             for k, v in _PARAMETERS.items()

@@ -9,7 +9,7 @@ from Orange.data import Table
 from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, label
 from ..engine.laws.registry import FAMILIES
 from ..engine.roles.log_columns import DOWNTIME_PARTS, ROLES
 from ..engine.roles.log_tables import LogOptions
@@ -95,10 +95,10 @@ class OWFMD(StudyWidget):
         roles.add(
             form,
             "tbf",
-            N_("TBF"),
+            _("TBF"),
             _("Operating time between failures. Choose (none) to use timestamps instead."),
         )
-        roles.add(form, "ttr", N_("TTR"), _("The duration of each stoppage."))
+        roles.add(form, "ttr", _("TTR"), _("The duration of each stoppage."))
         roles.add(form, "start", _("Start"))
         roles.add(form, "end", _("End"))
         roles.add(
@@ -125,11 +125,11 @@ class OWFMD(StudyWidget):
         )
         for role in ("cost", "in_service", "retired", "count"):
             roles.add(form, role, _(ROLES[role]))
-        for role, label in DOWNTIME_PARTS.items():
+        for role, title in DOWNTIME_PARTS.items():
             roles.add(
                 form,
                 role,
-                label,
+                label(title),
                 _("A part of the downtime. MTTR counts only diagnosis and repair."),
             )
         form.choice(
@@ -141,7 +141,7 @@ class OWFMD(StudyWidget):
         form = self.form(_("Laws"))
         form.choice(
             "life_law",
-            N_("TBF"),
+            _("TBF"),
             _LAWS,
             (
                 _(
@@ -150,23 +150,22 @@ class OWFMD(StudyWidget):
                 )
             ),
         )
-        form.choice("repair_law", N_("TTR"), _LAWS)
+        form.choice("repair_law", _("TTR"), _LAWS)
         form.choice("method", _("Fit by"), FIT_METHODS)
         form.level()
         form = self.views_form = self.form(_("Views"))
-        rankings = {key: _(label) for key, label in fleet_views.RANKINGS.items()}
         points = {"machines": _("Of machines"), "parts": _("Of parts")}
-        periods = {"": _("Automatic")} | {k: _(label) for k, label in fleet_views.PERIODS.items()}
-        measures = {"": _("Automatic")} | {key: _(key) for key in fleet_views.MEASURES}
-        for name, label, choices, tab in [
+        periods = {"": _("Automatic")} | fleet_views.PERIODS
+        measures = {"": _("Automatic")} | {key: key for key in fleet_views.MEASURES}
+        for name, caption, choices, tab in [
             ("life_view", _("Reliability"), fmd.LIFE_VIEWS, N_("Reliability")),
             ("repair_view", _("Maintainability"), fmd.REPAIR_VIEWS, N_("Maintainability")),
-            ("pareto_by", _("Pareto"), rankings, fleet_views.PARETO),
+            ("pareto_by", _("Pareto"), fleet_views.RANKINGS, fleet_views.PARETO),
             ("frequency_of", _("Frequency"), points, fleet_views.FREQUENCY),
             ("measure", _("Over time"), measures, fleet_views.OVER_TIME),
             ("period", _("Period"), periods, fleet_views.OVER_TIME),
         ]:
-            form.choice(name, label, choices).changed.connect(partial(self._open_view, tab))
+            form.choice(name, caption, choices).changed.connect(partial(self._open_view, tab))
         form.text(
             "mission",
             _("Mission"),

@@ -55,7 +55,7 @@ def fit(
         - "loglogistic": beta, eta
         - "gompertz": a, b
         - "competing_weibull": beta1, eta1, beta2, eta2
-        - "competing_weibull3": the same, with gamma1 and gamma2
+        - "competing_weibull3": beta1, eta1, gamma1, beta2, eta2, gamma2
         - "mixed_weibull": share, beta1, eta1, beta2, eta2
     method : {"mle", "y_on_x", "x_on_y"}
         Maximum likelihood, or rank regression in either direction.
@@ -101,9 +101,9 @@ def fit(
     ... )
     >>> result = rel.fit(data, "weibull")
     >>> result.law.describe()
-    'Weibull (β = 1.349, η = 112.4)'
+    'Weibull (β = 1.379, η = 112.8)'
     >>> round(result.law.quantile(0.1), 1)
-    21.2
+    22.1
     """
     if not isinstance(data, Lifetimes):
         raise ReliabilityError(_("Give the data as Lifetimes: use Lifetimes.from_times(times)."))

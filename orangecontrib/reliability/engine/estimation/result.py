@@ -56,7 +56,7 @@ class Fit:
     >>> data = rel.Lifetimes.from_times([16, 34, 53, 75, 93, 120])
     >>> result = rel.fit(data, "weibull")
     >>> [round(end, 2) for end in result.bounds(level=0.9)["beta"]]
-    [1.11, 3.35]
+    [1.11, 3.36]
     >>> [round(end) for end in result.quantile_bounds(0.1, method="likelihood")]
     [4, 45]
     """

@@ -166,11 +166,9 @@ def by_component(log: Log, column: str) -> pd.DataFrame:
         }
     )
     groups = failures.groupby("Name", observed=True, dropna=False)
-    return groups.agg(
-        Failures=(N_("Downtime"), "size"),
-        Downtime=(N_("Downtime"), "sum"),
-        Cost=(N_("Cost"), "sum"),
-    )
+    table = groups[["Downtime", "Cost"]].sum()
+    table.insert(0, N_("Failures"), groups.size())
+    return table
 
 
 def recurrences(log: Log, unit: str) -> Events:
