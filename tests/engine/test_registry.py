@@ -6,13 +6,17 @@ law's public density and survival function.
 
 import math
 import re
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.laws.numerics import invert
+from orangecontrib.reliability.engine.laws.parameters import Parameter, Role
+from orangecontrib.reliability.engine.laws.parametric import Parametric
 from orangecontrib.reliability.engine.laws.registry import FAMILIES, LAWS
 from orangecontrib.reliability.engine.specs import law_from, law_label
 
@@ -20,6 +24,35 @@ SINGLE = [key for key, family in FAMILIES.items() if not family.has_modes]
 HALF_CHI_SQUARE = stats.chi2.ppf(0.95, 1) / 2
 every_law = pytest.mark.parametrize("law", LAWS.values(), ids=LAWS)
 every_family = pytest.mark.parametrize("key", SINGLE)
+
+
+@dataclass(frozen=True)
+class Wald(Parametric):
+    """The inverse Gaussian law. For a given shape, no mean puts its B10 past a certain age."""
+
+    mu: float
+    lam: float
+
+    key = "wald"
+    title = "Inverse Gaussian"
+    parameters = (
+        Parameter(name="mu", symbol="μ", role=Role.SCALE, meaning="mean", caption="Mean"),
+        Parameter(name="lam", symbol="λ", role=Role.SCALE, meaning="shape", caption="Shape"),
+    )
+
+    @classmethod
+    def from_moments(cls, mean, std):
+        return cls(mean, mean**3 / std**2)
+
+    def log_sf(self, t):
+        root = np.sqrt(self.lam / t)
+        first = special.log_ndtr(-root * (t / self.mu - 1))
+        second = 2 * self.lam / self.mu + special.log_ndtr(-root * (t / self.mu + 1))
+        return first + np.log1p(-np.exp(second - first))
+
+    def log_pdf(self, t):
+        spread = self.lam * (t / self.mu - 1) ** 2 / (2 * t)
+        return 0.5 * np.log(self.lam / (2 * np.pi * t**3)) - spread
 
 
 @cache
@@ -106,6 +139,39 @@ def test_the_unit_of_time_changes_nothing(key):
     for factor in (1e-4, 3600):
         other = rel.fit(fit.data.scaled(factor), key)
         assert other.law.quantile(0.1) == pytest.approx(factor * fit.law.quantile(0.1), rel=1e-6)
+
+
+@every_law
+def test_each_parameter_scales_as_its_role_says(law):
+    example = law.with_moments(100, 40)
+    longer = law.with_moments(700, 280)
+    factors = {Role.RATE: 1 / 7, Role.SCALE: 7, Role.LOCATION: 7, Role.SHAPE: 1}
+    for parameter in (p for p in law.parameters if p.role in factors):
+        expected = factors[parameter.role] * example.params[parameter.name]
+        assert longer.params[parameter.name] == pytest.approx(expected, rel=1e-5), parameter.role
+
+
+@every_law
+@pytest.mark.parametrize("mean", [1e-3, 1, 886, 1e5])
+def test_its_far_tails_hold_no_nan(law, mean):
+    example = law.with_moments(mean, 0.4 * mean)
+    assert not np.isnan(example.sf(np.logspace(-300, 300, 601))).any()
+
+
+def test_a_nan_far_in_a_tail_does_not_move_a_quantile():
+    def log_sf(t):
+        return np.where((t > 1e15) | (t < 1e-100), np.nan, -t / 886)
+
+    assert invert(log_sf, np.array(0.1), low=0, high=np.inf) == pytest.approx(88.6)
+
+
+def test_bounds_take_another_anchor_where_the_first_cannot_reach():
+    """SciPy's invgauss, profiled over its shape for each B10, gives 5.847 and 43.315."""
+    times = stats.invgauss(9, scale=1000 / 9).rvs(8, random_state=8)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(FAMILIES, "wald", Wald.families()[0])
+        fit = rel.fit(rel.Lifetimes.from_times(times), "wald")
+    assert fit.quantile_bounds(0.1, method="likelihood") == pytest.approx((5.847, 43.315), rel=1e-3)
 
 
 @every_family

@@ -81,9 +81,7 @@ def study(
     picked = tested.get(r.picked) or next(iter(tested.values()))
     if r.picked and r.picked not in tested:
         out.notes.append(
-            _("“{picked}” is no longer among the laws, so the best is sent.").format(
-                picked=r.picked
-            )
+            _("“{law}” is no longer among the laws, so the best is sent.").format(law=r.picked)
         )
     _describe(out, tested, picked, test, r)
     details = _details(tested, r)

@@ -82,16 +82,15 @@ def study(table: Table, overlays: Distributions, r: Request, memo: Memo) -> Outc
     )
     summary = stacked({group: _summary(curve, r.level) for group, curve in curves.items()})
     out.tabs[N_("Estimate")] = Listing(estimate, units={"Time": unit})
-    out.top[N_("Summary")] = Listing(
-        summary, units=dict.fromkeys(["Median", "Restricted mean", "Up to"], unit)
-    )
+    units = dict.fromkeys(["Median", "Lower", "Upper", "Restricted mean", "Up to"], unit)
+    out.top[N_("Summary")] = Listing(summary, units=units)
     times = life.data.times
     rows = np.array([], int)
     if r.selection:
         rows = np.flatnonzero((times >= r.selection[0]) & (times <= r.selection[1]))
     out.outputs = {
         "estimate": table_of(estimate, "Survival estimate", {"Time": unit}),
-        "summary": table_of(summary, "Survival summary"),
+        "summary": table_of(summary, "Survival summary", units),
         "selected": table[rows] if len(rows) else None,
         "annotated": create_annotated_table(table, rows),
         "distribution": Distributions(

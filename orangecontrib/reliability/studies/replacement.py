@@ -97,9 +97,9 @@ def add_replacement(
         if 0.05 <= (doubt := float(np.isinf(spread).mean())) <= 0.95:
             out.notes.append(
                 _(
-                    "Under {doubt} of the laws that these data allow, preventive replacement does "
+                    "Under {share} of the laws that these data allow, preventive replacement does "
                     "not pay."
-                ).format(doubt=percent(doubt, 2))
+                ).format(share=percent(doubt, 2))
             )
     out.about.append(
         (N_("Planned replacement; failure"), f"{number(terms.planned)}; {number(terms.failure)}")

@@ -94,9 +94,8 @@ class StoredWidget(OWWidget, openclass=True):  # type: ignore[call-arg]
         if usually_high and 0 < value < 1 and "%" not in getattr(self, name):
             raise ReliabilityError(
                 _(
-                    "The {what} is in percent. Write {value:g}, or {other_value:g}% if you do mean "
-                    "that."
-                ).format(what=what, value=100 * value, other_value=value)
+                    "The {what} is in percent. Write {value:g}, or {share:g}% if you do mean that."
+                ).format(what=what, value=100 * value, share=value)
             )
         if not 0 < value < 100:
             raise ReliabilityError(

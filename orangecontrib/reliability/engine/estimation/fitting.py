@@ -50,6 +50,7 @@ def fit(
         - "weibull": beta, eta
         - "weibull3": beta, eta, gamma
         - "normal", "lognormal", "gumbel_min", "gumbel_max": mu, sigma
+          (those of ln t, for the lognormal)
         - "gamma": shape, rate
         - "gev": mu, sigma, k
         - "loglogistic": beta, eta
@@ -58,7 +59,8 @@ def fit(
         - "competing_weibull3": beta1, eta1, gamma1, beta2, eta2, gamma2
         - "mixed_weibull": share, beta1, eta1, beta2, eta2
     method : {"mle", "y_on_x", "x_on_y"}
-        Maximum likelihood, or rank regression in either direction.
+        Maximum likelihood, or rank regression in either direction. The gamma, GEV, Gompertz and
+        two-mode laws have no paper of their own, and refuse rank regression.
     ranks : {"median", "exact", "mean", "raw", "by_size"}
         The plotting positions of a rank regression.
     fixed : dict of str to float, optional
@@ -74,7 +76,8 @@ def fit(
     Returns
     -------
     Fit
-        The `law`, its `params` and `loglik`, with `bounds` and `quantile_bounds`.
+        The `law`, its `params` and `loglik`, with `bounds` and `quantile_bounds`. These are
+        Fisher's unless given ``method="likelihood"``, as in the widgets under 100 failures.
 
     Raises
     ------

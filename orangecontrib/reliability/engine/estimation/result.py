@@ -58,7 +58,7 @@ class Fit:
     >>> [round(end, 2) for end in result.bounds(level=0.9)["beta"]]
     [1.11, 3.36]
     >>> [round(end) for end in result.quantile_bounds(0.1, method="likelihood")]
-    [4, 45]
+    [5, 47]
     """
 
     family: Family = field(repr=False)

@@ -130,7 +130,7 @@ class Family:
         """Move the anchor so that the cumulative hazard at `age` has the given value."""
         if self._anchor_moves_ages:
             return self._moved(params, age, hazard)
-        return self._solved(params, age, hazard)
+        return self.solved(params, age, hazard, anchor=self.anchor)
 
     @cached_property
     def _anchor_moves_ages(self) -> bool:
@@ -158,9 +158,8 @@ class Family:
                 value = value * stretch
         return {**params, self.anchor.name: value}
 
-    def _solved(self, params: Params, age: Values, hazard: Values) -> Params:
-        """By Newton's method on ln H. The anchor is NaN where no value of it will do."""
-        anchor = self.anchor
+    def solved(self, params: Params, age: Values, hazard: Values, anchor: Parameter) -> Params:
+        """As `pinned`, by Newton's method on ln H. The anchor is NaN where no value will do."""
 
         def moved_by(move: Values) -> Params:
             value = params[anchor.name]

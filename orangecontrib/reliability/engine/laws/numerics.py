@@ -36,12 +36,14 @@ def _lobatto(points: int) -> tuple[Array, Array]:
 
 
 _NODES, _WEIGHTS = _lobatto(9)
+_FAR = 1.0  # lies between the two tails of any law, where it has no NaN
 
 
 def invert(log_sf: Callable[[Array], Array], hazard: Array, low: float, high: float) -> Array:
     """Return the first age whose cumulative hazard reaches `hazard`, to the last bit.
 
-    It bisects the integers that encode floats, which takes 64 steps at any scale.
+    It bisects the integers that encode floats, which takes 64 steps at any scale. So it probes
+    ages such as 1e154, where rounding may give NaN: that counts as the far end of the same tail.
     """
 
     def order(bits: Array) -> Array:  # its own inverse
@@ -52,7 +54,9 @@ def invert(log_sf: Callable[[Array], Array], hazard: Array, low: float, high: fl
     above = order(np.full(target.shape, float(high)).view(np.int64))
     for _ in range(64):
         middle = np.maximum((below >> 1) + (above >> 1) + (below & above & 1), below + 1)
-        reached = -log_sf(order(middle).view(float)) >= target
+        age = order(middle).view(float)
+        found = -log_sf(age)
+        reached = np.where(np.isnan(found), age > _FAR, found >= target)
         above, below = (
             np.where(reached, middle, above),
             np.where(reached, below, np.minimum(middle, above - 1)),

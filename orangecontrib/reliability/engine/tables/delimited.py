@@ -200,8 +200,8 @@ class Delimited:
         return ReliabilityError(
             _(
                 "Row {row} has more cells than the header: a value may contain the separator "
-                "({separators}). Put it in quotes, or choose another separator."
-            ).format(row=row, separators=SEPARATORS[self.separator])
+                "({separator}). Put it in quotes, or choose another separator."
+            ).format(row=row, separator=SEPARATORS[self.separator])
         )
 
     @staticmethod
@@ -246,17 +246,17 @@ class Delimited:
         if not header and len(values) > 3 and all(v[-2:] in (",0", ",1") for v in values):
             self.doubts.append(
                 _(
-                    "“{values}” is ambiguous: it was read as two columns, and not as one decimal "
+                    "“{cell}” is ambiguous: it was read as two columns, and not as one decimal "
                     "number. Set the separator to confirm or change this."
-                ).format(values=values[0])
+                ).format(cell=values[0])
             )
             return ","
         if all(re.fullmatch(r"\d+ \d{3}", value) for value in values):
             self.doubts.append(
                 _(
-                    "“{values}” is ambiguous: it was read as one number, and not as two columns. "
+                    "“{cell}” is ambiguous: it was read as one number, and not as two columns. "
                     "Set the separator to confirm or change this."
-                ).format(values=values[0])
+                ).format(cell=values[0])
             )
         return ""
 

@@ -83,16 +83,16 @@ def read_sheets(
     try:
         if not path.is_file():
             raise ReliabilityError(
-                _("The file “{name}” was not found in {parent}. Choose it again.").format(
-                    name=path.name, parent=path.parent
+                _("The file “{name}” was not found in {folder}. Choose it again.").format(
+                    name=path.name, folder=path.parent
                 )
             )
         if path.stat().st_size > MAX_BYTES:
             raise ReliabilityError(
                 _(
-                    "The file is larger than the limit of {max_bytes} MB. Keep only the rows and "
+                    "The file is larger than the limit of {limit} MB. Keep only the rows and "
                     "columns that you need."
-                ).format(max_bytes=MAX_BYTES // 10**6)
+                ).format(limit=MAX_BYTES // 10**6)
             )
         with path.open("rb") as stream:
             start = stream.read(8)
@@ -115,9 +115,9 @@ def read_sheets(
     except OSError as error:
         raise ReliabilityError(
             _(
-                "The file “{name}” cannot be opened ({strerror}). Close it in other programs, and "
+                "The file “{name}” cannot be opened ({reason}). Close it in other programs, and "
                 "check your right to read it."
-            ).format(name=path.name, strerror=error.strerror)
+            ).format(name=path.name, reason=error.strerror)
         ) from None
     sheet = read_text(text, options, progress)
     sheet.decided = replace(sheet.decided, encoding=encoding)

@@ -65,7 +65,7 @@ def read_workbook(path: Path, sheet: str | None) -> Iterator[Page]:
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     names = tuple(s.name for s in sheets)
     shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-    for name in shown if sheet is None else [_chosen("sheet", sheet, names)]:
+    for name in shown if sheet is None else [_chosen(_("sheet"), sheet, names)]:
         with _damage_reported(_("a workbook")):
             page = _page(path, book.get_sheet_by_name(name), names)
         if page.cells:
@@ -105,9 +105,9 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
             if int(corner[2]) * columns > MAX_CELLS:
                 raise ReliabilityError(
                     _(
-                        "A sheet reaches cell {decode}, past the limit of {max_cells:,} cells. "
+                        "A sheet reaches cell {cell}, past the limit of {max_cells:,} cells. "
                         "Copy the table into a new workbook."
-                    ).format(decode=(corner[1] + corner[2]).decode(), max_cells=MAX_CELLS)
+                    ).format(cell=(corner[1] + corner[2]).decode(), max_cells=MAX_CELLS)
                 )
 
 
@@ -138,7 +138,9 @@ def read_matlab(path: Path, variable: str | None) -> Page:
                 )
             )
         names = tuple(usable)
-        name = _chosen("variable", variable or max(names, key=lambda n: np.prod(usable[n])), names)
+        name = _chosen(
+            _("variable"), variable or max(names, key=lambda n: np.prod(usable[n])), names
+        )
         check_size(max(usable[name]), int(np.prod(usable[name])) // max(*usable[name], 1))
         value = loadmat(path, appendmat=False, variable_names=[name], simplify_cells=True)[name]
         if isinstance(value, list) and value and isinstance(value[0], dict):

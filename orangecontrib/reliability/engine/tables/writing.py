@@ -34,9 +34,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     except OSError as error:
         raise ReliabilityError(
             _(
-                "“{name}” could not be written ({strerror}). Close it in other programs, or choose "
+                "“{name}” could not be written ({reason}). Close it in other programs, or choose "
                 "another folder."
-            ).format(name=target.name, strerror=error.strerror)
+            ).format(name=target.name, reason=error.strerror)
         ) from None
 
 

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import optimize, special
 
 from ...arrays import Array
+from ...errors import ReliabilityError
+from ...i18n import _
 from ...laws.family import Family, Params
+from ...laws.parameters import Parameter
 from ..likelihood.sample import Sample
 from ..likelihood.transforms import Axis, maximise
 
@@ -42,13 +47,29 @@ class Profile:
     def quantile_bounds(
         self, p: float, value: float, error: float, level: float
     ) -> tuple[float, float]:
-        """Bounds on the quantile of order p, by solving for the family's anchor."""
-        others = [x for x in self.axes if x.parameter != self.family.anchor]
+        """Bounds on the quantile of order p, by solving for the family's anchor.
+
+        Where no value of the anchor gives the quantile, another parameter takes its place.
+        """
+        spare = [x.parameter for x in self.axes if x.parameter != self.family.anchor]
+        anchors = [self.family.anchor, *spare]
+        for anchor in anchors[:-1]:
+            with suppress(ReliabilityError):
+                return self._anchored_bounds(anchor, p, value, error, level)
+        return self._anchored_bounds(anchors[-1], p, value, error, level)
+
+    def _anchored_bounds(
+        self, anchor: Parameter, p: float, value: float, error: float, level: float
+    ) -> tuple[float, float]:
+        others = [x for x in self.axes if x.parameter != anchor]
         hazard = np.array(-np.log1p(-p))
         by_log = self.family.starts_at_zero
+        pin: Callable[..., Params] = self.family.pinned
+        if anchor != self.family.anchor:
+            pin = partial(self.family.solved, anchor=anchor)
 
         def hold(u: float) -> Callable[[Params], Params]:
-            return lambda params: self.family.pinned(params, np.exp(u) if by_log else u, hazard)
+            return lambda params: pin(params, np.exp(u) if by_log else u, hazard)
 
         with np.errstate(all="ignore"):
             if by_log:
@@ -79,7 +100,7 @@ class Profile:
                 drop: Array = np.clip(self.loglik - best.loglik[0], 0, 1e6)
                 return float(np.sqrt(2 * drop)) - z, best.params
 
-            for _ in range(200):
+            for _step in range(200):
                 u = inside + step if sign * (limit - inside - step) > 0 else limit
                 over, reached = excess(u)
                 if over > 3 and abs(step) > 1e-7 * error:  # too far to trust a search from here
@@ -89,11 +110,13 @@ class Profile:
                         return inside
                     return optimize.brentq(lambda v: excess(v)[0], inside, u, xtol=1e-9 * error)
                 elif u == limit:
-                    break
+                    return sign * np.inf
                 else:
                     inside = u
                     start = reached
                     step = step * 1.5
-            return sign * np.inf
+            raise ReliabilityError(
+                _("The likelihood-ratio bounds cannot be found for this law. Use Fisher's bounds.")
+            )
 
         return float(end(-1, limits[0])), float(end(1, limits[1]))

@@ -95,7 +95,9 @@ def _guesses(family: Family, sample: Sample, fixed: Mapping[str, Values]) -> Ite
         if family.anchor.name in fixed or (family.straight and not fixed):
             yield params
             continue
-        yield family.pinned(params, sketch.middle_age, sketch.trace.hazard[1])
+        yield (pinned := family.pinned(params, sketch.middle_age, sketch.trace.hazard[1]))
+        if np.isnan(pinned[family.anchor.name]).any():  # no value of it passes through the data
+            yield params
         if holds_shape:  # it may be far steeper than the data
             yield family.pinned(params, ages.max(axis=1), sketch.trace.hazard[2])
 
