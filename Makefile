@@ -5,13 +5,26 @@ VENV ?= $(if $(filter qt6,$(QT)),.venv,.venv-$(QT))
 BIN := $(VENV)/bin
 WORKFLOW ?= tutorials/01-cutting-tools.ows
 
-.PHONY: run test lint doc wheel bench validate system
+.PHONY: run test oldest window lint doc wheel bench validate system
 
 run: $(VENV)/installed
 	$(BIN)/python -m Orange.canvas --no-welcome $(WORKFLOW)
 
 test: $(VENV)/installed
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+# The lower bounds of setup.py, which are the versions in Orange's installers, with PyQt5.
+oldest: .venv-oldest/installed
+	.venv-oldest/bin/python -m pytest -q -n auto --maxprocesses 4 tests
+
+.venv-oldest/installed: setup.py scripts/oldest.txt | system
+	"$$(sh scripts/installer-python.sh $(PYTHON))" -m venv .venv-oldest
+	.venv-oldest/bin/python -m pip install -q -c scripts/oldest.txt -e ".[qt5,test]"
+	touch $@
+
+window: $(VENV)/installed
+	@sh scripts/debian-libraries.sh $(PYTHON) xvfb xauth openbox xdotool
+	REAL_WINDOW=1 xvfb-run -a -s "-screen 0 1400x900x24" $(BIN)/python -m pytest -q tests/window
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -9,6 +9,7 @@ from setuptools import find_namespace_packages, setup
 from setuptools.command.build_py import build_py
 
 PACKAGE = "orangecontrib.reliability"
+TESTING = ["babel", "hypothesis", "mpmath", "openpyxl", "pytest", "pytest-xdist"]
 
 
 class WithHelp(build_py):
@@ -52,12 +53,14 @@ setup(
     install_requires=[
         "Orange3>=3.40",
         "AnyQt>=0.2",
-        "chardet>=4",
-        "numpy>=1.26",
-        "numba>=0.59",
+        "chardet>=5.2",
+        "numpy>=2.1",
+        "numba>=0.61",
+        # The last release with a wheel for Intel Macs is 0.62.1.
+        "numba<0.63; sys_platform == 'darwin' and platform_machine == 'x86_64'",
         "oxidd>=0.13",
-        "pandas>=2.1",
-        "pyqtgraph>=0.13.4",
+        "pandas>=2.2",
+        "pyqtgraph>=0.13.7",
         "python-calamine>=0.4",
         "scipy>=1.13",
         "tzdata",
@@ -67,17 +70,13 @@ setup(
     extras_require={
         "qt6": ["PyQt6", "PyQt6-WebEngine"],
         "qt5": ["PyQt5", "PyQtWebEngine"],
+        "test": TESTING,
         "dev": [
-            "babel",
+            *TESTING,
             "build",
-            "hypothesis",
             "import-linter",
-            "mpmath",
             "mypy",
             "myst-parser",
-            "openpyxl",
-            "pytest",
-            "pytest-xdist",
             "ruff",
             "sphinx>=7.4",
             "ziamath",

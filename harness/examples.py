@@ -49,6 +49,37 @@ def kanban(cards):
     )
 
 
+#: Failure and repair rates, some five orders apart.
+PLANT = [(1e-3, 0.1)] * 12 + [(1e-5, 1e-3), (1e-4, 1e-3), (1, 2)]
+
+
+def plant(rates=PLANT, joined=False):
+    """Two-state parts. If `joined`, all repairs read one place, so that it is all of a piece."""
+    places = {"crew": 1}
+    transitions = []
+    for i, (failure, repair) in enumerate(rates):
+        up = {f"up{i}": 1}
+        down = {f"down{i}": 1}
+        places |= {f"up{i}": 1, f"down{i}": 0}
+        tests = {"crew": 1} if joined else {}
+        transitions += [
+            rel.Transition(f"fail{i}", up, down, rel.Exponential(failure)),
+            rel.Transition(f"mend{i}", down, up, rel.Exponential(repair), tests=tests),
+        ]
+    return rel.PetriNet(places, transitions)
+
+
+def queue(room, arrival=1.0, service=1.0):
+    """A chain of `room` + 1 markings in a line."""
+    return rel.PetriNet(
+        {"free": room, "waiting": 0},
+        [
+            rel.Transition("arrive", {"free": 1}, {"waiting": 1}, rel.Exponential(arrival)),
+            rel.Transition("serve", {"waiting": 1}, {"free": 1}, rel.Exponential(service)),
+        ],
+    )
+
+
 def workshop(units=10, crews=2):
     """Units that fail, wait for a crew and are repaired."""
     places, transitions = {"crew": crews}, []

@@ -1,6 +1,6 @@
 #!/bin/sh
 # On Debian and its relatives, install the system packages that Qt's wheels and venv need.
-# Without the right to install, print the command. Usage: debian-libraries.sh [python]
+# Without the right to install, print the command. Usage: debian-libraries.sh [python [package...]]
 set -eu
 command -v dpkg-query >/dev/null 2>&1 || exit 0
 
@@ -16,11 +16,13 @@ installed() {
     dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
 }
 
+python=${1:-python3}
+[ $# = 0 ] || shift
 missing=""
-for package in $offscreen $window $reports; do
+for package in $offscreen $window $reports "$@"; do
     installed "$package" || installed "${package}t64" || missing="$missing $package"
 done
-"${1:-python3}" -c "import ensurepip" 2>/dev/null || missing="$missing python3-venv"
+"$python" -c "import ensurepip" 2>/dev/null || missing="$missing python3-venv"
 [ -n "$missing" ] || exit 0
 
 if [ "$(id -u)" = 0 ]; then

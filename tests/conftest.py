@@ -1,3 +1,5 @@
+import os
+
 from hypothesis import HealthCheck, settings
 
 import harness.offscreen  # noqa: F401
@@ -11,3 +13,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+# `make window` runs these, on a screen of their own.
+collect_ignore = [] if os.environ.get("REAL_WINDOW") else ["window"]

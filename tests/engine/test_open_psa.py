@@ -1,5 +1,6 @@
 """Open-PSA files, against closed forms and against SCRAM."""
 
+import math
 import shutil
 import subprocess
 import xml.etree.ElementTree as ET
@@ -100,3 +101,81 @@ class TestOpenPSA:
     def test_refusals(self, tmp_path, body, before, said):
         with pytest.raises(rel.ReliabilityError, match=said):
             self.read(tmp_path, body, before)
+
+
+def tree_from(tmp_path, inside, top=None):
+    (tmp_path / "a.xml").write_text(f"<opsa-mef>{inside}</opsa-mef>")
+    return rel.read_fault_tree(tmp_path / "a.xml", top)
+
+
+def parameter(name, unit, content):
+    content = content if isinstance(content, str) else f"<float value='{content}'/>"
+    return f"<define-parameter name='{name}' unit='{unit}'>{content}</define-parameter>"
+
+
+RATED = (
+    "<define-gate name='top'><basic-event name='a'/></define-gate><define-basic-event name='a'>"
+    "<exponential><parameter name='l'/><system-mission-time/></exponential></define-basic-event>"
+)
+K = "<parameter name='k'/>"
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        parameter("l", "years-1", 0.01),
+        parameter("l", "fit", 1e7 / 8760),
+        parameter("l", "hours-1", 0.01 / 8760),
+        parameter("k", "years", 100) + parameter("l", "years-1", f"<div><int value='1'/>{K}</div>"),
+        parameter("k", "years-1", 0.005) + parameter("l", "hours-1", f"<add>{K}{K}</add>"),
+    ],
+)
+def test_units_are_converted_once(tmp_path, parameters):
+    """Each is a rate of 0.01 a year."""
+    tree = tree_from(tmp_path, RATED + parameters)
+    assert tree.probability(8760) == pytest.approx(-math.expm1(-0.01))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        (parameter("l", "days-1", 1), "“days-1” of “l” is unknown"),
+        (
+            parameter("k", "years-1", 1)
+            + parameter("l", "hours-1", f"<div>{K}<int value='8760'/></div>"),
+            "mixes units",
+        ),
+    ],
+)
+def test_unclear_units_are_refused(tmp_path, parameters, cause):
+    with pytest.raises(rel.ReliabilityError, match=cause):
+        tree_from(tmp_path, RATED + parameters)
+
+
+def test_private_names_belong_to_their_tree(tmp_path):
+    def train(name, chance):
+        return (
+            f"<define-fault-tree name='{name}'>"
+            "<define-gate name='g' role='private'><event name='pump'/></define-gate>"
+            "<define-basic-event name='pump' role='private'><parameter name='q'/>"
+            "</define-basic-event>"
+            f"<define-parameter name='q' role='private'><float value='{chance}'/>"
+            "</define-parameter></define-fault-tree>"
+        )
+
+    def top(first):
+        both = f"<and><gate name='{first}'/><gate name='B.g'/></and>"
+        return f"<define-gate name='top'>{both}</define-gate>{train('A', 0.1)}{train('B', 0.3)}"
+
+    tree = tree_from(tmp_path, top("A.g"))
+    assert (tree.probability(), set(tree.events)) == (pytest.approx(0.03), {"A.pump", "B.pump"})
+    with pytest.raises(rel.ReliabilityError, match="private to several"):
+        tree_from(tmp_path, top("g"))
+
+
+def test_exported_identifiers_are_unique(tmp_path):
+    events = {"e_3": 0.1, "泵": 0.2, "阀": 0.3, "e_4": 0.4}
+    rel.write_fault_tree(
+        tmp_path / "a.xml", rel.FaultTree({"top": rel.Gate("and", list(events))}, events)
+    )
+    assert dict(rel.read_fault_tree(tmp_path / "a.xml").events) == events

@@ -15,7 +15,7 @@ from harness.examples import brake, kanban
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.errors import ModelError
 from orangecontrib.reliability.engine.models.nets import net_of
-from orangecontrib.reliability.engine.petri import markov
+from orangecontrib.reliability.engine.petri import stationary, transient
 from orangecontrib.reliability.engine.petri.expressions import parse, renamed
 from orangecontrib.reliability.engine.petri.game import Game
 from tests.data import digits
@@ -192,7 +192,9 @@ def test_kanban(cards, markings, arcs, free):
 
 
 def test_the_solvers_for_large_chains_agree_with_those_for_small(monkeypatch):
-    monkeypatch.setattr(markov, "_DENSE", 2)
+    monkeypatch.setattr(stationary, "_DENSE", 2)
+    monkeypatch.setattr(stationary, "_CHEAP", 0)
+    monkeypatch.setattr(transient, "_SQUARED", 0)
     net = pool(10, 2)
     assert [
         net.steady_state("up >= 8"),

@@ -35,6 +35,17 @@ class Exact:
     tokens: tuple[Array | float, Array | float] = (math.nan, math.nan)
     mean_time: float | None = None
     survival: tuple[Array, Array] | None = None
+    #: Why a chain that could have been solved was not, or not wholly.
+    notes: list[str] = field(default_factory=list)
+
+
+def unfinished() -> Exact:
+    """What stands in for the analysis while it runs."""
+    return Exact(_table([(N_("Markings"), _("The exact analysis has not finished."))]))
+
+
+def _table(rows: list[tuple[str, str]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=[N_("Property"), N_("Finding")])
 
 
 def analyse(
@@ -42,6 +53,7 @@ def analyse(
 ) -> Exact:
     exact = Exact()
     rows = []
+    chain = None
     try:
         if not limit:
             raise ReliabilityError(_("Exact analysis is switched off."))
@@ -62,7 +74,9 @@ def analyse(
         rows.append((N_("Markov chain"), solved.format(count=count)))
     except ReliabilityError as reason:
         rows.append((N_("Markov chain") if rows else N_("Markings"), str(reason)))
-    exact.properties = pd.DataFrame(rows, columns=[N_("Property"), N_("Finding")])
+        if chain is not None:
+            exact.notes.append(str(reason))
+    exact.properties = _table(rows)
     return exact
 
 
@@ -136,7 +150,7 @@ def _solve(exact: Exact, chain: Chain, net: PetriNet, run: Run, stop: str | None
         markings if markings.shape[1] <= _PLACES and len(markings) < 100_000 else markings[:, :0]
     )
     values = np.column_stack([*(e(markings) for e in run.observers.values()), places])
-    limits = chain.limit @ values
+    limits = np.zeros(0) if stop else chain.limit @ values
     if stop:
         stopped = net.expression(stop)(markings) != 0
         exact.mean_time = chain.mean_time_to(stopped)
@@ -144,9 +158,11 @@ def _solve(exact: Exact, chain: Chain, net: PetriNet, run: Run, stop: str | None
         exact.survival = times, chain.transient(1.0 * ~stopped[:, None], times)[0][:, 0]
     else:
         exact.limits = dict(zip(names, limits.tolist(), strict=False))
+        if places.size:
+            exact.tokens = math.nan, limits[len(names) :]
     if run.horizon < math.inf:
         means, averages = chain.transient(values, run.times)
         exact.curves = {name: means[:, i] for i, name in enumerate(names)}
         exact.averages = dict(zip(names, averages[-1].tolist(), strict=False))
         if places.size:
-            exact.tokens = averages[-1, len(names) :], math.nan if stop else limits[len(names) :]
+            exact.tokens = averages[-1, len(names) :], exact.tokens[1]

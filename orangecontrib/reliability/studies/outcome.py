@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..engine.arrays import Array
+from ..engine.arrays import Array, Progress
 from ..engine.i18n import N_, _, label
 from ..engine.models.model import Model
 from ..engine.origin import Origin
@@ -115,6 +115,8 @@ class Outcome:
     #: By the attribute name of the widget's output.
     outputs: dict[str, Any] = field(default_factory=dict)
     state: WidgetState | None = None
+    #: Slow work that is still to do. This Outcome shows until it returns a fuller one.
+    sequel: Callable[[Progress], Outcome] | None = None
 
     def state_as(self, kind: type[S]) -> S | None:
         """The state, if it is of this kind. An error or an idle widget may leave none."""
@@ -161,6 +163,9 @@ class Memo:
         if old is None or len(old[0]) != len(inputs) or not all(map(_same, old[0], inputs)):
             old = self._kept[step] = inputs, compute()
         return old[1]
+
+    def forget(self) -> None:
+        self._kept = {}
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ from ..tables import LifeData, lifetimes_table, table_of
 from .curves import FUNCTIONS, MAX_CURVES, empirical_marks, function_figure
 from .figure import INK, Band, Curve, Figure, Mark, Scale, ranking_bars
 from .marks import Marks, refused
-from .net_analysis import Exact, analyse
+from .net_analysis import Exact, analyse, unfinished
 from .net_parts import add_parts
 from .outcome import Listing, Memo, Outcome, stacked, unit_fact, with_unit
 
@@ -65,7 +66,7 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
                 observers,
                 stop,
                 precision=r.precision,
-                progress=lambda share: progress(0.8 * share),
+                progress=lambda share: progress(share),
             ),
         )
     except ReliabilityError as reason:
@@ -73,13 +74,38 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
         _add_properties(out, analyse(net, None, stop, r.markings, progress))
         out.detail = out.error
         return out
-    exact = memo.get(
-        "exact",
-        (net, horizon, r.markings),
-        lambda: analyse(net, run, stop, r.markings, lambda share: progress(0.8)),
-    )
+
+    def with_exact(progress: Progress) -> Outcome:
+        exact = memo.get(
+            "exact",
+            (net, run, r.markings),
+            lambda: analyse(net, run, stop, r.markings, progress),
+        )
+        return _outcome(net, run, exact, observers, stop, unit, r, memo, progress)
+
+    if not r.markings:
+        return with_exact(progress)
+    out = _outcome(net, run, unfinished(), observers, stop, unit, r, memo, progress)
+    out.hint = _("The exact analysis is still running. Stop keeps the simulation.")
+    out.sequel = with_exact
+    return out
+
+
+def _outcome(
+    net: PetriNet,
+    run: Run,
+    exact: Exact,
+    observers: Mapping[str, str],
+    stop: str | None,
+    unit: str,
+    r: Request,
+    memo: Memo,
+    progress: Progress,
+) -> Outcome:
+    horizon = run.horizon
     out = Outcome(
         warnings=list(net.notices),
+        notes=list(exact.notes),
         about=[unit_fact(unit), (N_("Seed"), str(r.seed)), (N_("Stop condition"), stop or "")],
     )
     out.about += [

@@ -12,7 +12,7 @@ from ..engine.arrays import Progress
 from ..engine.i18n import label
 from ..engine.tables.writing import write_workbook
 from ..studies.outcome import Outcome
-from .job_widget import Job
+from .tasks import Job
 
 
 def ask_path(widget: Any, title: str, filters: str, suggestion: str = "", beside: str = "") -> str:

@@ -12,6 +12,7 @@ from AnyQt.QtWidgets import QAbstractItemDelegate, QApplication, QTableView, QWi
 from ..engine import ReliabilityError
 from ..engine.i18n import _
 from ..engine.tables.delimited import Delimited
+from .table import claims_keys
 
 MAX_CELLS = 200_000
 Cells = list[list[str]]
@@ -21,6 +22,15 @@ def checked_cells(rows: Any) -> Cells:
     if not all(isinstance(row, list) and all(isinstance(c, str) for c in row) for row in rows):
         raise TypeError
     return list(rows)
+
+
+_KEYS = [
+    QKeySequence.Copy,
+    QKeySequence.Cut,
+    QKeySequence.Paste,
+    QKeySequence.Undo,
+    QKeySequence.Redo,
+]
 
 
 class _Model(QAbstractTableModel):
@@ -92,6 +102,9 @@ class Grid(QTableView):
     @property
     def cells(self) -> Cells:
         return self._model.cells
+
+    def event(self, event: Any) -> bool:
+        return claims_keys(event, _KEYS) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.Paste):

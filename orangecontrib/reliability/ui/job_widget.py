@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import logging
 import warnings
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 from AnyQt.QtCore import QTimer
 from Orange.widgets import gui
-from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
 from Orange.widgets.widget import Msg
 
 from ..engine import Distributions, ReliabilityError, ReliabilityWarning
@@ -21,35 +20,31 @@ from ..studies.provenance import hand_down, origin_among
 from .messages import inert
 from .settings import saved
 from .stored_widget import StoredWidget
+from .tasks import Job, Task
 
-Job: TypeAlias = Callable[[Progress], Outcome]
-#: Milliseconds that a job runs before Stop is offered.
+#: Milliseconds that a job runs before Stop is offered and the old results are greyed.
 _PATIENCE = 400
+#: Milliseconds that an interim Outcome waits for its sequel, so that a quick one shows no flicker.
+_INTERIM = 120
 
 # Widgets say the same in their own messages.
 warnings.filterwarnings("ignore", category=ReliabilityWarning, module=r"orangecontrib\.reliability")
 
 
-class _Cancelled(Exception):
-    pass
-
-
-def _run(job: Job, state: TaskState) -> Outcome:
-    def progress(share: float) -> None:
-        if state.is_interruption_requested():
-            raise _Cancelled
-        state.set_progress_value(100 * share)
-
-    return job(progress)
-
-
 def _with_origin(job: Job, inputs: list, memo: Memo, progress: Progress) -> Outcome:
     outcome = job(progress)
     hand_down(outcome, origin_among(inputs), memo)
+    if outcome.sequel is not None:
+        outcome.sequel = partial(_with_origin, outcome.sequel, inputs, memo)
     return outcome
 
 
-class JobWidget(StoredWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignore[call-arg]
+def _cut_short(interim: Outcome, reason: str) -> Outcome:
+    """An interim Outcome as the last word."""
+    return replace(interim, sequel=None, hint=reason, notes=[*interim.notes, reason])
+
+
+class JobWidget(StoredWidget, openclass=True):  # type: ignore[call-arg]
     """Each change starts `job` anew. Its Outcome is shown, and then sent."""
 
     auto_apply: bool = saved(True)
@@ -58,8 +53,11 @@ class JobWidget(StoredWidget, ConcurrentWidgetMixin, openclass=True):  # type: i
         not_saved = Msg("{}")
 
     def __init__(self) -> None:
-        StoredWidget.__init__(self)
-        ConcurrentWidgetMixin.__init__(self)
+        super().__init__()
+        self.task: Task | None = None
+        #: This widget's jobs that may still be running, abandoned or not.
+        self._started: list[Task] = []
+        self._interim: Outcome | None = None
         self.outcome = Outcome()
         self.memo = Memo()
         self.links: list[Distributions | None] = []
@@ -69,6 +67,13 @@ class JobWidget(StoredWidget, ConcurrentWidgetMixin, openclass=True):  # type: i
         self._exporting = False
         self._new_input = True
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self.refresh)
+        self._slow = QTimer(self, singleShot=True, interval=_PATIENCE, timeout=self._update_button)
+        self._late = QTimer(self, singleShot=True, interval=_INTERIM, timeout=self._show_interim)
+
+    @property
+    def outdated(self) -> bool:
+        """Whether a running job is about to replace what is shown."""
+        return self.task is not None and not self._exporting and self.outcome is not self._interim
 
     def job(self) -> Job | None:
         """Return the computation, or None if there is no input. It must not touch the widget."""
@@ -124,15 +129,57 @@ class JobWidget(StoredWidget, ConcurrentWidgetMixin, openclass=True):  # type: i
             self._finish(outcome)
         else:
             self.update_controls()
-            self.start(_run, partial(_with_origin, job, self.upstream(), self.memo))
-            QTimer.singleShot(_PATIENCE, self._update_button)
+            self._start(partial(_with_origin, job, self.upstream(), self.memo))
 
     def start_export(self, job: Job) -> None:
         """Run a job that writes a file."""
         self.Error.not_saved.clear()
         self._exporting = True
-        self.start(_run, job)
-        QTimer.singleShot(_PATIENCE, self._update_button)
+        self._start(job)
+
+    def _start(self, job: Job) -> None:
+        if self.task is None:
+            self.progressBarInit()
+            self._slow.start()
+        else:
+            self.task.abandon()
+            if not self._slow.isActive():
+                self._slow.start()
+        self._interim = None
+        self.setInvalidated(True)
+        earlier = [task for task in self._started if task.running]
+        self.task = Task(job, owner=self, memo=self.memo, earlier=earlier)
+        self._started = [*earlier, self.task]
+
+    def cancel(self) -> None:
+        """Leave the running job, if there is one, without waiting for it."""
+        if self.task is not None:
+            self.task.abandon()
+            self.progressBarFinished()
+        self.task = None
+        self._interim = None
+        self._slow.stop()
+        self.setInvalidated(False)
+
+    def on_interim(self, outcome: Outcome) -> None:
+        self._interim = outcome
+        self._late.start()
+
+    def _show_interim(self) -> None:
+        if self._interim is not None:
+            self._show(self._interim)
+
+    def on_ended(self, result: Outcome | BaseException) -> None:
+        interim = self._interim
+        self.cancel()
+        if isinstance(result, Outcome):
+            self.on_done(result)
+        elif interim is not None:
+            self._finish(_cut_short(interim, self._reason(result)))
+        else:
+            self.on_exception(result)
+        if self._again:
+            self.refresh()
 
     def on_done(self, outcome: Outcome) -> None:
         if self._exporting:
@@ -141,30 +188,27 @@ class JobWidget(StoredWidget, ConcurrentWidgetMixin, openclass=True):  # type: i
         else:
             self._finish(outcome)
 
-    def on_exception(self, error: Exception) -> None:
+    def _reason(self, error: BaseException) -> str:
         if isinstance(error, ReliabilityError):
-            text = str(error)
-        elif isinstance(error, MemoryError):
-            text = _(
+            return str(error)
+        if isinstance(error, MemoryError):
+            return _(
                 "There is not enough memory for this computation. Use less data or a smaller model."
             )
-        else:
-            logging.getLogger(__name__).error("%s failed", self.name, exc_info=error)
-            text = _(
-                "The computation failed unexpectedly ({name}: {error}). Please report it, with the "
-                "workflow."
-            ).format(name=type(error).__name__, error=error)
+        logging.getLogger(__name__).error("%s failed", self.name, exc_info=error)
+        return _(
+            "The computation failed unexpectedly ({name}: {error}). Please report it, with the "
+            "workflow."
+        ).format(name=type(error).__name__, error=error)
+
+    def on_exception(self, error: BaseException) -> None:
+        text = self._reason(error)
         if self._exporting:
             self._exporting = False
             self.Error.not_saved(inert(text))
             self._update_button()
         else:
             self._finish(Outcome(error=text))
-
-    def _on_task_done(self, future: Any) -> None:
-        super()._on_task_done(future)
-        if self._again:
-            self.refresh()
 
     def _finish(self, outcome: Outcome) -> None:
         self._show(outcome)
@@ -185,12 +229,15 @@ class JobWidget(StoredWidget, ConcurrentWidgetMixin, openclass=True):  # type: i
         exporting = self._exporting
         self._exporting = False
         self._again = False
+        interim = self._interim
         self.cancel()
-        if not exporting:
+        if interim is not None:
+            self._finish(_cut_short(interim, _("Stopped: the rest was not computed.")))
+        elif not exporting:
             self._finish(Outcome(notes=[_("Stopped. Change any setting to compute again.")]))
         self._update_button()
 
     def onDeleteWidget(self) -> None:
         self._soon.stop()
-        self.shutdown()
+        self.cancel()
         super().onDeleteWidget()

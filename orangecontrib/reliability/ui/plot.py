@@ -45,7 +45,7 @@ class _View(pg.ViewBox):
         if event.double():
             self.plot.show_everything()
         elif figure.keys:
-            row = round(-self.mapToView(event.pos()).y())
+            row = round(-self.mapSceneToView(event.scenePos()).y())
             self.plot.clicked.emit(figure.keys[row] if 0 <= row < len(figure.keys) else "")
         elif figure.selection:
             self.plot.selected.emit(None)

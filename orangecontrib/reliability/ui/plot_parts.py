@@ -9,7 +9,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from AnyQt.QtCore import QPointF, QRectF, Qt
-from AnyQt.QtGui import QFontMetricsF, QPainter, QPalette, QPen
+from AnyQt.QtGui import QFontMetricsF, QPainter, QPainterPath, QPalette, QPen
 from Orange.widgets.visualize.utils.plotutils import AxisItem
 
 from ..engine.i18n import label
@@ -182,7 +182,14 @@ def pen_of(curve: Curve, palette: QPalette) -> QPen:
     return pg.mkPen(colour(curve.colour, palette), width=width, style=style)
 
 
-SYMBOLS = {"o": "o", "x": "x", ">": "t2", "|": "|"}
+def _tick() -> QPainterPath:
+    """A vertical stroke. Older versions of pyqtgraph have none."""
+    path = QPainterPath()
+    path.addRect(QRectF(-0.04, -0.5, 0.08, 1))
+    return path
+
+
+SYMBOLS = {"o": "o", "x": "x", ">": "t2", "|": _tick()}
 
 
 def _swatch(painter: QPainter, at: QPointF, mark: Mark, palette: QPalette) -> None:

@@ -25,6 +25,7 @@ from .editor.view import View
 from .fields import plain_label
 from .plot import Plot
 from .table import ListingView
+from .veil import Veil
 
 Content = Figure | Listing | Model | CodeSheet
 
@@ -81,6 +82,7 @@ class Results(QWidget):
             layout.addWidget(widget, stretch)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
         self._top_height = 0
+        self.veil = Veil(self, spared=lambda: [self.tabs.tabBar(), *self.own_tabs.values()])
 
     def show_outcome(self, outcome: Outcome, prompt: str, wanted: str) -> None:
         detail = sentences(outcome.detail, outcome.hint)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from AnyQt.QtCore import (
     QAbstractTableModel,
+    QEvent,
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
@@ -51,6 +52,14 @@ def on_two_lines(heading: str) -> str:
 
 def tooltip(text: str) -> str:
     return f"<p>{html.escape(text)}</p>"
+
+
+def claims_keys(event: Any, keys: list[QKeySequence.StandardKey]) -> bool:
+    """Keep these keys from the window's shortcuts, where Ctrl+C copies a picture."""
+    if event.type() == QEvent.ShortcutOverride and any(map(event.matches, keys)):
+        event.accept()
+        return True
+    return False
 
 
 class ListingModel(QAbstractTableModel):
@@ -285,6 +294,9 @@ class ListingView(QTableView):
         if keys and not self._quiet:
             rows = self.selectionModel().selectedRows()
             self.picked.emit(keys[self._model.order[rows[0].row()]] if rows else None)
+
+    def event(self, event: Any) -> bool:
+        return claims_keys(event, [QKeySequence.Copy]) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.Copy):

@@ -72,6 +72,7 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
         self.export_button = QPushButton(
             _("Export to Excel…"), autoDefault=False, clicked=self._export_or_stop
         )
+        self.export_button.setMinimumWidth(self.export_button.sizeHint().width())  # also as Stop
         row.layout().addWidget(self.export_button)
 
     def sizeHint(self) -> QSize:
@@ -139,6 +140,7 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
 
     def _update_button(self) -> None:
         self._offers_stop = self.task is not None
+        self.results.veil.setVisible(self.outdated and not self._again)
         self.export_button.setText(_("Stop") if self._offers_stop else _("Export to Excel…"))
         self.export_button.setEnabled(self._offers_stop or bool(self.outcome.listings()))
 

@@ -17,11 +17,11 @@ from ..engine.units import UNITS
 from ..studies import distribution
 from ..studies.curves import FUNCTIONS, mode_name
 from ..ui.fields import Choice, Suggested, Text
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.law_editor import LawEditor
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 MAX_MODES = 12

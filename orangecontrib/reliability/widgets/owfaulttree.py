@@ -18,11 +18,11 @@ from ..engine.models.templates import NEW
 from ..engine.models.trees import GATES, drawn_tree, tree_of
 from ..engine.units import conversion, measures_time
 from ..studies import fault_tree
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.model_widget import FileFormat
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 from ..ui.tree_widget import TreeWidget
 
 

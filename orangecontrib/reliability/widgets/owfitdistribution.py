@@ -17,9 +17,9 @@ from ..studies import fitting
 from ..tables import marked_variables, variables_of
 from ..ui.choices import FIT_METHODS, RANK_CHOICES
 from ..ui.fields import Choice, Text, Ticks
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 _BOUNDS = {

@@ -21,9 +21,9 @@ from ..ui import log_controls
 from ..ui.choices import FIT_METHODS
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 _LAWS = {"": N_("The best")} | {

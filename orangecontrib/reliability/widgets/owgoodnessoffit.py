@@ -12,10 +12,10 @@ from ..engine import Distributions
 from ..engine.estimation.goodness.verdicts import TESTS
 from ..engine.i18n import N_, _
 from ..studies import goodness
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 

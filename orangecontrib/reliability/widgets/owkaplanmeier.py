@@ -10,10 +10,10 @@ from ..engine import Distributions
 from ..engine.i18n import N_, _
 from ..studies import kaplan_meier
 from ..ui.fields import plain_label
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 

@@ -14,10 +14,10 @@ from ..engine.i18n import N_, _
 from ..engine.text import number
 from ..studies import kernel
 from ..ui.fields import Text
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.law_editor import Slider
 from ..ui.settings import saved
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 

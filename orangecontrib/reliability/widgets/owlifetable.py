@@ -10,9 +10,9 @@ from Orange.widgets.widget import Input, Output
 from ..engine.i18n import N_, _
 from ..studies import life_table
 from ..ui.choices import RANK_CHOICES
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 

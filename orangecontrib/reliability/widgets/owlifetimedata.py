@@ -16,11 +16,11 @@ from ..engine.roles.roles import Roles, roles_from
 from ..studies import lifetime_data
 from ..studies.lifetime_data import State
 from ..studies.outcome import Outcome
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.roles_form import RolesForm
 from ..ui.settings import saved, to_json
 from ..ui.source_widget import SourceWidget, TableDropHandler
+from ..ui.tasks import Job
 
 
 class OWLifetimeData(SourceWidget):

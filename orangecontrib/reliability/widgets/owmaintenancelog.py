@@ -29,11 +29,11 @@ from ..ui import log_controls
 from ..ui.columns_form import GUESS, offer_columns
 from ..ui.fields import Choice, Suggested, Ticks
 from ..ui.form import Form
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
 from ..ui.signals import link_handlers
 from ..ui.source_widget import Reader, SourceWidget, TableDropHandler, file_reader, table_reader
+from ..ui.tasks import Job
 
 _MAIN_ROLES = ("equipment", "component", "start", "end", "duration", "code", "cost")
 _ASSET_ROLES = ("equipment", "in_service", "retired", "start")

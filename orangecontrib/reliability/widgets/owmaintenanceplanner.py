@@ -14,10 +14,10 @@ from ..engine.i18n import N_, _
 from ..engine.roles.costs import Costs
 from ..engine.text import number
 from ..studies import planner, plans
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 

@@ -10,10 +10,10 @@ from ..engine.text import number
 from ..studies import residual_life
 from ..tables import variables_of
 from ..ui.fields import plain_label
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
 

@@ -25,11 +25,11 @@ from ..studies import petri
 from ..studies.net_parts import CLOCKS
 from ..ui.editor.symbols import Look
 from ..ui.fields import Lines, Text
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.model_widget import FileFormat, ModelWidget
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 
 _MARKINGS = {
     0: N_("Off"),

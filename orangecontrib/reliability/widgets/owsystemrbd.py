@@ -16,10 +16,10 @@ from ..engine.models.model import Model
 from ..engine.models.templates import DIAGRAMS, diagram_of_laws, diagram_template
 from ..engine.roles.questions import Question
 from ..studies import rbd
-from ..ui.job_widget import Job
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
 from ..ui.signals import laws_input, link_handlers
+from ..ui.tasks import Job
 from ..ui.tree_widget import TreeWidget
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import os
 import re
 import unicodedata
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
+from itertools import chain, count
 from typing import Any
 
 from ..errors import ModelError, ReliabilityError
@@ -19,19 +19,13 @@ from ..systems.logic import KINDS, Gate
 from ..systems.tree import FaultTree
 from .elements import Properties
 from .model import Model, file_content
+from .psa_numbers import NOTES, Parameters, content_of, unsupported
+from .psa_scopes import REFERENCES, flattened
 from .trees import Problems, drawn_tree, event_of
-from .xml_files import MAX_DEPTH, number_of, parse_xml, write_xml
+from .xml_files import number_of, parse_xml, write_xml
 
-_REFERENCES = ("gate", "basic-event", "house-event", "event")
-_NOTES = ("label", "attributes")
+_DEFINITIONS = ("define-gate", "define-basic-event", "define-house-event", "define-parameter")
 _OUR_NAME = "orange3-reliability-name"
-_ARITHMETIC = {
-    "add": math.fsum,
-    "mul": math.prod,
-    "sub": lambda v: v[0] - math.fsum(v[1:]),
-    "div": lambda v: v[0] / math.prod(v[1:]),
-    "neg": lambda v: -v[0],
-}
 
 
 def read_fault_tree(path: str | os.PathLike[str], top: str | None = None) -> FaultTree:
@@ -73,21 +67,6 @@ def draw_open_psa(raw: bytes) -> Model:
     return drawn_tree(reader.gates, reader.events, reader.labels)
 
 
-def _unsupported(tag: str, owner: str) -> ReliabilityError:
-    if owner:
-        text = _(
-            "<{tag}>, in “{owner}”, is not supported. Remove it, or replace it with plain gates "
-            "and events."
-        )
-    else:
-        text = _("<{tag}> is not supported. Remove it, or replace it with plain gates and events.")
-    return ReliabilityError(text.format(tag=tag, owner=owner))
-
-
-def _content(definition: ET.Element) -> ET.Element | None:
-    return next((child for child in definition if child.tag not in _NOTES), None)
-
-
 class _Reader:
     def __init__(self, raw: bytes) -> None:
         root = parse_xml(raw)
@@ -100,25 +79,18 @@ class _Reader:
             )
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Properties] = {}
-        self.parameters: dict[str, ET.Element] = {}
-        self._values: dict[str, float] = {}
+        self.parameters = Parameters()
         found: dict[str, ET.Element] = {}
-        for part in root:
-            for item in part if part.tag in ("define-fault-tree", "model-data") else [part]:
-                name = item.get("name", "")
-                if item.tag in (
-                    "define-gate",
-                    "define-basic-event",
-                    "define-house-event",
-                    "define-parameter",
-                ):
-                    table = self.parameters if item.tag == "define-parameter" else found
-                    if table.setdefault(name, item) is not item:
-                        raise ReliabilityError(
-                            _("“{name}” is defined twice. Remove one definition.").format(name=name)
-                        )
-                elif item.tag not in _NOTES:
-                    raise _unsupported(item.tag, name)
+        for item in flattened(root):
+            name = item.get("name", "")
+            if item.tag in _DEFINITIONS:
+                table = self.parameters.definitions if item.tag == "define-parameter" else found
+                if table.setdefault(name, item) is not item:
+                    raise ReliabilityError(
+                        _("“{name}” is defined twice. Remove one definition.").format(name=name)
+                    )
+            elif item.tag not in NOTES:
+                raise unsupported(item.tag, name)
         ours = {
             name: item.find(f"attributes/attribute[@name='{_OUR_NAME}']")
             for name, item in found.items()
@@ -131,7 +103,7 @@ class _Reader:
             for name, item in found.items()
         }
         for key, item in found.items():
-            self._define(self.names[key], item.tag, _content(item))
+            self._define(self.names[key], item.tag, content_of(item))
         if not self.gates:
             raise ReliabilityError(
                 _("The file defines no gate. Choose a file that holds a fault tree.")
@@ -156,9 +128,8 @@ class _Reader:
         return name
 
     def _argument(self, item: ET.Element, owner: str) -> str:
-        if item.tag in _REFERENCES:
+        if item.tag in REFERENCES:
             name = item.get("name", "")
-            name = name if name in self.names else name.rpartition(".")[2]
             return self.names.get(name, name)
         if item.tag == "constant":
             occurs = item.get("value") == "true"
@@ -171,10 +142,10 @@ class _Reader:
 
     def _gate(self, formula: ET.Element, owner: str) -> Gate:
         tag = formula.tag
-        if tag in (*_REFERENCES, "constant"):
+        if tag in (*REFERENCES, "constant"):
             return Gate("or", (self._argument(formula, owner),))
         if tag not in (*KINDS, "nand", "nor", "iff", "imply", "cardinality"):
-            raise _unsupported(tag, owner)
+            raise unsupported(tag, owner)
         inputs = tuple(self._argument(item, owner) for item in formula)
         least, most = (int(number_of(formula.get(key, "0"), owner)) for key in ("min", "max"))
 
@@ -198,62 +169,25 @@ class _Reader:
             )
         return negated(Gate({"nand": "and", "nor": "or", "iff": "xor"}[tag], inputs))
 
-    def _resolved(self, item: ET.Element, owner: str) -> ET.Element:
-        for __ in range(MAX_DEPTH):
-            if item.tag != "parameter":
-                return item
-            definition = self.parameters.get(name := item.get("name", ""))
-            if definition is None or (content := _content(definition)) is None:
-                raise ReliabilityError(
-                    _(
-                        "The parameter “{name}”, used by “{owner}”, is not defined. Define it."
-                    ).format(name=name, owner=owner)
-                )
-            item = content
-        raise ReliabilityError(
-            _("The parameters of “{owner}” refer to each other in a cycle. Break it.").format(
-                owner=owner
-            )
-        )
-
-    def _number(self, item: ET.Element, owner: str, depth: int = 0) -> float:
-        key = item.get("name", "") if item.tag == "parameter" else ""
-        if key in self._values:
-            return self._values[key]
-        if depth > MAX_DEPTH:
-            raise ReliabilityError(
-                _("The parameters of “{owner}” refer to each other in a cycle. Break it.").format(
-                    owner=owner
-                )
-            )
-        item = self._resolved(item, owner)
-        if item.tag in ("float", "int"):
-            return number_of(item.get("value", ""), owner)
-        if item.tag not in _ARITHMETIC:
-            raise _unsupported(item.tag, owner)
-        try:
-            value = _ARITHMETIC[item.tag]([self._number(part, owner, depth + 1) for part in item])  # type: ignore[operator]
-        except (ArithmeticError, IndexError):
-            raise ReliabilityError(
-                _("The expression of “{owner}” has no value. Check it.").format(owner=owner)
-            ) from None
-        self._values |= {key: value} if key else {}
-        return value
-
     def _event(self, expression: ET.Element, name: str) -> dict[str, Any]:
-        item = self._resolved(expression, name)
+        item = self.parameters.resolved(expression, name)
         sizes = {"exponential": 2, "Weibull": 4, "GLM": 4}
         if item.tag not in sizes:
-            return {"life": {"law": "probability", "value": repr(self._number(item, name))}}
+            return {
+                "life": {
+                    "law": "probability",
+                    "value": repr(self.parameters.number(expression, name)),
+                }
+            }
         if len(item) != sizes[item.tag]:
             raise ReliabilityError(
                 _("<{tag}>, in “{name}”, needs {count} arguments. Correct it.").format(
                     tag=item.tag, name=name, count=sizes[item.tag]
                 )
             )
-        values = [self._number(part, name) for part in item[:-1]]
+        values = [self.parameters.number(part, name) for part in item[:-1]]
         if item.tag == "GLM" and values[0]:
-            raise _unsupported(_("GLM with a failure on demand"), name)
+            raise unsupported(_("GLM with a failure on demand"), name)
         rate = values[item.tag == "GLM"]
         found: dict[str, Any] = {
             "life": {"law": "exponential", "rate": repr(rate)}
@@ -267,13 +201,13 @@ class _Reader:
             }
         elif item.tag == "GLM" and values[2] and rate:
             found["repair"] = {"law": "exponential", "rate": repr(values[2])}
-        if self._resolved(item[-1], name).tag == "system-mission-time":
+        if self.parameters.resolved(item[-1], name).tag == "system-mission-time":
             return found
         alone = FaultTree({}, {name: event_of({"type": "event"} | found, (), "")}, name)
         return {
             "life": {
                 "law": "probability",
-                "value": repr(alone.probability(self._number(item[-1], name))),
+                "value": repr(alone.probability(self.parameters.number(item[-1], name))),
             }
         }
 
@@ -319,7 +253,8 @@ def write_fault_tree(
         if name not in keys:
             plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
             stem = re.sub(r"^(?=[^A-Za-z]|$)", "e", re.sub(r"\W+", "-", plain).strip("-"))
-            keys[name] = stem if stem.lower() not in taken else f"{stem}_{len(keys)}"
+            numbered = (f"{stem}_{number}" for number in count(len(keys)))
+            keys[name] = next(key for key in chain([stem], numbered) if key.lower() not in taken)
             taken.add(keys[name].lower())
         return keys[name]
 

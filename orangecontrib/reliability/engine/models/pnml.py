@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import json
-import math
 import os
 import warnings
 import xml.etree.ElementTree as ET
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from ..errors import ReliabilityError, ReliabilityWarning, name_some
 from ..i18n import _
-from ..laws import Constant, Exponential, Gamma, Lognormal, Normal, Uniform
 from ..petri.net import PetriNet
-from ..specs import law_from, number_in
 from .elements import Element, Link, merged
 from .layout import laid_out
 from .model import FORMAT, VERSION, Model, check_count, file_content, parsed_json
 from .nets import net_of
-from .xml_files import number_of, parse_xml, write_xml
+from .pnml_timing import pm4py_timing, prom_remarks, prom_settings, timing_of
+from .xml_files import label_of, number_of, parse_xml, write_xml
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
+_PLAIN_NET = f"{_GRAMMAR}/ptnet"
+_INHIBITOR_NET = "http://www.pnml.org/version-2009/extensions/inhibitorptnet"
 _ARCS = {
     "": "",
     "normal": "",
@@ -64,19 +65,12 @@ def read_pnml(path: str | os.PathLike[str]) -> PetriNet:
     return net_of(model)
 
 
-def _label(item: ET.Element, tag: str) -> str:
-    found = item.find(tag)
-    if found is None:
-        return ""
-    text = found.findtext("text") or found.findtext("value") or found.get("value") or found.text
-    return (text or "").strip()
-
-
 def _ours(item: ET.Element) -> dict[str, Any] | None:
+    """What our own block holds: in a child, or as bare text in files of the first release."""
     block = item.find(f"toolspecific[@tool='{FORMAT}']")
     if block is not None and block.get("version") != str(VERSION):
         raise ReliabilityError(_("This net was saved by a newer version. Upgrade the add-on."))
-    content = None if block is None else parsed_json(block.text or "")
+    content = None if block is None else parsed_json("".join(block.itertext()))
     return content if isinstance(content, dict) else None
 
 
@@ -122,16 +116,14 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
     keys = {item.get("id", ""): key for key, item in enumerate(nodes, 1)}
     if len(keys) < len(nodes):
         raise ReliabilityError(_("Two places or transitions share an id. Export the file again."))
-    keys |= {
-        item.get("id", ""): keys[item.get("ref", "")]
-        for item in items
-        if item.tag.startswith("reference") and item.get("ref") in keys
-    }
+    keys |= _references(items, keys)
+    prom = prom_settings(nets[0])
+    remarks += prom_remarks(prom)
     elements = dict[int, Element]()
     untimed = []
     taken = set[tuple[str, str]]()
     for key, item in enumerate(nodes, 1):
-        name = _label(item, "name") or item.get("id", "")
+        name = label_of(item, "name") or item.get("id", "")
         while (item.tag, name) in taken:
             name = f"{name}_{key}"
         taken.add((item.tag, name))
@@ -142,9 +134,9 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
         own = _ours(item)
         if item.tag == "place":
             own = (own or {}) | (
-                {"tokens": n} if (n := _count(_label(item, "initialMarking"), name, 0)) else {}
+                {"tokens": n} if (n := _count(label_of(item, "initialMarking"), name, 0)) else {}
             )
-        elif own is None and (own := _timing(item, name)) is None:
+        elif own is None and (own := timing_of(item, name, prom)) is None:
             untimed.append(name)
         elements[key] = merged(own or {}, Element(type=item.tag, name=name, x=x, y=y))
     if untimed:
@@ -168,6 +160,20 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
     ), remarks
 
 
+def _references(items: list[ET.Element], keys: dict[str, int]) -> dict[str, int]:
+    """The node that each reference stands for, through any other references."""
+    referrers = defaultdict(list)
+    for item in (item for item in items if item.tag.startswith("reference")):
+        referrers[item.get("ref", "")].append(item.get("id", ""))
+    found = {}
+    waiting = list(keys.items())
+    while waiting:
+        name, key = waiting.pop()
+        found[name] = key
+        waiting += [(referrer, key) for referrer in referrers.pop(name, ())]
+    return found
+
+
 def _links(
     arcs: list[ET.Element], keys: dict[str, int], elements: dict[int, Element]
 ) -> dict[Link, int]:
@@ -175,7 +181,12 @@ def _links(
     for arc in arcs:
         name = arc.get("id", "")
         ends = [keys.get(arc.get(end, ""), 0) for end in ("source", "target")]
-        kind = (_label(arc, "type") or _label(arc, "arctype") or arc.get("type", "")).lower()
+        kind = (label_of(arc, "type") or label_of(arc, "arctype") or arc.get("type", "")).lower()
+        own = _ours(arc) or {}
+        if "returns" in own:  # the second half of a test arc
+            continue
+        if own.get("type") == "test":
+            kind = "test"
         if kind not in _ARCS:
             raise ReliabilityError(
                 _(
@@ -192,7 +203,7 @@ def _links(
         source, target = (
             ends[::-1] if _ARCS[kind] and elements[ends[0]]["type"] == "transition" else ends
         )
-        if weight := _count(_label(arc, "inscription"), name, 1):
+        if weight := _count(label_of(arc, "inscription"), name, 1):
             link = source, target, _ARCS[kind]
             # Parallel arcs add up. Tests and inhibitors do not.
             links[link] = weight if _ARCS[kind] else weight + links.get(link, 0)
@@ -205,7 +216,7 @@ def _add_capacities(
     """A place's capacity becomes an inhibitor arc to each transition that fills it."""
     for place, item in enumerate(nodes, 1):
         if item.tag == "place" and (
-            capacity := _count(_label(item, "capacity"), elements[place]["name"], 0)
+            capacity := _count(label_of(item, "capacity"), elements[place]["name"], 0)
         ):
             for (source, target, __), weight in list(links.items()):
                 if target == place and (gain := weight - links.get((place, source, ""), 0)) > 0:
@@ -221,79 +232,19 @@ def _add_capacities(
                     )
 
 
-def _timing(item: ET.Element, name: str) -> dict[str, Any] | None:
-    if item.find("timed") is not None:  # PIPE, whose rate is also an immediate transition's weight
-        rate = repr(number_of(_label(item, "rate") or "1", name))
-        if _label(item, "timed") == "true":
-            return {
-                "delay": {"law": "exponential", "rate": rate},
-                "per_token": _label(item, "infiniteServer") == "true",
-            }
-        return {"weight": rate, "priority": int(number_of(_label(item, "priority") or "0", name))}
-    if (window := item.find("delay/interval")) is not None:
-        ends = [number_of(end.text or "", name) for end in window.findall("cn")]
-        return (
-            {"delay": {"law": "constant", "value": repr(ends[0])}}
-            if len(ends) == 2 and ends[0] == ends[1]
-            else None
-        )
-    given = {
-        p.get("key"): (p.text or "").strip()
-        for p in item.findall("toolspecific[@tool='StochasticPetriNet']/property")
-    }
-    if not (kind := given.get("distributionType", "").upper()):
-        return None
-    found: dict[str, Any] = {
-        "weight": repr(number_of(given.get("weight") or "1", name)),
-        "priority": int(number_of(given.get("priority") or "0", name)),
-    }
-    if kind == "IMMEDIATE":
-        return found
-    a, b, c = [
-        *(
-            number_of(p, name)
-            for p in given.get("distributionParameters", "").split(";")
-            if p.strip()
-        ),
-        0.0,
-        0.0,
-        0.0,
-    ][:3]
-    laws: dict[str, dict[str, Any]] = {
-        "DETERMINISTIC": {"law": "constant", "value": a},
-        "EXPONENTIAL": {"law": "exponential", "rate": a},
-        "NORMAL": {"law": "normal", "mu": a, "sigma": b},
-        "UNIFORM": {"law": "uniform", "low": a, "high": a + b}
-        if b
-        else {"law": "constant", "value": a},
-    }
-    if c > 0 and not b:
-        laws |= {
-            "LOGNORMAL": {"law": "lognormal", "mu": math.log(c), "sigma": a},
-            "GAMMA": {"law": "gamma", "shape": a, "rate": 1 / c},
-        }
-    if kind not in laws:
-        if kind in ("LOGNORMAL", "GAMMA"):
-            text = _("“{name}” follows a shifted {law} law, which is not supported. Change it.")
-        else:
-            text = _("“{name}” follows a {law} law, which is not supported. Change it.")
-        raise ReliabilityError(text.format(name=name, law=kind))
-    return found | {"delay": {key: str(value) for key, value in laws[kind].items()}}
-
-
 def write_pnml(path: str | os.PathLike[str], model: Model) -> None:
     """A standard P/T net. Our own blocks hold the rest, and pm4py's the timing that it can."""
     root = ET.Element("pnml", xmlns=f"{_GRAMMAR}/pnml")
-    net = ET.SubElement(root, "net", id="net", type=f"{_GRAMMAR}/ptnet")
+    inhibits = any(kind == "inhibitor" for *__, kind in model.links)
+    net = ET.SubElement(root, "net", id="net", type=_INHIBITOR_NET if inhibits else _PLAIN_NET)
     page = ET.SubElement(net, "page", id="page")
 
     def label(parent: ET.Element, tag: str, text: object) -> None:
         ET.SubElement(ET.SubElement(parent, tag), "text").text = str(text)
 
     def ours(parent: ET.Element, content: Any) -> None:
-        ET.SubElement(parent, "toolspecific", tool=FORMAT, version=str(VERSION)).text = json.dumps(
-            content
-        )
+        block = ET.SubElement(parent, "toolspecific", tool=FORMAT, version=str(VERSION))
+        ET.SubElement(block, "properties").text = json.dumps(content)
 
     for key, element in model.elements.items():
         item = ET.SubElement(page, element["type"], id=f"n{key}")
@@ -303,7 +254,7 @@ def write_pnml(path: str | os.PathLike[str], model: Model) -> None:
         )
         if element.get("tokens"):
             label(item, "initialMarking", element["tokens"])
-        if element["type"] == "transition" and (timing := _pm4py_timing(element)):
+        if element["type"] == "transition" and (timing := pm4py_timing(element)):
             block = ET.SubElement(item, "toolspecific", tool="StochasticPetriNet", version="0.2")
             for name, value in timing.items():
                 ET.SubElement(block, "property", key=name).text = value
@@ -311,44 +262,12 @@ def write_pnml(path: str | os.PathLike[str], model: Model) -> None:
     for index, ((a, b, kind), weight) in enumerate(model.links.items(), 1):
         arc = ET.SubElement(page, "arc", id=f"a{index}", source=f"n{a}", target=f"n{b}")
         label(arc, "inscription", weight)
-        if kind:
-            ET.SubElement(arc, "type", value=kind)
-            label(arc, "arctype", kind)
+        if kind == "inhibitor":
+            ET.SubElement(arc, "arctype").text = kind
+        elif kind:  # the standard has no test arc: other tools see the tokens taken and put back
+            ours(arc, {"type": kind})
+            back = ET.SubElement(page, "arc", id=f"r{index}", source=f"n{b}", target=f"n{a}")
+            label(back, "inscription", weight)
+            ours(back, {"returns": f"a{index}"})
     ours(net, dict(model.texts))
     write_xml(path, root)
-
-
-def _pm4py_timing(element: Element) -> dict[str, str] | None:
-    try:
-        law = law_from(element["delay"]) if "delay" in element else None
-        weight = number_in(element, "weight", _("weight"), 1.0)
-    except ReliabilityError:
-        return None
-    values: tuple[float, ...]
-    if law is None:
-        kind = "IMMEDIATE"
-        values = ()
-    elif isinstance(law, Constant):
-        kind = "DETERMINISTIC"
-        values = (law.value,)
-    elif isinstance(law, Exponential | Normal):
-        kind = law.key.upper()
-        values = tuple(law.params.values())
-    elif isinstance(law, Uniform):
-        kind = "UNIFORM"
-        values = (law.low, law.high - law.low)
-    elif isinstance(law, Lognormal):
-        kind = "LOGNORMAL"
-        values = (law.sigma, 0, math.exp(min(law.mu, 700)))
-    elif isinstance(law, Gamma):
-        kind = "GAMMA"
-        values = (law.shape, 0, 1 / law.rate)
-    else:
-        return None
-    return {
-        "distributionType": kind,
-        "distributionParameters": ";".join(map(str, values)),
-        "priority": str(element.get("priority", 0)),
-        "invisible": "false",
-        "weight": str(weight),
-    }

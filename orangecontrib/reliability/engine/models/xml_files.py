@@ -69,6 +69,15 @@ def parse_xml(raw: bytes) -> ET.Element:
     return builder.close()
 
 
+def label_of(item: ET.Element, tag: str) -> str:
+    """The text of a PNML label, wherever its dialect puts it."""
+    found = item.find(tag)
+    if found is None:
+        return ""
+    text = found.findtext("text") or found.findtext("value") or found.get("value") or found.text
+    return (text or "").strip()
+
+
 def number_of(text: str, owner: str) -> float:
     try:
         if math.isfinite(value := float(text)):

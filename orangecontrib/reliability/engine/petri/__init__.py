@@ -1,1 +1,1 @@
-"""Stochastic Petri nets. Only `firing` and `exploring` import numba, and only on first use."""
+"""Stochastic Petri nets. The compiled loops import numba, and only on first use."""

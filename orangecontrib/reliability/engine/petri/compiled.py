@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import os
+import secrets
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -30,16 +34,38 @@ from .rules import (
 )
 
 
+def cache_folder(preferred: str = "") -> Path | None:
+    """The first folder in which a file can really be made.
+
+    numba would try each with `tempfile`, which on Windows retries a read-only one 2³¹ times.
+    """
+    own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    places = [preferred, Path(__file__).with_name("__pycache__"), Path(own, "orange3-reliability")]
+    for folder in (Path(os.path.expanduser(place)) for place in places if place):
+        probe = folder / f"probe-{secrets.token_hex(8)}"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+            return folder
+    return None
+
+
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile on first call, free of the GIL; cached on disk where a folder can be written.
 
     The loops allocate nothing, so they do without reference counts, which would triple their time.
     """
     options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
+    usual = numba.config.CACHE_DIR
+    folder = cache_folder(preferred=usual)
+    numba.config.CACHE_DIR = str(folder or usual)
     try:
-        return numba.njit(cache=True, **options)(function)
+        return numba.njit(cache=folder is not None, **options)(function)
     except RuntimeError:
         return numba.njit(**options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""The compiled loops of exact analysis: the search for markings, and Gauss-Seidel sweeps."""
+"""The compiled search for markings."""
 
 from __future__ import annotations
 
@@ -115,17 +115,3 @@ def expand(
         done += 1
         g.starts[done] = arcs
     return done, count, arcs
-
-
-@compiled
-def sweep(starts: Array, sources: Array, rates: Array, leaving: Array, shares: Array) -> float:
-    """One damped Gauss-Seidel pass over the balance equations. Returns the worst relative move."""
-    moved = 0.0
-    for state in range(len(shares)):
-        inflow = 0.0
-        for arc in range(starts[state], starts[state + 1]):
-            inflow += rates[arc] * shares[sources[arc]]
-        step = 0.97 * (inflow / leaving[state] - shares[state])
-        shares[state] += step
-        moved = max(moved, abs(step) / (shares[state] + 1e-40))
-    return moved

@@ -49,6 +49,8 @@ class Reachability:
     #: For each arc, its transition and that transition's number of servers.
     labels: Array
     degrees: Array
+    #: Whether a stop condition may have kept some markings from being left.
+    stops: bool = False
 
     def __len__(self) -> int:
         return len(self.markings)
@@ -221,6 +223,7 @@ def explore(rules: Rules, stop: Expression | None, limit: int, progress: Progres
         g.targets[:arcs],
         g.labels[:arcs],
         g.degrees[:arcs],
+        stops=stop is not None,
     )
 
 

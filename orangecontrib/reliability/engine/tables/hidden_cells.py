@@ -12,6 +12,8 @@ import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .reader_process import column_number
+
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
 #: A formula that no spreadsheet has computed yet. One that gives an empty text has a type.
 _UNCOMPUTED = re.compile(
@@ -40,16 +42,11 @@ def extras_of(path: Path, sheet: str) -> Extras:
     if not zipfile.is_zipfile(path):
         return _of_xls(path, sheet)
     with zipfile.ZipFile(path) as archive:
-        if "xl/workbook.xml" in archive.namelist():
-            return _of_xlsx(archive, sheet)
+        if part := xlsx_part(archive, sheet):
+            return _of_xlsx(archive.read(part))
         if "content.xml" in archive.namelist():
             return _of_ods(archive, sheet)
     return Extras()
-
-
-def column_number(letters: bytes) -> int:
-    """The number of a spreadsheet's column: 1 for A, 27 for AA."""
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
 def _attributes(tag: bytes) -> dict[str, str]:
@@ -57,28 +54,35 @@ def _attributes(tag: bytes) -> dict[str, str]:
     return {name: html.unescape(value) for name, value in pairs}
 
 
-def _of_xlsx(archive: zipfile.ZipFile, sheet: str) -> Extras:
+def xlsx_part(archive: zipfile.ZipFile, sheet: str) -> str:
+    """The name of the file that holds a sheet; "" in a workbook of another kind."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return ""
+
     def listed(part: str, tag: bytes) -> list[dict[str, str]]:
         return [_attributes(found) for found in re.findall(tag, archive.read(part))]
 
     sheets = listed("xl/workbook.xml", rb"<(?:\w+:)?sheet [^>]*>")
     links = listed("xl/_rels/workbook.xml.rels", rb"<(?:\w+:)?Relationship [^>]*>")
     keys = {entry.get("id") for entry in sheets if entry.get("name") == sheet}
+    targets = (link["Target"] for link in links if link.get("Id") in keys)
+    return next(("xl/" + target.lstrip("/").removeprefix("xl/") for target in targets), "")
+
+
+def _of_xlsx(content: bytes) -> Extras:
     extras = Extras()
-    for target in (link["Target"] for link in links if link.get("Id") in keys):
-        content = archive.read("xl/" + target.lstrip("/").removeprefix("xl/"))
-        for tag, inside in _ERROR_CELL.findall(content) if b't="e"' in content else ():
-            place = re.search(rb'\br="([A-Z]+)(\d+)"', tag)
-            value = re.search(rb"v>(#[^<]*)<", inside)
-            if place:
-                corner = int(place[2]) - 1, column_number(place[1]) - 1
-                extras.errors[corner] = value[1].decode() if value else _ANY_ERROR
-        for letters, row, formula in _UNCOMPUTED.findall(content) if b"<f>" in content else ():
-            corner = int(row) - 1, column_number(letters) - 1
-            extras.errors[corner] = "=" + html.unescape(formula.decode("utf-8", "replace"))[:60]
-        for tag in _HIDDEN_ROW.findall(content) if b'hidden="' in content else ():
-            if place := re.search(rb'\br="(\d+)"', tag):
-                extras.hidden_rows.append(int(place[1]) - 1)
+    for tag, inside in _ERROR_CELL.findall(content) if b't="e"' in content else ():
+        place = re.search(rb'\br="([A-Z]+)(\d+)"', tag)
+        value = re.search(rb"v>(#[^<]*)<", inside)
+        if place:
+            corner = int(place[2]) - 1, column_number(place[1]) - 1
+            extras.errors[corner] = value[1].decode() if value else _ANY_ERROR
+    for letters, row, formula in _UNCOMPUTED.findall(content) if b"<f>" in content else ():
+        corner = int(row) - 1, column_number(letters) - 1
+        extras.errors[corner] = "=" + html.unescape(formula.decode("utf-8", "replace"))[:60]
+    for tag in _HIDDEN_ROW.findall(content) if b'hidden="' in content else ():
+        if place := re.search(rb'\br="(\d+)"', tag):
+            extras.hidden_rows.append(int(place[1]) - 1)
     return extras
 
 

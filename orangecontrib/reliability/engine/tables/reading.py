@@ -100,7 +100,7 @@ def read_sheets(
             yield _read_page(read_matlab(path, options.sheet), options, progress)
             return
         if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            yield from _read_pages(read_workbook(path, options.sheet), options, progress)
+            yield from _read_pages(read_workbook(path, options.sheet, progress), options, progress)
             return
         if start.startswith(
             (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"\x80\x04", b"\x80\x05")

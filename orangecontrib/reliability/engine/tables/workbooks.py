@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Progress, no_progress
 from ..errors import ReliabilityError
 from ..i18n import _
-from .hidden_cells import column_number, extras_of
-from .sheet import MAX_BYTES, MAX_CELLS, check_size
+from .hidden_cells import extras_of, xlsx_part
+from .reader_link import Reader
+from .sheet import MAX_BYTES, check_size
 
 
 @dataclass
@@ -42,51 +44,63 @@ class Page:
 def _damage_reported(what: str) -> Iterator[None]:
     try:
         yield
-    except (ReliabilityError, KeyboardInterrupt, SystemExit):
+    except ReliabilityError:
         raise
-    except BaseException as error:  # a panic in the compiled reader is not an Exception
+    except Exception as error:
         raise ReliabilityError(
             _(
-                "This file cannot be read as {what}: it is cut short, damaged, protected by a "
-                "password or of another type. Open it in its own program and save it again."
+                "This file cannot be read as {what}: it is cut short, damaged, too large, "
+                "protected "
+                "by a password or of another type. Open it in its own program and save it "
+                "again."
             ).format(what=what)
         ) from error
 
 
-def read_workbook(path: Path, sheet: str | None) -> Iterator[Page]:
+def read_workbook(
+    path: Path, sheet: str | None, progress: Progress = no_progress
+) -> Iterator[Page]:
     """Yield one sheet by name, or else each visible sheet that holds anything."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    with _damage_reported(_("a workbook")), path.open("rb") as stream:
+    with path.open("rb") as stream, _damage_reported(_("a workbook")):
         if zipfile.is_zipfile(stream):
             _check_unpacked_size(zipfile.ZipFile(stream))
-        stream.seek(0)
-        book = CalamineWorkbook.from_filelike(stream)
-        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    names = tuple(s.name for s in sheets)
-    shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-    for name in shown if sheet is None else [_chosen(_("sheet"), sheet, names)]:
+    with closing(Reader("workbook", path)) as reader:
         with _damage_reported(_("a workbook")):
-            page = _page(path, book.get_sheet_by_name(name), names)
+            book = reader.answer()
+        names = tuple(book["names"])
+        for name in book["shown"] if sheet is None else [_chosen(_("sheet"), sheet, names)]:
+            page = Page([], name, names)
+            for share in _filling(page, reader, path):
+                progress(share / 2)
+            if page.cells:
+                yield page
+
+
+def _filling(page: Page, reader: Reader, path: Path) -> Iterator[float]:
+    """Read the page's cells, and yield the share that is done."""
+    with _damage_reported(_("a workbook")):
+        part = ""
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                part = xlsx_part(archive, page.name)
+        reader.ask(page.name, part)
+        while "rows" in (found := reader.answer()):
+            page.cells += found["rows"]
+            yield found["share"]
         if page.cells:
-            yield page
+            check_size(len(page.cells), len(page.cells[0]))
+            _add_extras(page, path, found["merged"])
 
 
-def _page(path: Path, sheet: Any, names: tuple[str, ...]) -> Page:
-    page = Page([], sheet.name, names)
-    if sheet.end is None:
-        return page
-    check_size(sheet.end[0] + 1, sheet.end[1] + 1)
-    page.cells = sheet.to_python(skip_empty_area=False)
-    extras = extras_of(path, sheet.name)
+def _add_extras(page: Page, path: Path, merged: list[Any]) -> None:
+    extras = extras_of(path, page.name)
     for (row, column), text in extras.errors.items():
         if row < len(page.cells) and column <= len(page.cells[row]):
             page.cells[row][column : column + 1] = [text]
     page.hidden_rows = [row + 1 for row in extras.hidden_rows]
-    for (top, left), (bottom, __) in [*(sheet.merged_cell_ranges or ()), *extras.merged]:
+    for (top, left), (bottom, __) in [*merged, *extras.merged]:
         if bottom > top:
             page.merged.append((top, bottom, left))
-    return page
 
 
 def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
@@ -97,18 +111,6 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
                 "as .csv."
             ).format(max_bytes=2 * MAX_BYTES // 10**6)
         )
-    for name in (n for n in archive.namelist() if re.match(r"xl/worksheets/[^/]+\.xml$", n)):
-        with archive.open(name) as page:
-            corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', page.read(4000))
-        if corner:
-            columns = column_number(corner[1])
-            if int(corner[2]) * columns > MAX_CELLS:
-                raise ReliabilityError(
-                    _(
-                        "A sheet reaches cell {cell}, past the limit of {max_cells:,} cells. "
-                        "Copy the table into a new workbook."
-                    ).format(cell=(corner[1] + corner[2]).decode(), max_cells=MAX_CELLS)
-                )
 
 
 def read_matlab(path: Path, variable: str | None) -> Page:
@@ -123,7 +125,8 @@ def read_matlab(path: Path, variable: str | None) -> Page:
                     "save('name.mat', '-v7')."
                 )
             )
-    with _damage_reported(_("a MATLAB file")):
+    with _damage_reported(_("a MATLAB file")), closing(Reader("matlab", path)) as trial:
+        trial.answer()
         listed = whosmat(path, appendmat=False)
         usable = {
             n: shape
@@ -142,6 +145,8 @@ def read_matlab(path: Path, variable: str | None) -> Page:
             _("variable"), variable or max(names, key=lambda n: np.prod(usable[n])), names
         )
         check_size(max(usable[name]), int(np.prod(usable[name])) // max(*usable[name], 1))
+        trial.ask(name)
+        trial.answer()
         value = loadmat(path, appendmat=False, variable_names=[name], simplify_cells=True)[name]
         if isinstance(value, list) and value and isinstance(value[0], dict):
             value = {field: [item[field] for item in value] for field in value[0]}

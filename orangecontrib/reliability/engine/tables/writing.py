@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
+import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,14 +24,22 @@ _SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a scratch path that takes the place of `path` only once it is fully written."""
+    """Yield a scratch path that takes the place of `path` only once it is fully written.
+
+    It is a plain file beside the target, and so has the folder's rights. On Windows, `tempfile`
+    would make it private, and would retry a read-only folder 2³¹ times.
+    """
     target = Path(path).resolve()
+    scratch = target.parent / f".saving-{secrets.token_hex(8)}{target.suffix}"
     try:
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".saving-") as folder:
-            yield (scratch := Path(folder, target.name))
+        scratch.touch(exist_ok=False)
+        try:
+            yield scratch
             if target.exists():
                 shutil.copymode(target, scratch)
             scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
     except OSError as error:
         raise ReliabilityError(
             _(
@@ -63,8 +72,8 @@ def write_workbook(
     total = sum(len(frame) for __, frame in pages)
     done = 0
     taken = set[str]()
-    with replacing(path) as scratch:
-        book = xlsxwriter.Workbook(scratch, {"constant_memory": True, "tmpdir": scratch.parent})
+    with replacing(path) as scratch, tempfile.TemporaryDirectory() as rows:
+        book = xlsxwriter.Workbook(scratch, {"constant_memory": True, "tmpdir": rows})
         bold = book.add_format({"bold": True, "bottom": 1})
         dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         try:

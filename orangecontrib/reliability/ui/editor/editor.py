@@ -83,7 +83,7 @@ class Editor(QWidget):
         if shortcut := action.shortcut().toString(QKeySequence.NativeText):
             tip += f" ({shortcut})"
         action.setToolTip(tip)
-        action.triggered.connect(lambda _checked=False: self.attempt(act))
+        action.triggered.connect(lambda _checked=False: self._obey(act))
         (into or self.toolbar).addAction(action)
         if edit:
             self._editing.append(action)
@@ -138,6 +138,10 @@ class Editor(QWidget):
         self.command("−", partial(self.view.zoom, 0.8), "-", N_("Zoom out"), edit=False)
         self.command("+", partial(self.view.zoom, 1.25), "+", N_("Zoom in"), edit=False)
         self.command(N_("Fit"), self.view.fit, "F", N_("Show the whole model"), edit=False)
+
+    def _obey(self, act: Callable[[], object]) -> None:
+        self.view.setFocus()  # the keys that follow a press on the toolbar are for the drawing
+        self.attempt(act)
 
     def attempt(self, act: Callable[[], object]) -> None:
         try:

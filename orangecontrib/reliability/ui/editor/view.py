@@ -40,7 +40,8 @@ class View(QGraphicsView):
         )
         self.drawing = Scene(self)
         self.setScene(self.drawing)
-        self.setViewportUpdateMode(QGraphicsView.SmartViewportUpdate)
+        # Labels and arcs reach past their items, and a partial repaint would leave bits behind.
+        self.setViewportUpdateMode(QGraphicsView.FullViewportUpdate)
         for bar in (self.setHorizontalScrollBarPolicy, self.setVerticalScrollBarPolicy):
             bar(Qt.ScrollBarAlwaysOff)
         self.setMinimumSize(200, 110)

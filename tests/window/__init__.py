@@ -1,0 +1,1 @@
+"""Tests on a real screen, with the mouse and the keyboard of the X server: `make window`."""
