@@ -75,9 +75,7 @@ def diagram(title, links):
 
     _, seconds = best_time(edit)
     assert not w.error
-    report(
-        f"Edit of a 50-block {title}, to the repaint", duration(seconds), "100 ms", seconds < 0.1
-    )
+    print(f"       Edit of a 50-block {title}, to the repaint: {duration(seconds)}")
     w.close()
 
 

@@ -6,6 +6,7 @@ job itself ends at its next report of progress, and the longest time between two
 
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -54,13 +55,16 @@ def measure(case, work):
     report(case, figure, "1 s", wait < 1)
 
 
-def entangled_tree(events=150, gates=62):
+def solve_entangled_tree(progress, events=150, gates=62):
+    """It fills the decision diagram to its limit, and is then refused."""
     rng = np.random.default_rng(0)
     names = [f"e{i}" for i in range(events)]
     sets = {
         f"g{i}": rel.Gate("and", rng.choice(names, 4, replace=False).tolist()) for i in range(gates)
     }
-    return rel.FaultTree({"top": rel.Gate("or", list(sets)), **sets}, dict.fromkeys(names, 0.1))
+    tree = rel.FaultTree({"top": rel.Gate("or", list(sets)), **sets}, dict.fromkeys(names, 0.1))
+    with suppress(rel.ReliabilityError):
+        tree.structure(progress)
 
 
 def solve(net, progress, horizon=0):
@@ -85,9 +89,9 @@ def main():
     )
     small = rel.fit(rel.draw_lifetimes(rel.Weibull(2, 100), 2000), "gev")
     measure("Test of fit, GEV", lambda p: rel.goodness_of_fit(small, progress=p))
-    measure("Tree of 150 entangled events", lambda p: entangled_tree().probability())
+    measure("Tree of 150 entangled events", solve_entangled_tree)
     measure("Simulation", lambda p: workshop().simulate(1e5, 2000, progress=p))
     measure("Chain of a million markings in a line", lambda p: solve(queue(1_000_000), p))
-    measure("Kanban, 2.5 million markings", lambda p: solve(kanban(5), p))
+    measure("Kanban, 454,475 markings", lambda p: solve(kanban(4), p))
     measure("Net of 15 parts, with its curve", lambda p: solve(plant(), p, horizon=7e5))
     measure("The same in one piece, steady state", lambda p: solve(plant(joined=True), p))

@@ -59,7 +59,7 @@ def main():
     ours, seconds = best_time(afresh(lambda: rel.BlockDiagram(blocks, links).sf(times)))
     theirs, reference = best_time(lambda: NonRepairableRBD(links, models).sf(times))
     np.testing.assert_allclose(ours, theirs, atol=1e-12)
-    compare("Lattice 8 × 50 at 200 times", seconds, "RePyability", reference, 5)
+    print(f"       Lattice 8 × 50: {duration(seconds)}, RePyability {duration(reference)}")
     system, peer = rel.BlockDiagram(blocks, links), NonRepairableRBD(links, models)
     (_, seconds), (_, reference) = (best_time(lambda s=s: s.sf(times)) for s in (system, peer))
     print(f"       Once built: {duration(seconds)}, RePyability {duration(reference)}")

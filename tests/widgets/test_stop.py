@@ -6,8 +6,9 @@ import pytest
 from AnyQt.QtTest import QTest
 
 from harness.canvas import wait_until
-from harness.examples import pumps
+from harness.examples import exponential, pumps
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.models.nets import NetDrawer
 from orangecontrib.reliability.engine.petri.markov import Chain
 from orangecontrib.reliability.studies import kaplan_meier, petri
 from tests.widgets.driver import lives
@@ -105,3 +106,12 @@ def test_the_long_run_is_kept_where_the_curve_is_refused(make, monkeypatch):
     w = simulator(make)
     assert w.frame("estimates")["Long run"][0] == whole["Long run"][0]
     assert "Too slow." in w.note
+
+
+def test_a_fast_part_shortens_the_horizon_that_we_choose(make):
+    net = NetDrawer()
+    for name, rate in (("slow", 1e-5), ("fast", 1)):
+        place = net.place(name, tokens=1)
+        net.transition(f"{name} turns", 0, 0, [place], [place], delay=exponential(rate))
+    w = make("Petri Simulation", model=net.model().to_json(), histories=10)
+    assert "10 histories of 40000" in w.detail

@@ -47,12 +47,28 @@ def test_edits_leave_no_debris(desk):
         desk.do("type", name)
         desk.key("Return")
 
+    def link():
+        view = desk.editor.view
+        item = view.drawing.elements[desk.element]
+        desk.key("l")
+        model = desk.editor.model
+        linked = set(model.sources[item.key] if model.kind == "tree" else model.targets[item.key])
+        other = view.drawing.elements[max(set(model.of_type("out", "transition", "gate")) - linked)]
+        desk.drag(viewport, centre(desk), by=view.mapFromScene(other.pos()) - centre(desk))
+        desk.key("l")
+
     edits = [
         lambda: desk.drag(viewport, centre(desk), by=QPoint(60, 30)),
         lambda: rename("A_name_that_is_far_wider_than_its_symbol"),
         lambda: desk.key("Left", "Up"),
         lambda: rename("Z"),
         lambda: desk.key("Delete"),
+        lambda: desk.key("ctrl+z"),
+        link,
+        lambda: desk.key("ctrl+z"),
+        lambda: desk.key("a"),
+        lambda: press(desk, desk.button),
+        lambda: press(desk, desk.button),
         lambda: desk.key("ctrl+z"),
     ]
     for edit in edits:

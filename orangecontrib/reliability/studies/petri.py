@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,9 @@ from .marks import Marks, refused
 from .net_analysis import Exact, analyse, unfinished
 from .net_parts import add_parts
 from .outcome import Listing, Memo, Outcome, stacked, unit_fact, with_unit
+
+#: The most firings in a history, at a horizon that we choose.
+_FIRINGS = 40_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +56,7 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
             _check(net, _("Observer “{name}”").format(name=name), text)
         if stop:
             _check(net, _("Stop condition"), stop)
-        horizon = _horizon(net, stop, r)
+        horizon = _horizon(net, stop, r, progress)
     except ReliabilityError as reason:
         return refused(reason)
     try:
@@ -164,14 +168,24 @@ def _method(run: Run, unit: str, level: float) -> str:
     )
 
 
-def _horizon(net: PetriNet, stop: str | None, r: Request) -> float:
-    """As typed; or none if there is a stop condition; or ten times the longest median delay."""
+def _horizon(net: PetriNet, stop: str | None, r: Request, progress: Progress) -> float:
+    """As typed; or none if there is a stop condition; or ten times the longest median delay.
+
+    That is shortened where fast transitions would make it take more than a few seconds.
+    """
     if r.horizon is not None:
         return r.horizon
     if stop:
         return math.inf
     medians = [float(law.quantile(0.5)) for law in net.delays if law is not None]
-    return rounded(10 * max((m for m in medians if 0 < m < math.inf), default=1), 1)
+    medians = [median for median in medians if 0 < median < math.inf] or [1]
+    horizon = 10 * max(medians)
+    trial = _FIRINGS / sum(1 / median for median in medians)
+    if trial < horizon:
+        with suppress(ReliabilityError):  # the real run will say what is wrong
+            firings = net.simulate(trial, histories=4, progress=progress).firings / 4
+            horizon = min(horizon, trial * _FIRINGS / max(firings, 1))
+    return rounded(horizon, 1)
 
 
 def _add_curves(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -> None:

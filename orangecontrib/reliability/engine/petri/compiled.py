@@ -41,7 +41,7 @@ def cache_folder(preferred: str = "") -> Path | None:
     """
     own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     places = [preferred, Path(__file__).with_name("__pycache__"), Path(own, "orange3-reliability")]
-    for folder in (Path(os.path.expanduser(place)) for place in places if place):
+    for folder in (Path(os.path.expanduser(str(place))) for place in places if place):
         probe = folder / f"probe-{secrets.token_hex(8)}"
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)

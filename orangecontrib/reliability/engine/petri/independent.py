@@ -33,7 +33,7 @@ def parts_of(rules: Rules, markings: Array, rates: sparse.csr_array, start: Arra
     groups = _groups_of_places(rules)
     if len(groups) < 2:
         return []
-    weights = np.random.default_rng(0).integers(0, 2**63, markings.shape[1])
+    weights = np.random.default_rng(0).integers(0, 2**63, size=(markings.shape[1],))
     states = []
     for places in groups:
         codes = markings[:, places] @ weights[places]  # a hash: the count below finds any clash

@@ -24,8 +24,9 @@ _AFFORDABLE = 3e10
 _MOST_CELLS = 60_000_000
 #: Arcs visited by sweeps before they are given up.
 _WORK = 4e9
-#: Above this many arcs, only a stiff or a thin chain gets more than plain sweeps at first.
-_MANY_ARCS = 5_000_000
+#: Above this many arcs, a band is looked for only in a thin chain, and a second start is tried
+#: only in a stiff one.
+_MANY_ARCS = 2_000_000
 _STIFF = 1e3  # the highest rate over the lowest
 
 

@@ -100,9 +100,11 @@ class Profile:
                 drop: Array = np.clip(self.loglik - best.loglik[0], 0, 1e6)
                 return float(np.sqrt(2 * drop)) - z, best.params
 
+            unpinned = False
             for _step in range(200):
                 u = inside + step if sign * (limit - inside - step) > 0 else limit
                 over, reached = excess(u)
+                unpinned |= any(np.isnan(value).any() for value in reached.values())
                 if over > 3 and abs(step) > 1e-7 * error:  # too far to trust a search from here
                     step /= 4
                 elif over > 0:
@@ -115,6 +117,8 @@ class Profile:
                     inside = u
                     start = reached
                     step = step * 1.5
+            if not unpinned:  # it creeps along a ridge towards an edge of the family
+                return sign * np.inf
             raise ReliabilityError(
                 _("The likelihood-ratio bounds cannot be found for this law. Use Fisher's bounds.")
             )
