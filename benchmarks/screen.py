@@ -3,6 +3,8 @@
 import compileall
 import subprocess
 import sys
+import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,8 @@ from AnyQt.QtCore import QPoint
 from AnyQt.QtWidgets import QApplication
 
 from benchmarks.timing import best_time, duration, report
-from harness.examples import lattice, weibull
+from harness.canvas import wait_until
+from harness.examples import exponential, lattice, weibull
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.layout import laid_out
 from orangecontrib.reliability.engine.models.templates import NEW, drawn_diagram
@@ -79,6 +82,25 @@ def diagram(title, links):
     w.close()
 
 
+def repaired(title, links, life, crews=0):
+    """From an edit to the answer on screen, and then to the first failure, which follows it."""
+    names = sorted({name for link in links for name in link} - {"in", "out"})
+    blocks = {n: {"life": life(1000 + i), "repair": exponential(0.1)} for i, n in enumerate(names)}
+    model = drawn_diagram(links, blocks)
+    w = Driver("System RBD", model=model.to_json(), mission="8760", crews=crews)
+    w.show()
+    before = w.widget.outcome
+    start = time.perf_counter()
+    w.widget.editor.set(model.named(names[0])[0], "life", life(700))
+    wait_until(lambda: w.widget.outcome is not before)
+    seconds = time.perf_counter() - start
+    w.settle()
+    assert not w.error
+    figure = f"{duration(seconds)}; all in {duration(time.perf_counter() - start)}. {w.detail}"
+    report(f"Repaired, 50 blocks: {title}", figure, "1 s", seconds < 1)
+    w.close()
+
+
 def tree():
     gates = {
         f"g{i}": rel.Gate(
@@ -114,6 +136,11 @@ def main():
     start()
     plots()
     stages = [["in"], *([f"a{i}", f"b{i}"] for i in range(25)), ["out"]]
-    diagram("chain of pairs", [(a, b) for i in range(26) for a in stages[i] for b in stages[i + 1]])
+    pairs = [(a, b) for i in range(26) for a in stages[i] for b in stages[i + 1]]
+    diagram("chain of pairs", pairs)
     diagram("lattice", lattice(5, 10)[1])
+    repaired("pairs", pairs, lambda mean: exponential(1 / mean))
+    repaired("Weibull pairs", pairs, partial(weibull, 1.5))
+    repaired("pairs with two crews", pairs, lambda mean: exponential(1 / mean), crews=2)
+    repaired("lattice", lattice(5, 10)[1], lambda mean: exponential(1 / mean))
     tree()

@@ -2,6 +2,7 @@
 
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.nets import NetDrawer
+from orangecontrib.reliability.engine.models.templates import drawn_diagram
 
 T = rel.Transition
 
@@ -163,3 +164,19 @@ def pumps():
     net.transition("A pump fails", 150, 0, [up], [down], delay=exponential(0.01), per_token=True)
     net.transition("The crew repairs one", 150, 160, [down], [up], delay=exponential(0.1))
     return net.model(observers="Available: up >= 1")
+
+
+def station():
+    """A filter, two pumps out of three, and a valve, each repaired in 10 hours on average."""
+    pumps = ["Pump 1", "Pump 2", "Pump 3"]
+    rates = {"Filter": 5e-5, "Valve": 1e-5} | dict.fromkeys(pumps, 2e-4)
+    links = [("in", "Filter"), *(("Filter", p) for p in pumps), *((p, "Vote") for p in pumps)]
+    blocks = {n: {"life": exponential(r), "repair": exponential(0.1)} for n, r in rates.items()}
+    return drawn_diagram([*links, ("Vote", "Valve"), ("Valve", "out")], blocks)
+
+
+def two_valves(**more):
+    """One out of two, each failing unseen and tested once a year."""
+    valve = {"life": exponential(2.5e-6), "interval": "8760", **more}
+    links = [("in", "Valve A"), ("in", "Valve B"), ("Valve A", "out"), ("Valve B", "out")]
+    return drawn_diagram(links, {"Valve A": valve, "Valve B": valve})

@@ -330,6 +330,7 @@ def systems(_folder):
         "listed": 3,
         "list_by": "probability",
         "effort": "always",
+        "highest_order": 2,
         "output_name": "Line",
     }
     blocks = {
@@ -349,6 +350,7 @@ def systems(_folder):
         model=drawn_diagram(links, **blocks).to_json(),
         level=0.9,
         crews=1,
+        with_repair=False,
         follows_input=False,
         **common,
     )

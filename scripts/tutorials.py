@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from harness.examples import brake, exponential, pumps
+from harness.examples import brake, exponential, pumps, station, two_valves
 from harness.sample_files import french_log
 from harness.workflows import Workflow
 from orangecontrib.reliability.engine import Gate
@@ -575,6 +575,60 @@ def three_views():
     return flow
 
 
+def pumping_station():
+    flow = lesson(
+        "A pumping station, as it is run",
+        "A filter, two pumps out of three and a valve are each repaired in 10 hours. The pumps "
+        "fail "
+        "most often. Are they the weak point? The rates are made up.",
+    )
+    common = {"model": station().to_json(), "mission": "8760", "unit": "h"}
+    flow.add("System RBD", (0, 1.2), title="With no repair", with_repair=False, **common)
+    repaired = flow.add("System RBD", (0, 2.6), title="With repair", **common)
+    flow.add("MRL", (2.6, 2.6), law(repaired, "first_failure"), age="0", mission="8760")
+    flow.note(
+        (0.6, 1.0),
+        "Left to itself, it seldom lasts a year, and the pumps are to blame.",
+        columns=1.5,
+    )
+    flow.note(
+        (0, 3.2),
+        "Repaired, it is available 0.999388 of the time, and the filter causes 82% of the "
+        "downtime. "
+        "Try one crew, and then a second filter.",
+        columns=2,
+    )
+    flow.note((2.6, 3.2), "The first outage comes after 16,032 h on average.")
+    return flow
+
+
+def safety_function():
+    flow = lesson(
+        "A safety function: one valve out of two",
+        "Two shutdown valves fail unseen, and are tested once a year. How likely is it that "
+        "neither "
+        "closes on demand? The rates are made up.",
+    )
+    common = {"mission": "87600", "unit": "h"}
+    flow.add("System RBD", (0, 1.2), title="Independent", model=two_valves().to_json(), **common)
+    shared = two_valves(group="Valves", common_share="10%").to_json()
+    diagram = flow.add("System RBD", (0, 2.6), title="With a common cause", model=shared, **common)
+    flow.add("Fault Tree", (2.6, 2.6), (diagram, "tree", "tree"), mission="87600")
+    flow.note(
+        (0.6, 1.0),
+        "PFDavg is 0.000157, in the band of SIL 3. Try to stagger the tests.",
+        columns=1.5,
+    )
+    flow.note(
+        (0, 3.2),
+        "If a tenth of the failures strike both valves, it is 0.00122: eight times more, and SIL "
+        "2.",
+        columns=2,
+    )
+    flow.note((2.6, 3.2), "The common cause is a cut set by itself.")
+    return flow
+
+
 LESSONS = [
     start_from_your_own_log,
     cutting_tools,
@@ -591,6 +645,8 @@ LESSONS = [
     two_pumps,
     three_views,
     pump_fleet,
+    pumping_station,
+    safety_function,
 ]
 
 if __name__ == "__main__":

@@ -84,7 +84,7 @@ class TestOpenPSA:
             (
                 "<define-CCF-group name='pumps'/>",
                 "",
-                "<define-CCF-group>, in “pumps”, is not supported",
+                "The group “pumps” has no known model",
             ),
             (
                 "<define-basic-event name='a'><periodic-test/></define-basic-event>",

@@ -31,6 +31,22 @@ def _all_eight_failures():
     return {f"Repairable Systems: {name}": figures for name, figures in right.items()}
 
 
+def _each_unit_repaired():
+    """Version 1 repaired a standby group only once all of its units had failed.
+
+    The figures with repair are now simulated, so they cannot be frozen to four digits.
+    `test_the_standby_of_version_1` checks them against a simulation of its own. The net has the
+    places of each unit, so what was simulated on it changes too.
+    """
+    changed = ("curves", "estimates", "parts", "part_laws", "part_figures", "properties")
+    return {
+        "System RBD: availability": {"Time": 33165.0},
+        "System RBD: figures": {},
+        "System RBD: net": {},
+    } | {f"From the diagram: {name}": {} for name in changed}
+
+
 def corrections(path):
     """By "widget: output", what stands in place of a frozen workflow's stored figures."""
-    return _all_eight_failures() if path.parts[-2:] == ("v1", "maintenance.ows") else {}
+    known = {"v1/maintenance.ows": _all_eight_failures, "v1/systems.ows": _each_unit_repaired}
+    return known.get("/".join(path.parts[-2:]), dict)()

@@ -6,6 +6,8 @@ nothing has changed, while the other tests show that it is right.
 
 import ast
 import json
+import math
+import random
 import shutil
 import xml.etree.ElementTree as ET
 from pathlib import Path
@@ -47,6 +49,50 @@ def test_a_workflow_opens_and_survives_a_save_and_a_move(path, tmp_path):
         # Those are completed on reading, or raised by a migration.
         same = before.keys() - {"path", "more", "roles", "pinned", "__version__"}
         assert {key: after[key] for key in same} == {key: before[key] for key in same}
+
+
+def standby_is_up(rng, end):
+    """Block A of v1/systems.ows: a Weibull unit, two spares, a switch of 0.9, and one crew."""
+
+    def life(kind):
+        return rng.expovariate(0.002) if kind else rng.weibullvariate(900, 2)
+
+    running, waiting, broken, fails, mended = 0, [1, 1], [], life(0), math.inf
+    while (now := min(fails, mended)) < end:
+        if now == fails:
+            broken.append(running)
+            running, fails = None, math.inf
+            if waiting:
+                spare = waiting.pop(waiting.index(min(waiting)))
+                if rng.random() < 0.9:
+                    running, fails = spare, now + life(spare)
+                else:
+                    broken.append(spare)
+        else:
+            back, mended = broken.pop(rng.randrange(len(broken))), math.inf
+            if running is None:
+                running, fails = back, now + life(back)
+            else:
+                waiting.append(back)
+        if broken and mended == math.inf:
+            mended = now + rng.expovariate(0.1)
+    return running is not None
+
+
+def test_the_standby_of_version_1():
+    """Two of A, B and C are needed. B works with 0.95, and C fails at 0.001 for good."""
+    rng = random.Random(0)
+    a = sum(standby_is_up(rng, 300) for _ in range(100_000)) / 100_000
+    c = math.exp(-0.3)
+    right = a * (1 - 0.05 * (1 - c)) + (1 - a) * 0.95 * c
+    with Canvas(VERSIONS[0] / "systems.ows") as canvas:
+        figures = canvas["System RBD"].outcome.listings()["Figures"].frame.set_index("Quantity")
+        curve = canvas["From the diagram"].outcome.exported["Curves"].frame
+        net_parts = set(canvas["From the diagram"].outcome.outputs)
+    assert figures["Value"]["A(300)"] == pytest.approx(right, abs=0.002)
+    assert curve.set_index("Time")["Mean"][300] == pytest.approx(right, abs=0.015)
+    assert {"estimates", "parts", "part_laws", "part_figures", "properties"} <= net_parts
+    assert list(figures.index[:4]) == ["R(300)", "F(300)", "λ(300)", "MTTF"]
 
 
 @pytest.fixture(scope="module")

@@ -33,7 +33,9 @@ def answer(monkeypatch):
     """Sets the path that the next file dialog returns."""
     from AnyQt.QtWidgets import QFileDialog
 
-    def set_path(path):
+    def set_path(path, *more):
+        paths = [str(one) for one in (path, *more)]
+        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (paths, ""))
         for dialog in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
 

@@ -58,6 +58,16 @@ ANSWERS = {
         "Fault Tree": "0.330487",
         "Petri Simulation": "816.667 h",
     },
+    "pumping-station": {
+        "With no repair": "MTTF 3491 h",
+        "With repair": "Filter” causes 82%",
+        "MRL": "16032 h",
+    },
+    "safety-function": {
+        "Independent": "0.000157271, in the band of SIL 3",
+        "With a common cause": "0.00122159, in the band of SIL 2",
+        "Fault Tree": "0.00122159",
+    },
     "two-modes": {
         "Fit Distribution": "Competing Weibulls 3P fits best",
         "Goodness of Fit": "Rejected: 1 of 2",

@@ -88,6 +88,15 @@ def test_keys_reach_the_drawing_after_a_press_on_the_toolbar(desk):
     desk.do("type", "Valve")
     desk.key("Return")
     assert editor.model.elements[added]["name"] == "Valve"
+    press(desk, desk.button)
+    desk.do("type", "Pipe")
+    desk.key("Return")
+    assert editor.model.named("Pipe")
+    press(desk, desk.button)
+    desk.key("Delete")
+    assert len(editor.model.elements) == len(before) + 2
+    desk.key("ctrl+z", "ctrl+z", "ctrl+z", "ctrl+z")
+    editor.view.select([added])
     press(desk, "Fit")
     desk.key("Delete")
     assert added not in editor.model.elements
@@ -122,3 +131,35 @@ def test_a_click_on_a_bar_picks_it(make):
     end = desk.page.getViewBox().viewRange()[0][1]
     desk.click(desk.page.viewport(), w.pixel(desk.page, end / 20, -1))
     assert clicked == [tabs[title].keys[1]]
+
+
+def test_the_station_takes_few_clicks(make):
+    """From the example, A and then B beside C. Typing aside, each step here is one click."""
+    desk = Desk(make("System RBD", mission="8760"))
+    desk.editor = editor = desk.w.widget.editor
+    view = editor.view
+
+    def click(name, held=""):
+        desk.element = editor.model.named(name)[0]
+        desk.move(view.viewport(), centre(desk))
+        desk.do(*(["keydown", held, "click", 1, "keyup", held] if held else ["click", 1]))
+
+    def add(button, name):
+        press(desk, button)
+        desk.do("type", name)
+        desk.key("Return")
+
+    click("C")
+    add("In parallel", "D")
+    click("B", held="ctrl")
+    click("C", held="ctrl")
+    press(desk, "k out of n")
+    add("In series", "Valve")
+    tabs = desk.w.widget.results.tabs
+    desk.click(tabs.tabBar(), tabs.tabBar().tabRect(tabs.count() - 1).center())
+    table = tabs.currentWidget()
+    desk.click(table.viewport(), table.visualRect(table.model().index(0, 1)).center())
+    rows = ["Name rate MTTR", "A 5e-5 10", *(f"{p} 2e-4 10" for p in "BCD"), "Valve 1e-5 10"]
+    QApplication.clipboard().setText("\n".join(rows).replace(" ", "\t"))
+    desk.key("ctrl+v")
+    assert "Long-run availability 0.999388" in desk.w.headline

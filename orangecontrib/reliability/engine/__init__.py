@@ -47,10 +47,16 @@ from .petri.net import PetriNet
 from .petri.rules import Transition
 from .petri.simulation import Run
 from .roles.logs import read_log
+from .systems.causes import CommonCause
+from .systems.components import Component
 from .systems.diagram import BlockDiagram, LongRun
+from .systems.first_failure import FirstFailure
 from .systems.logic import Gate
+from .systems.operation import Mission
+from .systems.proof_tests import ProofTest
 from .systems.standby import Standby
 from .systems.tree import FaultTree
+from .systems.units import Replacement
 from .tables.reading import read_table
 
 __all__ = [
@@ -59,7 +65,9 @@ __all__ = [
     "Availability",
     "BlockDiagram",
     "Calendar",
+    "CommonCause",
     "CompetingRisks",
+    "Component",
     "Constant",
     "Distribution",
     "Distributions",
@@ -67,6 +75,7 @@ __all__ = [
     "Events",
     "Exponential",
     "FaultTree",
+    "FirstFailure",
     "Fit",
     "Gamma",
     "Gate",
@@ -81,6 +90,7 @@ __all__ = [
     "LogRank",
     "Lognormal",
     "LongRun",
+    "Mission",
     "Mixture",
     "ModelError",
     "NoMaximumError",
@@ -88,9 +98,11 @@ __all__ = [
     "PetriNet",
     "Plan",
     "PowerLaw",
+    "ProofTest",
     "Ranking",
     "ReliabilityError",
     "ReliabilityWarning",
+    "Replacement",
     "Run",
     "Spares",
     "Standby",

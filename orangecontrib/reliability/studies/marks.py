@@ -23,6 +23,16 @@ class Marks(WidgetState):
     #: The mission time and the unit that were used.
     mission: float | None = None
     unit: str = ""
+    #: For each common cause or failure on demand, the elements that it fails.
+    victims: Mapping[str, Collection[str]] = field(default_factory=dict)
+
+    def spread(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Give each element the highest value among its own and those of its further causes."""
+        found = dict(values)
+        for cause, names in self.victims.items():
+            for name in names if cause in values else ():
+                found[name] = max(found.get(name, 0), values[cause])
+        return found
 
 
 def refused(reason: ReliabilityError, aliases: Mapping[int, str] | None = None) -> Outcome:

@@ -46,6 +46,8 @@ class Listing:
     #: Columns that the user can type in, and by what key each row is then reported.
     editable: Sequence[str] = ()
     edit_keys: Sequence[str] = ()
+    #: Set for a table that also takes pasted cells, and says so.
+    edit_tip: str = ""
     #: By column, a mask of the figures that the user never gave.
     examples: Mapping[str, Array] = field(default_factory=dict)
     #: The rows that stay in sight, of a table above the tabs.

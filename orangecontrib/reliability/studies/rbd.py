@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ..engine import BlockDiagram, Distribution, Distributions, Law, ReliabilityError
+from ..engine import BlockDiagram, Distribution, Distributions, Law, ReliabilityError, Standby
 from ..engine.arrays import Array, Progress
 from ..engine.errors import name_some
 from ..engine.estimation.meaning import mass_below_zero
@@ -18,10 +19,12 @@ from ..engine.models.diagrams import (
     as_tree,
     diagram_bounds,
     diagram_of,
+    idle_votes,
     node_names,
     specs_in,
 )
 from ..engine.models.model import Model
+from ..engine.models.upkeep import costs_of
 from ..engine.origin import Origin
 from ..engine.roles.questions import Option, Question, Topic
 from ..engine.specs import inputs_among, unit_among
@@ -38,10 +41,11 @@ from ..engine.text import (
 )
 from ..engine.units import per
 from ..tables import table_of
+from . import availability, safety
 from .curves import FUNCTIONS, function_figure
-from .figure import FAINT, Band, Curve, Figure, Mark, Rule, Scale
+from .figure import Band, Curve, Figure, Mark, Rule
 from .marks import Marks, refused
-from .outcome import Listing, Memo, Outcome, unit_fact, with_unit
+from .outcome import Listing, Memo, Outcome, unit_fact
 from .provenance import doubt_lines
 from .tree_views import Views, add_cut_sets, add_importance, has_cut_sets, sets_listing
 
@@ -56,6 +60,8 @@ class Request:
     mission: float | None = None
     level: float = 0.95
     crews: int = 0
+    #: Whether repairs, tests and replacements count in what is shown, where there are any.
+    with_repair: bool = True
     views: Views = field(default_factory=Views)
     #: Whether the diagram is the one that the widget starts with.
     shows_example: bool = False
@@ -64,7 +70,9 @@ class Request:
 def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: Progress) -> Outcome:
     unit = r.unit or unit_among(specs_in(model), laws)
     try:
-        system = memo.get("system", (model, unit, *laws), lambda: diagram_of(model, laws, unit))
+        system = memo.get(
+            "system", (model, unit, r.crews, *laws), lambda: diagram_of(model, laws, unit, r.crews)
+        )
         system.tree.structure(progress)
         out = _study(model, system, laws, unit, r, memo, progress)
     except ReliabilityError as reason:
@@ -84,7 +92,55 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
         if missing := [item.name for item in lives if item.cycle and item.name not in observed]:
             text = _("These machines of the log are not in the diagram: {machines}.")
             out.notes.append(text.format(machines=name_some(missing)))
+    if r.with_repair and system.maintained and not system.proof_tests:
+        whole_so_far = _copy(out)
+        out.sequel = partial(_with_first_failure, whole_so_far, system, unit_key(unit), r, memo)
     return out
+
+
+def _copy(out: Outcome) -> Outcome:
+    return replace(
+        out,
+        tabs=dict(out.tabs),
+        exported=dict(out.exported),
+        outputs=dict(out.outputs),
+        notes=list(out.notes),
+    )
+
+
+def _with_first_failure(
+    out: Outcome, system: BlockDiagram, unit: str, r: Request, memo: Memo, progress: Progress
+) -> Outcome:
+    try:
+        law = memo.get("first failure", (system,), lambda: system.first_failure(progress))
+    except ReliabilityError as reason:
+        out.notes.append(str(reason))
+        return out
+    mission = (out.state_as(Marks) or Marks()).mission or 0.0
+    rows = availability.first_failure_rows(law, mission, unit, r.level)
+    _add_figures(out, [*out.listings()["Figures"].frame.itertuples(index=False), *rows])
+    if isinstance(figure := out.tabs[FUNCTIONS["sf"].tab], Figure):
+        out.tabs[FUNCTIONS["sf"].tab] = availability.with_first_failure(figure, law)
+    if law.exact:
+        text = _("The first failure comes after {mean} on average.")
+    else:
+        text = _("The first failure comes after {mean} {bounds} on average, by simulation.")
+    said = text.format(mean=quantity(law.mean(), unit), bounds=interval(*rows[-1][2:4]))
+    out.detail = sentences(out.detail, said)
+    name = N_("{name}, with repair").format(name=r.name.strip() or N_("System"))
+    out.outputs["first_failure"] = memo.get(
+        "sent first", (law, r.name), lambda: Distributions([Distribution(name, law, unit)])
+    )
+    return out
+
+
+def _add_figures(out: Outcome, rows: list[tuple]) -> None:
+    figures = pd.DataFrame(
+        rows, columns=[N_("Quantity"), N_("Value"), N_("Lower"), N_("Upper"), N_("Unit")]
+    )
+    hidden = ["Lower", "Upper"] if figures["Lower"].isna().all() else []
+    out.tabs[N_("Figures")] = Listing(figures, digits=6, hidden=hidden)
+    out.outputs["figures"] = table_of(figures, "System figures")
 
 
 def _offer(count: int) -> Question:
@@ -125,7 +181,15 @@ def _study(
         for name, law in system.blocks.items()
         if isinstance(law, Law) and (below := mass_below_zero(law))
     ]
-    marks = out.state = Marks(lit=r.views.picked, unit=unit)
+    marks = out.state = Marks(
+        lit=r.views.picked, unit=unit, victims=tree.expansion.victims, aliases=node_names(model)
+    )
+    idle = _("The vote “{name}” has no effect: other links pass round it. Delete those links.")
+    marks.problems = {
+        name: idle.format(name=name)
+        for name in memo.get("votes", (system,), lambda: idle_votes(model, system))
+    }
+    out.warnings += marks.problems.values()
     if tree.timed:
         marks.mission, rows = _over_time(out, model, system, laws, unit, r, memo, progress)
     else:
@@ -136,25 +200,30 @@ def _study(
         out.headline = _("The system's reliability is {probability}.").format(
             probability=probability(system.sf(0), system.cdf(0))
         )
-    if system.repairs and marks.mission is not None:
-        rows += _availability(out, system, marks.mission, unit)
-    figures = pd.DataFrame(
-        rows, columns=[N_("Quantity"), N_("Value"), N_("Lower"), N_("Upper"), N_("Unit")]
-    )
-    unbounded = figures["Lower"].isna().all()
-    out.tabs[N_("Figures")] = Listing(
-        figures, digits=6, hidden=["Lower", "Upper"] if unbounded else []
-    )
+    run = None
+    if system.maintained and (mission := marks.mission) is not None:
+        run = memo.get(
+            "operation",
+            (system, mission, r.level),
+            lambda: availability.Operation.of(system, mission, r.level, progress),
+        )
+        costs = {e["name"]: costs_of(e) for e in model.of_type("block").values()}
+        rows += availability.add_availability(out, run, unit)
+        rows += availability.add_blocks(out, run, costs, unit)
+        if system.repaired().tested and mission:
+            rows += availability.add_safety(out, run, unit, progress)
+    _add_figures(out, rows)
     cuts = has_cut_sets(out, tree, r.views, memo, progress)
     importance = memo.get(
         "importance",
-        (system, marks.mission, cuts),
-        lambda: tree.importance(marks.mission, cuts, progress),
+        (system, marks.mission, cuts, r.views.order),
+        lambda: tree.importance(marks.mission, cuts and not r.views.order, progress),
     )
     marks.heat = add_importance(out, importance, r.views, N_("Block"))
     out.detail = sentences(_method(system), out.detail)
     if cuts:
-        if single := add_cut_sets(out, tree, marks.mission, importance, r.views):
+        single = add_cut_sets(out, tree, marks.mission, importance, r.views)
+        if single := [name for name in single if not isinstance(system.blocks.get(name), Standby)]:
             weak = ngettext(
                 "Single point of failure: {names}.",
                 "Single points of failure: {names}.",
@@ -162,14 +231,19 @@ def _study(
             )
             out.headline = sentences(out.headline, weak.format(names=name_some(single, 4)))
         _add_paths(out, system, importance, r.views, progress)
+    if run is not None:
+        _add_with_repair(out, marks, run, rows, unit, r, cuts, progress)
     out.outputs |= {
         "distribution": memo.get(
             "sent",
             (system, r.name),
             lambda: Distributions([Distribution(r.name.strip() or N_("System"), system, unit)]),
         ),
-        "figures": table_of(figures, "System figures"),
-        "tree": memo.get("tree", (system,), lambda: as_tree(model, system, laws, unit)),
+        "tree": memo.get(
+            "tree",
+            (system, r.with_repair),
+            lambda: as_tree(model, system, laws, unit, r.with_repair),
+        ),
     }
     try:
         out.outputs["net"] = memo.get(
@@ -178,6 +252,65 @@ def _study(
     except ReliabilityError as reason:
         out.notes.append(str(reason))
     return out
+
+
+def _add_with_repair(
+    out: Outcome,
+    marks: Marks,
+    run: availability.Operation,
+    rows: list[tuple],
+    unit: str,
+    r: Request,
+    cuts: bool,
+    progress: Progress,
+) -> None:
+    """Add columns to the outputs. If that is the view, show these results first."""
+    system = run.system
+    tree = system.repaired()
+    views = r.views
+    independent = system.solver().method == "independent"
+    if independent and run.long_run:
+        importance = tree.importance(math.inf, cuts and not views.order, progress)
+    else:
+        importance = pd.DataFrame({N_("Probability"): run.downs, N_("Criticality"): run.shares})
+        importance.attrs["exact"] = True
+        views = replace(views, measure=N_("Criticality"))
+    shown = Outcome()
+    heat = add_importance(shown, importance, views, N_("Block"))
+    sent = out.listings()["Importance table"].frame.copy()
+    for measure, values in importance.items():
+        sent[N_("{measure} with repair").format(measure=measure)] = sent["Block"].map(values)
+    out.outputs["importance"] = table_of(sent, "Importance")
+    if cuts:
+        listing = out.listings()["Cut sets"]
+        products = [math.prod(run.downs[name] for name in cut) for cut in listing.keys or ()]
+        listing.frame[N_("Probability with repair")] = np.array(products, float)
+        out.outputs["cut_sets"] = table_of(listing.frame, "Minimal cut sets")
+        at_means = tree.with_leaves(run.downs.clip(0, 1).to_dict())
+        add_cut_sets(shown, at_means, None, importance, views)
+    if not r.with_repair:
+        return
+    marks.heat = heat
+    if views.measure != r.views.measure:
+        out.notes.append(
+            _("Here the blocks are ranked by criticality, their share of the downtime.")
+        )
+    if cuts and not (independent and run.long_run):
+        out.notes.append(
+            _(
+                "A cut set's probability is the product of its blocks' mean unavailabilities. With "
+                "shared crews or tests, it only ranks the sets."
+            )
+        )
+    if system.solver().method != "independent":
+        out.notes.append(_("The Fault Tree output treats the blocks as independent."))
+    out.headline = availability.headline(run, rows, unit)
+    out.detail = availability.method(run)
+    tabs = out.tabs | shown.tabs
+    first = ("PFD", "Availability", "Importance", "Downtime", "Figures", "Cut sets")
+    del tabs[FUNCTIONS["hazard"].tab]
+    titles = sorted(tabs, key=lambda title: first.index(title) if title in first else len(first))
+    out.tabs = {title: tabs[title] for title in titles}
 
 
 def _method(system: BlockDiagram) -> str:
@@ -245,7 +378,9 @@ def _over_time(
     progress: Progress,
 ) -> tuple[float, list[tuple]]:
     span, mean, lives = memo.get("life", (system,), lambda: _whole_life(system))
-    mission = rounded(span / 6, 1) if r.mission is None else r.mission
+    mission = r.mission
+    if mission is None:
+        mission = safety.mission_for_tests(system.repaired()) or rounded(span / 6, 1)
     if mission < 0:
         raise ReliabilityError(_("The mission time cannot be negative. Correct it."))
     ages = np.r_[np.linspace(0, max(span, 1.1 * mission), 201), mission]
@@ -303,41 +438,4 @@ def _over_time(
             (N_("B{percent} life").format(percent=share), life, *_NONE, unit)
             for share, life in zip((1, 10, 50), lives, strict=True)
         ),
-    ]
-
-
-def _availability(out: Outcome, system: BlockDiagram, mission: float, unit: str) -> list[tuple]:
-    steady = system.long_run()
-    times = np.linspace(0, 1.1 * mission or 1, 201)
-    up = np.asarray(system.availability(np.r_[times, mission]))
-    if unrepaired := [
-        n for n, law in system.blocks.items() if isinstance(law, Law) and n not in system.repairs
-    ]:
-        out.notes.append(
-            _("With no repair law, {names} will in the long run have failed for good.").format(
-                names=name_some(unrepaired)
-            )
-        )
-    long_run = _("Long-run availability {availability}.").format(
-        availability=probability(steady.availability, steady.unavailability)
-    )
-    out.headline = sentences(out.headline, long_run)
-    marks: list[Mark] = [Curve(times, up[:-1], "A(t)")]
-    if not unrepaired:
-        marks.append(Curve(times, 0 * times + steady.availability, _("Limit"), FAINT, "dashed"))
-    out.tabs[N_("Availability")] = Figure(
-        Scale(with_unit(N_("Time from new"), unit), low=0, high=times[-1]),
-        Scale(_("Availability A(t)")),
-        marks,
-    )
-    curve = pd.DataFrame({N_("Time"): times, N_("Availability"): up[:-1]})
-    out.exported[N_("Availability curve")] = Listing(curve, units={"Time": unit})
-    out.outputs["availability"] = table_of(curve, "System availability", {"Time": unit})
-    return [
-        (f"A({number(mission, 6)})", up[-1], *_NONE, ""),
-        (N_("Long-run availability"), steady.availability, *_NONE, ""),
-        (N_("Long-run unavailability"), steady.unavailability, *_NONE, ""),
-        (N_("Failure frequency"), steady.frequency, *_NONE, per(unit)),
-        (N_("MUT"), steady.mut, *_NONE, unit),
-        (N_("MDT"), steady.mdt, *_NONE, unit),
     ]

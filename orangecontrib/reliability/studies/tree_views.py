@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,8 @@ import pandas as pd
 
 from ..engine import FaultTree, ReliabilityError
 from ..engine.arrays import Progress
-from ..engine.i18n import N_, _
-from ..engine.text import number
+from ..engine.i18n import N_, _, ngettext
+from ..engine.text import number, whole
 from ..tables import table_of
 from .figure import ranking_bars
 from .outcome import Listing, Memo, Outcome
@@ -36,6 +37,8 @@ class Views:
     listed: int = 100
     by: str = "order"
     effort: str = "quick"
+    #: The most events in a cut set; None for any number.
+    order: int | None = None
     #: The set that is lit on the model.
     picked: tuple[str, ...] = ()
 
@@ -45,28 +48,38 @@ def has_cut_sets(
 ) -> bool:
     def attempt() -> str:
         try:
-            tree.cuts(progress)
+            tree.cuts(progress, views.order)
         except ReliabilityError as reason:
             return str(reason)
         return ""
 
     structure = tree.structure(progress)
-    if views.effort == "quick" and sum(len(m.bdd) for m in structure.modules) > _QUICK:
+    if (
+        views.effort == "quick"
+        and not views.order
+        and sum(len(m.bdd) for m in structure.modules) > _QUICK
+    ):
         out.notes.append(
             _(
-                "The cut sets of so large a model may take minutes. Set “Cut sets” to “Always” to "
-                "get them."
+                "The cut sets of so large a model may take minutes. Set “Cut sets” to “Always”, or "
+                "set a highest order, to get them."
             )
         )
         return False
     if views.effort == "never":
         return False
-    if why_not := memo.get("cuts", (structure,), attempt):
+    if why_not := memo.get("cuts", (structure, views.order), attempt):
         out.warnings.append(why_not)
     return not why_not
 
 
-def add_importance(out: Outcome, frame: pd.DataFrame, views: Views, what: str) -> dict[str, float]:
+def add_importance(
+    out: Outcome,
+    frame: pd.DataFrame,
+    views: Views,
+    what: str,
+    labels: Mapping[str, str] | None = None,
+) -> dict[str, float]:
     """Add the chart and the table. Return each event's share of the largest value."""
     if not frame.attrs["exact"]:
         out.notes.append(
@@ -81,6 +94,8 @@ def add_importance(out: Outcome, frame: pd.DataFrame, views: Views, what: str) -
         .reset_index()
     )
     names = table[what].tolist()
+    if labels:
+        table.insert(1, N_("Label"), pd.Series([labels.get(n, "") for n in names], dtype=object))
     values = table[views.measure].to_numpy()
     top = values[np.isfinite(values)].max(initial=0) or 1
     shown = np.where(np.isinf(values), 1.1 * top, np.nan_to_num(values))
@@ -121,16 +136,39 @@ def sets_listing(
 
 
 def add_cut_sets(
-    out: Outcome, tree: FaultTree, mission: float | None, frame: pd.DataFrame, views: Views
+    out: Outcome,
+    tree: FaultTree,
+    mission: float | None,
+    frame: pd.DataFrame,
+    views: Views,
+    labels: Mapping[str, str] | None = None,
 ) -> list[str]:
     """Add the table of cut sets. Return the events that cause the top event alone."""
     listing = sets_listing(
-        tree.cut_sets(views.listed, views.by, mission),
+        tree.cut_sets(views.listed, views.by, mission, views.order),
         frame["Probability"].to_dict(),
         N_("Cut set"),
         views.picked,
     )
+    if labels:
+        described = [
+            "; ".join(labels.get(name, name) for name in cut) for cut in listing.keys or ()
+        ]
+        listing.frame[N_("Labels")] = pd.Series(described, dtype=object)
     listing.flagged = listing.frame["Order"].to_numpy() == 1
     out.tabs[N_("Cut sets")] = listing
     out.outputs["cut_sets"] = table_of(listing.frame, "Minimal cut sets")
-    return tree.single_points()
+    return tree.single_points(views.order)
+
+
+def cut_set_sentence(tree: FaultTree, views: Views) -> str:
+    count = tree.cut_set_count(views.order)
+    if views.order is None:
+        text = ngettext("{count} minimal cut set.", "{count} minimal cut sets.", count)
+    else:
+        text = ngettext(
+            "{count} minimal cut set of order {order} or less.",
+            "{count} minimal cut sets of order {order} or less.",
+            count,
+        )
+    return text.format(count=whole(count), order=views.order)

@@ -15,11 +15,20 @@ from ..studies.outcome import Outcome
 from .tasks import Job
 
 
+def _folder(widget: Any, beside: str = "") -> str:
+    if os.path.isdir(folder := os.path.dirname(beside)):
+        return folder
+    return widget.workflowEnv().get("basedir") or os.path.expanduser("~")
+
+
+def ask_paths(widget: Any, title: str, filters: str) -> list[str]:
+    """Ask for one or more files to open."""
+    return QFileDialog.getOpenFileNames(widget, title, _folder(widget), filters)[0]
+
+
 def ask_path(widget: Any, title: str, filters: str, suggestion: str = "", beside: str = "") -> str:
     """Ask for a file to open or, given a suggested name, to write. "" if the user declines."""
-    folder = os.path.dirname(beside)
-    if not os.path.isdir(folder):
-        folder = widget.workflowEnv().get("basedir") or os.path.expanduser("~")
+    folder = _folder(widget, beside)
     if not suggestion:
         return QFileDialog.getOpenFileName(widget, title, folder, filters)[0]
     suggested = os.path.join(folder, suggestion)

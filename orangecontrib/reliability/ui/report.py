@@ -15,14 +15,16 @@ from .table import ListingModel
 _ROWS = 60
 
 
-def report_outcome(widget: Any, outcome: Outcome, pictures: Mapping[str, Any]) -> None:
+def report_outcome(
+    widget: Any, outcome: Outcome, pictures: Mapping[str, Any], omitted: str = ""
+) -> None:
     """The facts, the tables on top, then the current tab, or every tab if `widget.reports_all`."""
     widget.report_items([(escape(name), escape(text)) for name, text in outcome.facts()])
     for title, listing in outcome.top.items():
         widget.report_raw(escape(label(title)), table_html(listing))
     results = widget.results
     current = {results.current_tab(), *list(pictures)[:1], *results.own_tabs}
-    for title in results.tab_keys():
+    for title in (title for title in results.tab_keys() if title != omitted):
         content = outcome.tabs.get(title)
         if title in current or getattr(widget, "reports_all", False):
             if title in pictures:
@@ -35,10 +37,10 @@ def report_outcome(widget: Any, outcome: Outcome, pictures: Mapping[str, Any]) -
                 widget.report_raw(escape(label(title)), table_html(listing))
 
 
-def table_html(listing: Listing) -> str:
+def table_html(listing: Listing, most: int = _ROWS) -> str:
     model = ListingModel(listing)
     columns = range(model.columnCount())
-    rows = range(min(model.rowCount(), _ROWS))
+    rows = range(min(model.rowCount(), most))
     head = "".join(f"<th>{escape(model.headerData(c, Qt.Horizontal))}</th>" for c in columns)
     lines = []
     for row in rows:

@@ -42,6 +42,8 @@ class Results(QWidget):
     answered = Signal(object, object)
     #: The title of a table, the key of a row, a column, and the text that was typed there.
     edited = Signal(str, str, str, str)
+    #: As ListingView's.
+    pasted = Signal(str, list, list)
 
     def __init__(self) -> None:
         super().__init__()
@@ -186,6 +188,7 @@ class Results(QWidget):
             table = ListingView()
             table.picked.connect(lambda key: self.picked.emit(title, key))
             table.edited.connect(partial(self.edited.emit, title))
+            table.pasted.connect(self.pasted)
             return table
         if isinstance(content, CodeSheet):
             codes = CodesView()

@@ -110,10 +110,14 @@ class ListingModel(QAbstractTableModel):
             return self.text(row, column)
         if role == Qt.EditRole:
             return self._bare_text(row, column)
-        if role == Qt.ForegroundRole and self.names[column] in listing.editable:
+        if (
+            role == Qt.ForegroundRole
+            and self.names[column] in listing.editable
+            and not listing.edit_tip
+        ):
             return colour(0, QApplication.palette())
         if role == Qt.ToolTipRole and self.names[column] in listing.editable:
-            return _("Double-click to change it. Empty it to go back.")
+            return listing.edit_tip or _("Double-click to change it. Empty it to go back.")
         if role == Qt.ToolTipRole:
             if listing.tip_column:
                 return tooltip(label(listing.frame[listing.tip_column].iloc[self.order[row]]))
@@ -193,6 +197,9 @@ class ListingView(QTableView):
     #: The key of the row that the user went to.
     picked = Signal(object)
     edited = Signal(str, str, str)
+    #: The text on the clipboard; and the keys of the rows and the columns, from the current cell
+    #: on.
+    pasted = Signal(str, list, list)
 
     def __init__(self) -> None:
         super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False)
@@ -239,6 +246,10 @@ class ListingView(QTableView):
             QTableView.SingleSelection if listing.keys else QTableView.ExtendedSelection
         )
         self.verticalHeader().setVisible(listing.verbatim)
+        self.setShowGrid(bool(listing.edit_tip))
+        self.setSelectionBehavior(
+            QTableView.SelectItems if listing.edit_tip else QTableView.SelectRows
+        )
         if old.names != self._model.names:
             self._sorted = None
         self._apply_order()
@@ -296,11 +307,19 @@ class ListingView(QTableView):
             self.picked.emit(keys[self._model.order[rows[0].row()]] if rows else None)
 
     def event(self, event: Any) -> bool:
-        return claims_keys(event, [QKeySequence.Copy]) or super().event(event)
+        return claims_keys(event, [QKeySequence.Copy, QKeySequence.Paste]) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.Copy):
             QApplication.clipboard().setText(self.as_text())
+        elif event.matches(QKeySequence.Paste) and self._model.listing.edit_tip:
+            at = self.currentIndex()
+            keys = [
+                self._model.listing.edit_keys[row] for row in self._model.order[max(at.row(), 0) :]
+            ]
+            self.pasted.emit(
+                QApplication.clipboard().text(), keys, self._model.names[max(at.column(), 0) :]
+            )
         else:
             super().keyPressEvent(event)
 
@@ -308,7 +327,7 @@ class ListingView(QTableView):
         """The selected rows, or all of them, with tabs between the cells."""
         model = self._model
         spans = [] if model.listing.keys else self.selectionModel().selection()
-        rows = [r for span in spans for r in range(span.top(), span.bottom() + 1)] or range(
+        rows = {r for span in spans for r in range(span.top(), span.bottom() + 1)} or range(
             model.rowCount()
         )
         copied = model.listing.frame.iloc[model.order[sorted(rows)[:_COPIED_ROWS]]]

@@ -30,6 +30,8 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
     graph_name = "picture"
     #: A key, shown while there is nothing to compute.
     prompt = ""
+    #: A tab that the subclass puts in the report itself.
+    reported_apart = ""
 
     tab: str = saved("")
 
@@ -163,5 +165,5 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
         return self._blank
 
     def send_report(self) -> None:
-        report_outcome(self, self.outcome, self.results.pictures())
+        report_outcome(self, self.outcome, self.results.pictures(), self.reported_apart)
         self.report_html: str = self.report_html.replace("<img ", '<img style="max-width:100%" ')

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from Orange.data import Table
-from Orange.widgets.widget import MultiInput, Output
+from Orange.widgets.widget import Input, MultiInput, Output
 
 from ..engine import Distributions, Gate, ReliabilityError, write_fault_tree
 from ..engine.errors import name_some
@@ -41,6 +41,7 @@ class OWFaultTree(TreeWidget):
     class Inputs:
         distributions = laws_input()
         tree = MultiInput("Fault Tree", TreeDrawing, default=True)
+        table = Input("Table", Table)
 
     class Outputs:
         distribution = Output("Distribution", Distributions, default=True)
@@ -48,11 +49,16 @@ class OWFaultTree(TreeWidget):
         importance = Output("Importance", Table)
         gates = Output("Gates", Table)
         curve = Output("Curve", Table)
+        figures = Output("Figures", Table)
 
     top: str = saved("")
 
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
     set_drawings, insert_drawings, remove_drawings = link_handlers(Inputs.tree, "drawings")
+
+    @Inputs.table
+    def set_table(self, table: Table | None) -> None:
+        self.take_table(table)
 
     def first_model(self) -> Model:
         gates = {
@@ -94,9 +100,8 @@ class OWFaultTree(TreeWidget):
         self.results_form = self.build_forms()[0]
         self.results_form.choice("top", _("Top gate"))
 
-    def read_exchange(self, raw: bytes) -> Model:
-        model = draw_open_psa(raw)
-        self.store("unit", "h")
+    def read_exchange(self, *contents: bytes) -> Model:
+        model = draw_open_psa(*contents)
         self.store("top", "")
         return model
 
@@ -125,7 +130,9 @@ class OWFaultTree(TreeWidget):
             mission=self.number("mission", _("mission time")),
             views=self.views(),
         )
-        return partial(fault_tree.study, self.shown_model, self.model_laws, request, self.memo)
+        return self.with_inputs(
+            partial(fault_tree.study, self.shown_model, self.model_laws, request, self.memo)
+        )
 
     def update_controls(self) -> None:
         super().update_controls()

@@ -8,7 +8,7 @@ from functools import partial
 
 from AnyQt.QtWidgets import QLabel
 from Orange.data import Table
-from Orange.widgets.widget import MultiInput, Output
+from Orange.widgets.widget import Input, MultiInput, Output
 
 from ..engine import Distributions, ReliabilityError
 from ..engine.i18n import N_, _
@@ -56,6 +56,7 @@ class OWPetriSimulation(ModelWidget):
     class Inputs:
         distributions = laws_input()
         net = MultiInput("Net", NetDrawing, default=True)
+        table = Input("Table", Table)
 
     class Outputs:
         lifetimes = Output("Lifetimes", Table, default=True)
@@ -77,6 +78,10 @@ class OWPetriSimulation(ModelWidget):
     game: Game | None = None
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
     set_drawings, insert_drawings, remove_drawings = link_handlers(Inputs.net, "drawings")
+
+    @Inputs.table
+    def set_table(self, table: Table | None) -> None:
+        self.take_table(table)
 
     def first_model(self) -> Model:
         return net_blocks()["Repairable component"]
@@ -156,12 +161,12 @@ class OWPetriSimulation(ModelWidget):
         model = self.editor.model
         self.editor.edit(replace(model, texts={**model.texts, name: text}), refit=False)
 
-    def read_exchange(self, raw: bytes) -> Model:
-        model, self.read_remarks = draw_pnml(raw)
+    def read_exchange(self, *contents: bytes) -> Model:
+        model, self.read_remarks = draw_pnml(contents[0])
         return model
 
     def write_exchange(self, path: str) -> None:
-        write_pnml(path, self.shown_model)
+        write_pnml(path, self.model_to_save)
 
     def _play(self) -> None:
         playing = self.game is not None
@@ -220,7 +225,9 @@ class OWPetriSimulation(ModelWidget):
             clock=self.clock,
             markings=self.markings,
         )
-        return partial(petri.study, self.shown_model, self.model_laws, request, self.memo)
+        return self.with_inputs(
+            partial(petri.study, self.shown_model, self.model_laws, request, self.memo)
+        )
 
     def update_controls(self) -> None:
         super().update_controls()

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Output
+from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions, ReliabilityError
 from ..engine.i18n import N_, _
@@ -25,7 +25,7 @@ from ..ui.tree_widget import TreeWidget
 
 class OWSystemRBD(TreeWidget):
     name = _("System RBD")
-    description = _("Draw a reliability block diagram, and get the system's exact reliability.")
+    description = _("Draw a reliability block diagram, and get its reliability and availability.")
     icon = "icons/system_rbd.svg"
     priority = 210
     keywords = search_terms(
@@ -37,6 +37,7 @@ class OWSystemRBD(TreeWidget):
 
     class Inputs:
         distributions = laws_input()
+        table = Input("Table", Table)
 
     class Outputs:
         distribution = Output("Distribution", Distributions, default=True)
@@ -48,11 +49,18 @@ class OWSystemRBD(TreeWidget):
         paths = Output("Paths", Table)
         tree = Output("Fault Tree", TreeDrawing)
         net = Output("Net", NetDrawing)
+        first_failure = Output("First Failure", Distributions)
+        downtime = Output("Downtime", Table)
 
     level: float = saved(0.95)
     crews: int = saved(0)
+    with_repair: bool = saved(True)
 
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
+
+    @Inputs.table
+    def set_table(self, table: Table | None) -> None:
+        self.take_table(table)
 
     def first_model(self) -> Model:
         return diagram_template("Series and parallel")
@@ -81,7 +89,8 @@ class OWSystemRBD(TreeWidget):
         )
         editor.menu.addActions([in_series, in_parallel])
         editor.add_command(N_("Block"), "block", "B")
-        editor.add_command(N_("k out of n"), "junction", "K")
+        tip = _("Vote between the selected branches")
+        editor.menu.addAction(editor.command(N_("k out of n"), self._vote, keys="K", tip=tip))
         editor.common_commands()
 
     def _add_beside(self, in_series: bool) -> None:
@@ -95,7 +104,15 @@ class OWSystemRBD(TreeWidget):
             grown, key = edits.beside(
                 model, max(keys, key=lambda k: model.elements[k]["x"]), in_series
             )
-        self.editor.edit(grown, [key])
+        self.editor.show_new(grown, key)
+
+    def _vote(self) -> None:
+        """With nothing selected, it adds a bare junction."""
+        if keys := self.editor.selected():
+            grown, key = edits.voted(self.editor.model, keys)
+            self.editor.edit(grown, [key])
+        else:
+            self.editor.add("junction")
 
     def answer(self, question: Question, value: Any) -> None:
         """`value` is the number of blocks that must work, None for all, or "example"."""
@@ -107,16 +124,19 @@ class OWSystemRBD(TreeWidget):
 
     def build(self) -> None:
         super().build()
-        more = self.build_forms()[1]
+        self.results_form, more = self.build_forms()
+        views = {True: _("With repair"), False: _("With no repair")}
+        self.results_form.choice("with_repair", _("Show"), views)
+        tip = _("How many repairs can go on at once.")
+        self.results_form.whole("crews", _("Crews"), 0, 999, tip, _("no limit"))
         more.level()
-        more.whole(
-            "crews",
-            _("Crews in the net"),
-            0,
-            999,
-            _("For the Net output only. Here, each block is repaired at once."),
-            _("one per block"),
-        )
+
+    def update_controls(self) -> None:
+        super().update_controls()
+        blocks = self.own.of_type("block").values()
+        maintained = "availability" in self.outcome.outputs or any("repair" in b for b in blocks)
+        for name in ("with_repair", "crews"):
+            self.results_form.show_row(self.fields[name], maintained)
 
     def job(self) -> Job | None:
         request = rbd.Request(
@@ -125,7 +145,10 @@ class OWSystemRBD(TreeWidget):
             mission=self.number("mission", _("mission time")),
             level=self.level,
             crews=self.crews,
+            with_repair=self.with_repair,
             views=self.views(),
             shows_example=not self.model and "model" not in self.damaged_settings,
         )
-        return partial(rbd.study, self.shown_model, self.model_laws, request, self.memo)
+        return self.with_inputs(
+            partial(rbd.study, self.shown_model, self.model_laws, request, self.memo)
+        )

@@ -7,6 +7,7 @@ keeps its mean exactly, however short it is beside a cell, so long-run values ca
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -95,12 +96,29 @@ class Availability:
             raise ReliabilityError(_("A time cannot be negative or missing. Give times from 0 on."))
         if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
             return down / (up + down) * -np.expm1(-(1 / up + 1 / down) * times)
-        result = np.where(times > 0, down / (up + down), 0.0)
-        left = (times > 0) & (times < _SETTLED * (up + down))
+        return self._on_lattices(times, self._solve, start=0.0, limit=down / (up + down))
+
+    def intensity(self, times: Array) -> Array:
+        """How often it fails, per unit of time, at each time."""
+        if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
+            return self.life.rate * (1 - self.unavailability(times))
+        later = self._on_lattices(times, self._later_failures, 0.0, limit=1 / sum(self.means))
+        finite = np.isfinite(times)
+        return later + np.where(finite, self._laws[0].pdf(np.where(finite, times, 1)), 0)
+
+    def _on_lattices(
+        self,
+        times: Array,
+        solve: Callable[[float], tuple[Array, Array]],
+        start: float,
+        limit: float,
+    ) -> Array:
+        result = np.where(times > 0, limit, start)
+        left = (times > 0) & (times < _SETTLED * sum(self.means))
         while left.any():  # early times get a finer lattice of their own
             horizon = times[left].max()
             rows = left & (times > horizon / 64)
-            result[rows] = np.interp(times[rows], *self._solve(horizon))
+            result[rows] = np.interp(times[rows], *solve(horizon))
             left = left & ~rows
         return result
 
@@ -118,16 +136,23 @@ class Availability:
 
     def _solve(self, horizon: float) -> tuple[Array, Array]:
         """The middles of the cells, and the probability of being down in each."""
+        step, share = self._transformed(horizon, lambda f, g, stays: f * stays / (1 - f * g))
+        return step * (np.arange(self.cells) + 0.5), np.clip(share, 0, 1)
+
+    def _later_failures(self, horizon: float) -> tuple[Array, Array]:
+        """The points of the lattice, and the rate there of the failures after the first."""
+        step, mass = self._transformed(horizon, lambda f, g, stays: f * f * g / (1 - f * g))
+        return step * np.arange(1, self.cells), np.maximum(mass[1:], 0) / step
+
+    def _transformed(self, horizon: float, formula: Callable[..., Array]) -> tuple[float, Array]:
+        """The step, and a formula on the transforms of an uptime, a downtime and its tail."""
         step = horizon / (self.cells - 1)
         size = 4 * self.cells
         damping = 1e-4 ** (np.arange(self.cells) / self.cells)  # keeps the transform from wrapping
         up, down = (_tails(law, step, self.cells) for law in self._laws)
-        f, g, stays = (
-            fft.rfft(x * damping, size)
-            for x in (-np.diff(up, prepend=1), -np.diff(down, prepend=1), down)
-        )
-        share = fft.irfft(f * stays / (1 - f * g), size)[: self.cells] / damping
-        return step * (np.arange(self.cells) + 0.5), np.clip(share, 0, 1)
+        sequences = -np.diff(up, prepend=1), -np.diff(down, prepend=1), down
+        transform = formula(*(fft.rfft(x * damping, size) for x in sequences))
+        return step, fft.irfft(transform, size)[: self.cells] / damping
 
 
 def renewal_counts(law: Law, period: float, from_new: bool = True, cells: int = 2**13) -> Array:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from typing import Any
+
+import numpy as np
 
 from ..arrays import Array, Progress
 from ..distribution import Distribution, Distributions
 from ..errors import ReliabilityError
 from ..estimation.result import Fit
-from ..i18n import N_, _
+from ..i18n import _
 from ..laws import Law
 from ..maintenance.renewal import Availability
-from ..petri.expressions import MAX_LENGTH, quoted
 from ..specs import (
     INPUT,
     PROBABILITY,
@@ -25,17 +28,26 @@ from ..specs import (
     repaired_as,
 )
 from ..systems.bounds import reliability_bounds
+from ..systems.components import Component
 from ..systems.diagram import IN, OUT, BlockDiagram, name_of_an_end
-from ..systems.logic import Gate, bottom_up
-from ..systems.standby import MAX_SPARES, Standby
+from ..systems.logic import Gate
+from ..systems.operation import units_of
+from ..systems.plant import Plant
+from ..systems.proof_tests import ProofTest
+from ..systems.units import Replacement
 from ..tables.columns import unique_name
 from .elements import Element, Properties, specs_of
 from .model import Model
 from .nets import NetDrawer
 from .trees import Problems, drawn_tree
+from .upkeep import common_causes_of, costs_of, demand_of, life_of, proof_test_of, replacement_of
 
 # The names in a redrawn model are keys in every language: saved workflows refer to them.
 _TOP = "System fails"
+_LAWS = ("uptime", "life", "spare", "repair")
+#: What the view with no repair leaves out.
+_UPKEEP = ("repair", "interval", "first_test", "coverage", "replace_age", "replace_time")
+_VOTES_CHECKED = 30
 
 
 @dataclass(frozen=True)
@@ -55,24 +67,11 @@ class NetDrawing(Drawing):
     pass
 
 
-@lru_cache(maxsize=64)
-def _standby(laws: tuple[Law, ...], switch: float) -> Standby:
-    return Standby(*laws, switch=switch)
-
-
 def block_of(element: Element, inputs: Sequence[Distribution], unit: str) -> Law | float:
     life = element.get("life", {})
-    spares = element.get("spares", 0)
     if life.get("law") == PROBABILITY:
         return probability_in(life, "value", _("reliability"))
-    law = law_from(life, inputs, unit)
-    if spares <= 0:
-        return law
-    spare = law_from(element["spare"], inputs, unit, _("Spare")) if "spare" in element else law
-    return _standby(
-        (law, *[spare] * min(spares, MAX_SPARES + 1)),
-        probability_in(element, "switch", _("switch's reliability"), 1.0),
-    )
+    return life_of(element, inputs, unit)
 
 
 def node_names(model: Model) -> dict[int, str]:
@@ -90,13 +89,18 @@ def node_names(model: Model) -> dict[int, str]:
     return names
 
 
-def diagram_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = "") -> BlockDiagram:
+def diagram_of(
+    model: Model, inputs: Sequence[Distribution] = (), unit: str = "", crews: int = 0
+) -> BlockDiagram:
     """A ModelError names elements by `node_names`."""
     names = node_names(model)
     problems = Problems()
     blocks = dict[str, Law | float]()
     repairs = dict[str, Availability]()
     copies = dict[str, str]()
+    tests = dict[str, ProofTest]()
+    replacements = dict[str, Replacement]()
+    on_demand = dict[str, float]()
     for key, element in model.of_type("block").items():
         if (name := element["name"]) in (IN, OUT):
             problems.append((names[key], name_of_an_end(name)))
@@ -110,6 +114,13 @@ def diagram_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = ""
             if isinstance(life := blocks[name], Law):
                 if cycle := problems.attempt(name, repaired_as, element, life, inputs, unit):
                     repairs[name] = cycle
+                if test := problems.attempt(name, proof_test_of, element):
+                    tests[name] = test
+                if replacement := problems.attempt(name, replacement_of, element):
+                    replacements[name] = replacement
+            if chance := problems.attempt(name, demand_of, element):
+                on_demand[name] = chance
+            problems.attempt(name, costs_of, element)
     needs = {
         names[key]: e.get("needs", 1)
         for key, e in model.elements.items()
@@ -117,138 +128,134 @@ def diagram_of(model: Model, inputs: Sequence[Distribution] = (), unit: str = ""
     }
     links = [(names[a], names[b]) for a, b, __ in model.links]
     diagram = problems.attempt(
-        "", lambda: BlockDiagram(blocks, links, needs=needs, copies=copies, repairs=repairs)
+        "",
+        lambda: BlockDiagram(
+            blocks,
+            links,
+            needs=needs,
+            copies=copies,
+            repairs=repairs,
+            crews=crews,
+            replacements=replacements,
+            proof_tests=tests,
+            common_causes=common_causes_of(model.of_type("block").values()),
+            on_demand=on_demand,
+        ),
     )
     problems.check()
     assert diagram is not None
     return diagram
 
 
+def idle_votes(model: Model, diagram: BlockDiagram) -> list[str]:
+    """The votes that change nothing, as when other links pass round them."""
+    votes = [key for key, element in model.elements.items() if element.get("needs", 1) > 1]
+    if not votes or len(votes) > _VOTES_CHECKED:
+        return []
+    chances = np.random.default_rng(0).uniform(0.5, 1.5, len(diagram.blocks))
+    chances *= 0.5 / np.sqrt(len(chances))
+    reliabilities = dict(zip(diagram.blocks, (1 - chances).tolist(), strict=True))
+    bare: dict[int, Properties] = {
+        key: {"life": {"law": PROBABILITY, "value": reliabilities[e["name"]]}}
+        | dict.fromkeys(("group", "demand"))
+        for key, e in model.of_type("block").items()
+    }
+    model = model.updated(bare)
+
+    def log_reliability(drawn: Model) -> float:
+        return float(diagram_of(drawn).cumulative_hazard(0))
+
+    whole = log_reliability(model)
+    names = node_names(model)
+    return [
+        names[key]
+        for key in votes
+        if math.isclose(log_reliability(model.updated({key: {"needs": 1}})), whole, rel_tol=1e-13)
+    ]
+
+
 def _portable(
-    model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str
-) -> tuple[dict[str, dict[str, Spec]], Distributions]:
-    """Each block's life and repair specs. A standby group becomes an input law of its own."""
-    specs = {}
+    model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution]
+) -> tuple[dict[str, dict[str, Any]], list[Distribution]]:
+    """Each block's properties, and the laws that they name. A log's machine gets its `uptime`."""
+    blocks = {}
     laws = list(inputs)
     for element in model.of_type("block").values():
-        name = element["name"]
-        specs[name] = {"life": element["life"]}
-        if name in diagram.repairs and "repair" in element:
-            specs[name]["repair"] = element["repair"]
-            cycle = observed_cycle(element["life"], element["repair"], inputs)
-            if cycle and not element.get("spares"):
+        own: dict[str, Any] = {k: v for k, v in element.items() if k not in ("x", "y", "needs")}
+        blocks[element["name"]] = own
+        if element["name"] in diagram.repairs and not element.get("spares"):
+            if cycle := observed_cycle(element["life"], element.get("repair"), inputs):
                 laws += cycle
-                specs[name]["uptime"] = {"law": INPUT, "name": cycle[0].name}
-                specs[name]["repair"] = {"law": INPUT, "name": cycle[1].name}
-        if element.get("spares") and isinstance(law := diagram.blocks[name], Law):
-            laws.append(Distribution(N_("{name} with spares").format(name=name), law, unit))
-            specs[name]["life"] = {"law": INPUT, "name": laws[-1].name}
-    return specs, Distributions({law.name: law for law in laws}.values())
+                own["uptime"] = {"law": INPUT, "name": cycle[0].name}
+                own["repair"] = {"law": INPUT, "name": cycle[1].name}
+    return blocks, laws
+
+
+def _distinct(laws: list[Distribution]) -> Distributions:
+    return Distributions({law.name: law for law in laws}.values())
 
 
 def as_tree(
-    model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str
+    model: Model,
+    diagram: BlockDiagram,
+    inputs: Sequence[Distribution],
+    unit: str,
+    repaired: bool = True,
 ) -> TreeDrawing:
-    """The tree of the system's first failure, with no repair, so that it equals 1 - R(t)."""
-    specs, laws = _portable(model, diagram, inputs, unit)
+    """The tree of the system being down. If not `repaired`, it equals 1 - R(t)."""
+    blocks, laws = _portable(model, diagram, inputs)
     tree = diagram.tree
     events: dict[str, Properties] = {
         name: {"type": "house", "occurs": False} for name in tree.events
     }
-    for name, spec in specs.items():
-        block = diagram.blocks[name]
-        life = spec["life"]
-        if not isinstance(block, Law):
-            life = {"law": PROBABILITY, "value": f"{1 - block:.12g}"}
-        events[name] = {"type": "event", "life": life}
+    for name, own in blocks.items():
+        uptime = own.pop("uptime", own["life"])
+        if not isinstance(block := diagram.blocks[name], Law):
+            own["life"] = {"law": PROBABILITY, "value": f"{1 - block:.12g}"}
+        elif repaired:
+            own["life"] = uptime
+        if not (repaired and isinstance(block, Law)):
+            own = {key: value for key, value in own.items() if key not in _UPKEEP}
+        events[name] = own | {"type": "event"}
     top = f"{_TOP}." if _TOP in events else _TOP
     gates = dict(tree.gates)
     gates = {top: gates.pop(tree.top, Gate("or", (tree.top,)))} | gates
-    return TreeDrawing(drawn_tree(gates, events), laws, unit)
+    return TreeDrawing(drawn_tree(gates, events), _distinct(laws), unit)
 
 
 def as_net(
     model: Model, diagram: BlockDiagram, inputs: Sequence[Distribution], unit: str, crews: int = 0
 ) -> NetDrawing:
-    """Blocks fail whether or not the system works. With `crews` 0, each has its own repairer."""
-    specs, laws = _portable(model, diagram, inputs, unit)
+    """The net that simulates the diagram. A law that was not typed becomes an input law."""
+    blocks, laws = _portable(model, diagram, inputs)
+    tree = diagram.repaired()
+    units = units_of(tree)
+    if any(isinstance(unit, Component) and unit.test for unit in units.values()):
+        raise ReliabilityError(_("A net cannot follow proof tests, so none is sent."))
+    plant = Plant({name: units[name] for name in tree.expansion.leaves if name in units}, crews)
+    typed = [own[key] for own in blocks.values() for key in _LAWS if key in own]
+    specs: dict[Law, Spec] = {}
+    for spec in typed:
+        with suppress(ReliabilityError):  # such as a fixed reliability
+            specs.setdefault(law_from(spec, laws, unit), spec)
     net = NetDrawer()
-    repaired = any("repair" in spec for spec in specs.values())
-    if crews and repaired:
-        net.place("crews", 880, 80 * (len(specs) - 1), crews)
-    for row, (name, spec) in enumerate(specs.items()):
-        y = 160 * row
-        block = diagram.blocks[name]
-        up = net.place(f"{name} up", 0, y, 1)
-        down = net.place(f"{name} down", 280, y)
-        if not isinstance(block, Law):
-            _draw_on_demand(net, name, y, block)
-            continue
-        net.transition(
-            f"{name} fails",
-            140,
-            y,
-            [up],
-            [down],
-            delay=spec.get("uptime", spec["life"]),
-            memory="age",
-            failure=True,
-        )
-        if "repair" in spec and crews:
-            busy = net.place(f"{name} in repair", 560, y)
-            net.transition(f"{name} repair starts", 420, y, [down, "crews"], [busy])
-            net.transition(
-                f"{name} repaired", 280, y + 80, [busy], [up, "crews"], delay=spec["repair"]
-            )
-        elif "repair" in spec:
-            net.transition(f"{name} repaired", 140, y + 80, [down], [up], delay=spec["repair"])
-    works = _condition(diagram)
+    for name, (x, y, tokens) in plant.places.items():
+        net.place(name, x, y, tokens)
+    for step in plant.steps:
+        more = dict(step.more)
+        if (law := more.get("delay")) is not None:
+            if law not in specs:
+                laws.append(Distribution(step.name, law, unit))
+                specs[law] = {"law": INPUT, "name": step.name}
+            more["delay"] = specs[law]
+        if "weight" in more:
+            more["weight"] = f"{more['weight']:.12g}"
+        net.transition(step.name, step.x, step.y, step.inputs, step.outputs, **more)
+    works = plant.condition(tree.expansion.gates, tree.expansion.node(tree.top))
     texts = {"observers": f"System works: {works}"}
-    if not repaired:
+    if not diagram.repairs:
         texts["stop"] = f"not ({works})"
-    return NetDrawing(net.model(**texts), laws, unit)
-
-
-def _draw_on_demand(net: NetDrawer, name: str, y: float, reliability: float) -> None:
-    """A fixed reliability is a draw at time 0."""
-    untried = net.place(f"{name} untried", -280, y, 1)
-    if reliability > 0:
-        net.transition(f"{name} holds", -140, y, [untried], [], weight=f"{reliability:.12g}")
-    if reliability < 1:
-        net.transition(
-            f"{name} fails",
-            x=140,
-            y=y + 60,
-            inputs=[untried, f"{name} up"],
-            outputs=[f"{name} down"],
-            weight=f"{1 - reliability:.12g}",
-        )
-
-
-def _condition(diagram: BlockDiagram) -> str:
-    gates = diagram.tree.gates
-    texts = dict[str, str]()
-    for name in bottom_up(
-        [diagram.tree.top], lambda name: gates[name].inputs if name in gates else ()
-    ):
-        if name not in gates:
-            texts[name] = quoted(f"{name} up") if name in diagram.blocks else "true"
-            continue
-        gate = gates[name]
-        parts = [texts[i] for i in gates[name].inputs]
-        joined = {"or": " and ", "and": " or "}.get(gate.kind, " + ").join(parts)
-        if gate.kind == "atleast":
-            joined += f" >= {len(parts) - gate.k + 1}"
-        texts[name] = f"({joined})"
-        if len(texts[name]) > MAX_LENGTH - 10:
-            raise ReliabilityError(
-                _(
-                    "The diagram is too entangled to be written as a net's condition, so no net is "
-                    "sent."
-                )
-            )
-    top = texts[diagram.tree.top]
-    return top[1:-1] if diagram.tree.top in gates else f"{top} >= 1"
+    return NetDrawing(net.model(**texts), _distinct(laws), unit)
 
 
 def specs_in(model: Model) -> list[Spec]:

@@ -14,6 +14,9 @@ from .model import REPEATABLE, Model
 from .nets import with_references
 from .templates import LIFE, with_new
 
+#: What a block that is added beside another takes from it, with its life.
+_INHERITED = ("repair", "interval", "first_test", "coverage")
+
 
 def joined(model: Model, source: int, target: int) -> Model:
     """Link two elements, or say why they cannot be."""
@@ -35,6 +38,8 @@ def changed(model: Model, key: int, name: str, value: Any) -> Model:
     """Set a property. A new name is carried to whatever refers to the element."""
     old = model.elements[key]["name"]
     kind = model.elements[key]["type"]
+    if name in ("group", "common_share"):
+        return _regrouped(model, key, name, value)
     if name != "name":
         return model.edited(key, name, value)
     if not value:
@@ -56,6 +61,41 @@ def changed(model: Model, key: int, name: str, value: Any) -> Model:
     if kind == "transition":
         return with_references(result, places={}, transitions={old: value})
     return result
+
+
+def _regrouped(model: Model, key: int, name: str, value: Any) -> Model:
+    """The members of a group have one β. An element that joins it takes the group's."""
+    group = value if name == "group" else model.elements[key].get("group")
+    members = [k for k, e in model.elements.items() if group and e.get("group") == group]
+    if name == "common_share":
+        return model.updated({k: {"common_share": value} for k in {*members, *model.twins(key)}})
+    source = model.elements[members[0] if members else key]
+    shared = {own: source.get(own) if group else None for own in ("common_share", "factors")}
+    return model.updated({twin: {"group": group, **shared} for twin in model.twins(key)})
+
+
+def bent(model: Model, link: Link, bend: float) -> Model:
+    """Bend an arc. One that is nearly straight goes back to its own way."""
+    bends = {**model.elements[link[0]].get("bends", {}), str(link[1]): round(bend)}
+    kept = {target: far for target, far in bends.items() if abs(far) > 12}
+    return model.updated({link[0]: {"bends": kept or None}})
+
+
+def voted(model: Model, keys: list[int]) -> tuple[Model, int]:
+    """Lead the selected branches into one vote, which needs all of them but one."""
+    inside = {key for key in keys if model.elements[key]["type"] not in ("in", "out")}
+    ends = sorted(key for key in inside if inside.isdisjoint(model.targets[key]))
+    after = {tuple(sorted(model.targets[key])) for key in ends}
+    if len(ends) < 2 or len(after) > 1:
+        raise ReliabilityError(
+            _("Select two or more branches that lead to the same place, to vote between them.")
+        )
+    targets = after.pop()
+    if any(model.elements[t].get("needs", 1) > 1 for t in targets):
+        raise ReliabilityError(_("These branches are in a vote already. Change its Links needed."))
+    grown, new = with_new(model, "junction", needs=len(ends) - 1)
+    grown = grown.without(links=[link for link in model.links if link[0] in ends])
+    return laid_out(grown.linked(*((key, new) for key in ends), *((new, t) for t in targets))), new
 
 
 def with_folded(model: Model, keys: Iterable[int]) -> set[int]:
@@ -102,7 +142,7 @@ def folded(model: Model, keys: list[int]) -> Model:
 def beside(model: Model, key: int, in_series: bool) -> tuple[Model, int]:
     """Add a block like this one, after it or beside it."""
     old = model.elements[key]
-    like = {"life": old.get("life", LIFE), "repair": old.get("repair")}
+    like = {"life": old.get("life", LIFE)} | {name: old.get(name) for name in _INHERITED}
     grown, new = with_new(model, "block", old["x"], old["y"] + 1, **like)
     if old["type"] == "out":
         grown = grown.without(links=[k for k in model.links if k[1] == key]).linked(
@@ -125,6 +165,9 @@ def bypassing(model: Model, keys: list[int]) -> tuple[Model, int]:
     grown, new = with_new(model, "block", 0, max(model.elements[key]["y"] for key in keys) + 1)
     before = [(s, new) for key in keys for s in model.sources[key] if s not in keys]
     after = [(new, t) for key in keys for t in model.targets[key] if t not in keys]
+    entries = [key for key in keys if not set(model.sources[key]) <= set(keys)]
+    needs = max((model.elements[key].get("needs", 1) for key in entries), default=1)
+    grown = grown.updated({new: {"needs": needs if needs > 1 else None}})
     return laid_out(grown.linked(*before, *after)), new
 
 
@@ -141,9 +184,31 @@ def _bridged(model: Model, keys: Iterable[int]) -> Model:
         alone = all(model.targets[s] == [key] for s in before) or all(
             model.sources[t] == [key] for t in after
         )
+        needs = model.elements[key].get("needs", 1)
+        is_vote = model.elements[key]["type"] == "junction"
+        if alone and needs > 1 and not is_vote:
+            model = _with_vote_kept(model, key)
+            continue
+        if alone and len(before) > 1 and any(model.elements[t].get("needs", 1) > 1 for t in after):
+            if not is_vote:  # its inputs must go on counting as one branch of the vote
+                model = _with_vote_kept(model, key)
+                continue
         model = model.without([key])
         model = model.linked(*((s, t) for s in before for t in after if s != t)) if alone else model
     return model
+
+
+def _with_vote_kept(model: Model, key: int) -> Model:
+    """Delete a block, and hand its vote to what follows, or else to a junction in its place."""
+    old = model.elements[key]
+    before = model.sources[key]
+    after = model.targets[key]
+    vote = {"needs": old.get("needs", 1)}
+    if after and all(model.sources[t] == [key] for t in after):
+        joined = model.without([key]).linked(*((s, t) for s in before for t in after))
+        return joined.updated(dict.fromkeys(after, vote))
+    grown, new = with_new(model, "junction", old["x"], old["y"], **vote)
+    return grown.without([key]).linked(*((s, new) for s in before), *((new, t) for t in after))
 
 
 def under(model: Model, parent: int, type_: str, **properties: object) -> tuple[Model, int]:
@@ -176,7 +241,13 @@ def pasted(
     keys = {old: first + index for index, old in enumerate(piece.elements)}
     elements = {
         keys[k]: merged(
-            e, {"name": names.get(e["name"], e["name"]), "x": e["x"] + dx, "y": e["y"] + dy}
+            e,
+            {
+                "name": names.get(e["name"], e["name"]),
+                "x": e["x"] + dx,
+                "y": e["y"] + dy,
+                "bends": None,
+            },
         )
         for k, e in piece.elements.items()
     }

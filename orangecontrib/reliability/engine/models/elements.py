@@ -15,7 +15,7 @@ class Element(TypedDict):
     name: str
     x: float
     y: float
-    #: Shown in a tree's box, in place of the name.
+    #: Shown in a tree's box, under the name.
     label: NotRequired[str]
 
     # Blocks and basic events
@@ -27,6 +27,27 @@ class Element(TypedDict):
     switch: NotRequired[str]
     #: How many of its incoming links must work.
     needs: NotRequired[int]
+
+    # Blocks and basic events, from version 2. Numbers are kept as typed.
+    #: The rate at which a spare fails while it waits.
+    dormant: NotRequired[str]
+    interval: NotRequired[str]
+    first_test: NotRequired[str]
+    coverage: NotRequired[str]
+    #: The further arguments of a ProofTest, from a file.
+    testing: NotRequired[dict[str, float]]
+    #: The probabilities of failing on demand, and of being failed at time 0.
+    demand: NotRequired[str]
+    initial: NotRequired[str]
+    #: Its common-cause group; and β, or else a file's model, values and undrawn members.
+    group: NotRequired[str]
+    common_share: NotRequired[str]
+    factors: NotRequired[dict[str, Any]]
+    replace_age: NotRequired[str]
+    replace_time: NotRequired[str]
+    failure_cost: NotRequired[str]
+    planned_cost: NotRequired[str]
+    downtime_cost: NotRequired[str]
 
     # Gates and house events
     gate: NotRequired[str]
@@ -44,10 +65,14 @@ class Element(TypedDict):
     priority: NotRequired[int]
     resets: NotRequired[list[str]]
     failure: NotRequired[bool]
+    #: How far its arcs to some elements are bent, by the id of each as text.
+    bends: NotRequired[dict[str, float]]
 
     # The markings of a reachability graph, which is shown and never saved
     first: NotRequired[bool]
     vanishing: NotRequired[bool]
+    #: The printed page that a transfer leads to.
+    page: NotRequired[int]
 
 
 #: Some properties of an element, by their names in Element. In an edit, None removes one.

@@ -18,7 +18,12 @@ from ..tables.writing import replacing
 from .elements import Element, Link, Properties, merged
 
 FORMAT = "orange3-reliability"
-VERSION = 1
+VERSION = 2
+#: A model that has none of these is written as version 1, which earlier releases can open.
+_SINCE_2 = frozenset(
+    ["dormant", "interval", "demand", "initial", "group", "replace_age"]
+    + [f"{kind}_cost" for kind in ("failure", "planned", "downtime")]
+)
 MAX_ELEMENTS = 50_000
 MAX_BYTES = 50_000_000
 KINDS = {
@@ -30,10 +35,10 @@ KINDS = {
 REPEATABLE = ("block", "event", "house")
 _PLACEMENT = ("id", "x", "y", "needs")
 _TYPES: dict[str, Any] = {
-    **dict.fromkeys(("life", "repair", "spare", "delay"), dict),
+    **dict.fromkeys(("life", "repair", "spare", "delay", "testing", "factors", "bends"), dict),
     **dict.fromkeys(("needs", "spares", "k", "tokens", "priority"), int),
     **dict.fromkeys(("folded", "occurs", "per_token", "failure"), bool),
-    **dict.fromkeys(("type", "name", "label", "gate", "guard", "memory"), str),
+    **dict.fromkeys(("type", "name", "label", "gate", "guard", "memory", "group"), str),
     "resets": list,
 }
 
@@ -47,7 +52,7 @@ class Model:
     kind: str
     elements: Mapping[int, Element] = field(default_factory=dict)
     links: Mapping[Link, int] = field(default_factory=dict)
-    #: Text that belongs to the whole: a net's observers and stop condition.
+    #: Text that belongs to the whole: its unit, and a net's observers and stop condition.
     texts: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -74,7 +79,7 @@ class Model:
     def meaning(self) -> str:
         """Equal for models that differ only in how they are laid out."""
         bare = [
-            {k: v for k, v in e.items() if k not in ("x", "y", "folded")}
+            {k: v for k, v in e.items() if k not in ("x", "y", "folded", "bends")}
             for e in self.elements.values()
         ]
         return repr((list(self.elements), bare, self.links, self.texts))
@@ -127,12 +132,29 @@ class Model:
             return renamed.updated({key: {k: v for k, v in data.items() if k not in _PLACEMENT}})
         return renamed
 
+    @property
+    def version(self) -> int:
+        """The oldest format that can hold it."""
+        for element in self.elements.values():
+            if not _SINCE_2.isdisjoint(element) or (self.kind == "tree" and "spares" in element):
+                return 2
+        return 1
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of its times. None in a model that does not say."""
+        return self.texts.get("unit")
+
+    def in_unit(self, unit: str) -> Model:
+        """The same numbers, stated to be in this unit."""
+        return replace(self, texts={**self.texts, "unit": unit})
+
     def to_json(self) -> str:
         links = [_link_content(link, weight) for link, weight in self.links.items()]
         elements = [{"id": key, **element} for key, element in self.elements.items()]
         content = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": self.version,
             "kind": self.kind,
             "elements": elements,
             "links": links,
@@ -158,7 +180,7 @@ class Model:
                 text.format(found=KIND_TITLES.get(found, found), kind=KIND_TITLES[kind])
             )
         try:
-            if content["version"] != VERSION:
+            if content["version"] not in range(1, VERSION + 1):
                 raise TypeError
             check_count(len(content["elements"]), len(content["links"]))
             elements = {e["id"]: _checked(e, kind) for e in content["elements"]}
@@ -218,6 +240,8 @@ def _checked(element: Properties, kind: str) -> Element:
     ):
         raise TypeError
     if not all(isinstance(name, str) for name in element.get("resets", ())):
+        raise TypeError
+    if not all(type(b) in (int, float) and abs(b) < 1e8 for b in element.get("bends", {}).values()):
         raise TypeError
     return merged(element, {"id": None})
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ..distribution import Distribution
 from ..errors import ReliabilityError
@@ -113,8 +113,9 @@ def with_references(
             _split(line)[0] + renamed(_split(line)[1], places) for line in text.split("\n")
         )
         for name, text in model.texts.items()
+        if name != "unit"
     }
-    return replace(model.updated(changes), texts=texts)
+    return replace(model.updated(changes), texts={**model.texts, **texts})
 
 
 class NetDrawer:
@@ -139,13 +140,15 @@ class NetDrawer:
         y: float,
         inputs: Iterable[str],
         outputs: Iterable[str],
-        **properties: object,
+        inhibitors: Iterable[str] = (),
+        **properties: Any,
     ) -> None:
         key = len(self.elements) + 1
         self.elements[key] = merged(Element(type="transition", name=name, x=x, y=y), properties)
         self.links |= {(self._places[p], key, ""): 1 for p in inputs} | {
             (key, self._places[p], ""): 1 for p in outputs
         }
+        self.links |= {(self._places[p], key, "inhibitor"): 1 for p in inhibitors}
 
     def model(self, **texts: str) -> Model:
         return Model("net", dict(self.elements), dict(self.links), texts)

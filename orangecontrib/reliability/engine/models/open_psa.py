@@ -6,36 +6,64 @@ import os
 import re
 import unicodedata
 import xml.etree.ElementTree as ET
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import wraps
 from itertools import chain, count
-from typing import Any
+from typing import TypeAlias
 
 from ..errors import ModelError, ReliabilityError
 from ..i18n import _
-from ..laws import Exponential, Weibull
-from ..maintenance.renewal import Availability
+from ..systems.causes import MAX_MEMBERS, SPLITTING, Expansion
+from ..systems.components import Component
+from ..systems.derived import thinned
 from ..systems.events import Event
 from ..systems.logic import KINDS, Gate
 from ..systems.tree import FaultTree
+from ..tables.columns import unique_name
 from .elements import Properties
 from .model import Model, file_content
+from .psa_events import properties_of, write_expression
 from .psa_numbers import NOTES, Parameters, content_of, unsupported
 from .psa_scopes import REFERENCES, flattened
-from .trees import Problems, drawn_tree, event_of
+from .trees import Problems, drawn_tree, tree_over
 from .xml_files import number_of, parse_xml, write_xml
 
 _DEFINITIONS = ("define-gate", "define-basic-event", "define-house-event", "define-parameter")
+File: TypeAlias = str | os.PathLike[str]
 _OUR_NAME = "orange3-reliability-name"
 
 
-def read_fault_tree(path: str | os.PathLike[str], top: str | None = None) -> FaultTree:
-    """Read a fault tree from an Open-PSA file.
+def _top_by_keyword(read: Callable[..., FaultTree]) -> Callable[..., FaultTree]:
+    """Let further files follow the first, though the top gate was released as second argument."""
+
+    @wraps(read)
+    def either_way(path: File, *more: File, top: str | None = None) -> FaultTree:
+        if more and top is None and _names_no_file(more[0]):
+            return read(path, *more)
+        return read(path, top, *more)
+
+    return either_way
+
+
+def _names_no_file(name: File | None) -> bool:
+    if not isinstance(name, str):
+        return name is None
+    return not (name.lower().endswith(".xml") or os.path.isfile(name))
+
+
+@_top_by_keyword
+def read_fault_tree(path: File, top: str | None = None, *more: File) -> FaultTree:
+    """Read a fault tree from an Open-PSA file, or from several: ``read_fault_tree(tree, data)``.
 
     Parameters
     ----------
     path : str or path
     top : str, optional
         The top gate, if the file has several.
+    *more : str or path
+        Further files of the same model.
 
     Returns
     -------
@@ -52,25 +80,26 @@ def read_fault_tree(path: str | os.PathLike[str], top: str | None = None) -> Fau
     ...     rel.read_fault_tree(f"{folder}/tree.xml").probability()
     0.05
     """
-    reader = _Reader(file_content(path))
-    problems = Problems()
-    events = {
-        name: problems.attempt(name, event_of, e, (), "") for name, e in reader.events.items()
-    }
-    problems.check()
-    return FaultTree(reader.gates, {name: e for name, e in events.items() if e is not None}, top)
+    reader = _Reader([file_content(one) for one in (path, *more)])
+    return tree_over(reader.gates, reader.events, (), "", top, Problems())
 
 
-def draw_open_psa(raw: bytes) -> Model:
+def draw_open_psa(*contents: bytes) -> Model:
     """An event that the file uses and does not define is drawn with no law, to be filled in."""
-    reader = _Reader(raw)
-    return drawn_tree(reader.gates, reader.events, reader.labels)
+    reader = _Reader(contents)
+    used = {name for gate in reader.gates.values() for name in gate.inputs}
+    undrawn = Counter(e.get("group") for name, e in reader.events.items() if name not in used)
+    for name, event in reader.events.items():
+        if "group" in event and undrawn[event["group"]]:
+            factors = event["factors"] | {"undrawn": undrawn[event["group"]]}
+            reader.events[name] = {**event, "factors": factors}
+    return drawn_tree(reader.gates, reader.events, reader.labels).in_unit("h")
 
 
 class _Reader:
-    def __init__(self, raw: bytes) -> None:
-        root = parse_xml(raw)
-        if root.tag != "opsa-mef":
+    def __init__(self, contents: Sequence[bytes]) -> None:
+        roots = [parse_xml(raw) for raw in contents]
+        for root in (root for root in roots if root.tag != "opsa-mef"):
             raise ReliabilityError(
                 _(
                     "This is not an Open-PSA file: it starts with <{tag}>, not <opsa-mef>. Choose "
@@ -81,7 +110,8 @@ class _Reader:
         self.events: dict[str, Properties] = {}
         self.parameters = Parameters()
         found: dict[str, ET.Element] = {}
-        for item in flattened(root):
+        groups = []
+        for item in flattened(roots):
             name = item.get("name", "")
             if item.tag in _DEFINITIONS:
                 table = self.parameters.definitions if item.tag == "define-parameter" else found
@@ -89,6 +119,8 @@ class _Reader:
                     raise ReliabilityError(
                         _("“{name}” is defined twice. Remove one definition.").format(name=name)
                     )
+            elif item.tag == "define-CCF-group":
+                groups.append(item)
             elif item.tag not in NOTES:
                 raise unsupported(item.tag, name)
         ours = {
@@ -104,9 +136,11 @@ class _Reader:
         }
         for key, item in found.items():
             self._define(self.names[key], item.tag, content_of(item))
+        for item in groups:
+            self._group(item)
         if not self.gates:
             raise ReliabilityError(
-                _("The file defines no gate. Choose a file that holds a fault tree.")
+                _("The file defines no gate. Choose it together with the file of its tree.")
             )
 
     def _define(self, name: str, tag: str, content: ET.Element | None) -> None:
@@ -117,7 +151,7 @@ class _Reader:
             }
         elif tag == "define-basic-event":
             self.events[name] = {"type": "event"} | (
-                {} if content is None else self._event(content, name)
+                {} if content is None else properties_of(content, name, self.parameters)
             )
         else:
             self.gates[name] = Gate("or", ()) if content is None else self._gate(content, name)
@@ -169,47 +203,38 @@ class _Reader:
             )
         return negated(Gate({"nand": "and", "nor": "or", "iff": "xor"}[tag], inputs))
 
-    def _event(self, expression: ET.Element, name: str) -> dict[str, Any]:
-        item = self.parameters.resolved(expression, name)
-        sizes = {"exponential": 2, "Weibull": 4, "GLM": 4}
-        if item.tag not in sizes:
-            return {
-                "life": {
-                    "law": "probability",
-                    "value": repr(self.parameters.number(expression, name)),
-                }
-            }
-        if len(item) != sizes[item.tag]:
-            raise ReliabilityError(
-                _("<{tag}>, in “{name}”, needs {count} arguments. Correct it.").format(
-                    tag=item.tag, name=name, count=sizes[item.tag]
-                )
+    def _group(self, item: ET.Element) -> None:
+        """A common-cause group, which also defines its members."""
+        name = item.get("name", "")
+        model = item.get("model", "")
+        if model not in SPLITTING:
+            text = _("The group “{name}” has no known model. Give one of: {models}.")
+            raise ReliabilityError(text.format(name=name, models=", ".join(SPLITTING)))
+        expression = item.find("distribution/*")
+        if expression is None:
+            text = _("The group “{name}” has no distribution. Give it one.")
+            raise ReliabilityError(text.format(name=name))
+        first = 2 if model == "MGL" else 1
+        by_level: dict[int, float] = {}
+        for factor in item.iter("factor"):
+            level = number_of(
+                factor.get("level") or str(max(by_level, default=first - 1) + 1), name
             )
-        values = [self.parameters.number(part, name) for part in item[:-1]]
-        if item.tag == "GLM" and values[0]:
-            raise unsupported(_("GLM with a failure on demand"), name)
-        rate = values[item.tag == "GLM"]
-        found: dict[str, Any] = {
-            "life": {"law": "exponential", "rate": repr(rate)}
-            if rate
-            else {"law": "probability", "value": "0"}
-        }
-        if item.tag == "Weibull":
-            found = {
-                "life": {"law": "weibull"}
-                | dict(zip(("eta", "beta", "gamma"), map(repr, values), strict=True))
-            }
-        elif item.tag == "GLM" and values[2] and rate:
-            found["repair"] = {"law": "exponential", "rate": repr(values[2])}
-        if self.parameters.resolved(item[-1], name).tag == "system-mission-time":
-            return found
-        alone = FaultTree({}, {name: event_of({"type": "event"} | found, (), "")}, name)
-        return {
-            "life": {
-                "law": "probability",
-                "value": repr(alone.probability(self.parameters.number(item[-1], name))),
-            }
-        }
+            level = 1 if model == "beta-factor" else int(level)
+            if not (len(factor) and first <= level <= MAX_MEMBERS) or level in by_level:
+                text = _(
+                    "A factor of the group “{name}” has no value or a wrong level. Correct it."
+                )
+                raise ReliabilityError(text.format(name=name))
+            by_level[level] = self.parameters.number(factor[0], name)
+        values = (by_level.get(level, 0.0) for level in range(first, max(by_level, default=0) + 1))
+        member = {"type": "event", "group": name} | properties_of(expression, name, self.parameters)
+        member["factors"] = {"model": model, "values": " ".join(map(repr, values))}
+        for reference in item.iterfind("members/*"):
+            if (key := reference.get("name", "")) in self.events:
+                text = _("“{name}” is defined twice. Remove one definition.")
+                raise ReliabilityError(text.format(name=key))
+            self.events[key] = member
 
 
 def write_fault_tree(
@@ -268,6 +293,21 @@ def write_fault_tree(
             )
         return item
 
+    def expression(parent: ET.Element, name: str) -> None:
+        if write_expression(parent, tree.events[name], hours):
+            return
+        if mission is None:
+            text = _(
+                "Open-PSA has no law like that of “{name}”. Give a mission time, to write its "
+                "probability then."
+            )
+            raise ModelError.about([name], text.format(name=name))
+        alone = FaultTree({}, {name: tree.events[name]}, name)
+        write_expression(parent, float(alone.probability(mission)), hours)
+        frozen.append(name)
+
+    tree = _in_its_terms(tree)
+    frozen: list[str] = []
     root = ET.Element("opsa-mef")
     body = ET.SubElement(root, "define-fault-tree", name="tree")
     data = ET.SubElement(root, "model-data")
@@ -280,18 +320,20 @@ def write_fault_tree(
         for child in gate.inputs:
             tag = "gate" if child in gates else _event_tag(tree.events[child])
             ET.SubElement(formula, tag, name=key_of(child))
-    frozen = []
+    members = {name for group in tree.common_causes for name in group.members}
     for name, event in tree.events.items():
-        item = define(data, f"define-{_event_tag(event)}", name)
-        if not _write_event(item, event, hours):
-            if mission is None:
-                text = _(
-                    "Open-PSA has no law like that of “{name}”. Give a mission time, to write its "
-                    "probability then."
-                )
-                raise ModelError.about([name], text.format(name=name))
-            _write_event(item, FaultTree({}, {name: event}, name).probability(mission), hours)
-            frozen.append(name)
+        if name not in members:
+            expression(define(data, f"define-{_event_tag(event)}", name), name)
+    for group in tree.common_causes:
+        item = ET.SubElement(body, "define-CCF-group", name=key_of(group.name), model=group.model)
+        listed = ET.SubElement(item, "members")
+        for name in group.members:
+            ET.SubElement(listed, "basic-event", name=key_of(name))
+        expression(ET.SubElement(item, "distribution"), group.members[0])
+        first = {"MGL": 2, "beta-factor": len(group.members)}.get(group.model, 1)
+        factors = ET.SubElement(item, "factors")
+        for level, factor in enumerate(group.factors, first):
+            write_expression(ET.SubElement(factors, "factor", level=str(level)), factor, hours)
     write_xml(path, root)
     return frozen
 
@@ -326,30 +368,23 @@ def _plain_gates(tree: FaultTree) -> dict[str, Gate]:
     return gates or {f"{tree.top} occurs": Gate("or", (tree.top,))}
 
 
-def _write_event(item: ET.Element, event: Event, hours: float) -> bool:
-    if isinstance(event, bool):
-        ET.SubElement(item, "constant", value=str(event).lower())
-        return True
-    if isinstance(event, int | float):
-        ET.SubElement(item, "float", value=repr(float(event)))
-        return True
-    if isinstance(event, Exponential):
-        tag = "exponential"
-        values = [event.rate / hours]
-    elif isinstance(event, Weibull) and event.gamma >= 0:
-        tag = "Weibull"
-        values = [event.eta * hours, event.beta, event.gamma * hours]
-    elif (
-        isinstance(event, Availability)
-        and isinstance(event.life, Exponential)
-        and isinstance(event.repair, Exponential)
-    ):
-        tag = "GLM"
-        values = [0.0, event.life.rate / hours, event.repair.rate / hours]
-    else:
-        return False
-    formula = ET.SubElement(item, tag)
-    for value in values:
-        ET.SubElement(formula, "float", value=repr(value))
-    ET.SubElement(formula, "system-mission-time")
-    return True
+def _in_its_terms(tree: FaultTree) -> FaultTree:
+    """With gates for what the format lacks: shared rates, failures on demand, partial coverage."""
+    kept = [group for group in tree.common_causes if group.model in SPLITTING]
+    others = [group for group in tree.common_causes if group not in kept]
+    expansion = Expansion(tree.gates, tree.events, others, tree.on_demand)
+    gates = dict(expansion.gates)
+    events = dict(expansion.leaves)
+    members = {name for group in kept for name in group.members}
+    for name, unit in expansion.leaves.items():
+        if isinstance(unit, Component) and unit.test and 0 < unit.test.coverage < 1:
+            if name not in members:
+                parts = [unique_name(f"{name} ({part})", events) for part in ("tested", "untested")]
+                test = replace(unit.test, coverage=1.0)
+                events[parts[0]] = replace(
+                    unit, life=thinned(unit.life, unit.test.coverage), test=test
+                )
+                events[parts[1]] = thinned(unit.life, 1 - unit.test.coverage)
+                gates[name] = Gate("or", tuple(parts))
+                del events[name]
+    return FaultTree(gates, events, expansion.node(tree.top), common_causes=kept)

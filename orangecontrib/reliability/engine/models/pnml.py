@@ -10,12 +10,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+from scipy import spatial
+
 from ..errors import ReliabilityError, ReliabilityWarning, name_some
 from ..i18n import _
 from ..petri.net import PetriNet
+from ..units import known_unit
 from .elements import Element, Link, merged
 from .layout import laid_out
-from .model import FORMAT, VERSION, Model, check_count, file_content, parsed_json
+from .model import FORMAT, Model, check_count, file_content, parsed_json
 from .nets import net_of
 from .pnml_timing import pm4py_timing, prom_remarks, prom_settings, timing_of
 from .xml_files import label_of, number_of, parse_xml, write_xml
@@ -31,7 +35,11 @@ _ARCS = {
     "read": "test",
     "test": "test",
 }
-_DRAWN = ("type", "name", "x", "y", "tokens")
+_BLOCK_VERSION = "1"
+#: The room of a symbol with its texts, and the most that a drawing is stretched to give it.
+_ROOM = (80, 80)
+_WIDEST = 3
+_DRAWN = ("type", "name", "x", "y", "tokens", "bends")
 
 
 def read_pnml(path: str | os.PathLike[str]) -> PetriNet:
@@ -68,7 +76,7 @@ def read_pnml(path: str | os.PathLike[str]) -> PetriNet:
 def _ours(item: ET.Element) -> dict[str, Any] | None:
     """What our own block holds: in a child, or as bare text in files of the first release."""
     block = item.find(f"toolspecific[@tool='{FORMAT}']")
-    if block is not None and block.get("version") != str(VERSION):
+    if block is not None and block.get("version") != _BLOCK_VERSION:
         raise ReliabilityError(_("This net was saved by a newer version. Upgrade the add-on."))
     content = None if block is None else parsed_json("".join(block.itertext()))
     return content if isinstance(content, dict) else None
@@ -149,15 +157,29 @@ def draw_pnml(raw: bytes) -> tuple[Model, list[str]]:
     links = _links([item for item in items if item.tag == "arc"], keys, elements)
     _add_capacities(nodes, elements, links)
     texts = _ours(nets[0])
+    unit = known_unit(prom.get("timeUnit", ""))
     model = Model.from_content(
-        parsed_json(Model("net", elements, links, texts or {}).to_json()), "net"
+        parsed_json(
+            Model("net", elements, links, texts or ({"unit": unit} if unit else {})).to_json()
+        ),
+        "net",
     )
-    if len({(e["x"], e["y"]) for e in elements.values()}) < len(elements) * 0.7:
-        return laid_out(model), remarks
-    spread = 1 if texts is not None else 1.4  # other tools draw smaller symbols
+    return (model if texts is not None else _spread_out(model)), remarks
+
+
+def _spread_out(model: Model) -> Model:
+    """Other tools draw smaller symbols. If more room is not enough, the net is laid out anew."""
+    points = [(e["x"], e["y"]) for e in model.elements.values()]
+    if len(points) < 2:
+        return model
+    tree = spatial.KDTree(np.array(points) / _ROOM)
+    closest = float(tree.query(tree.data, k=2, p=np.inf)[0][:, 1].min())
+    if closest * _WIDEST < 1:
+        return laid_out(model)
+    spread = max(1.4, 1 / closest)
     return model.updated(
-        {k: {"x": spread * e["x"], "y": spread * e["y"]} for k, e in elements.items()}
-    ), remarks
+        {k: {"x": spread * e["x"], "y": spread * e["y"]} for k, e in model.elements.items()}
+    )
 
 
 def _references(items: list[ET.Element], keys: dict[str, int]) -> dict[str, int]:
@@ -243,7 +265,7 @@ def write_pnml(path: str | os.PathLike[str], model: Model) -> None:
         ET.SubElement(ET.SubElement(parent, tag), "text").text = str(text)
 
     def ours(parent: ET.Element, content: Any) -> None:
-        block = ET.SubElement(parent, "toolspecific", tool=FORMAT, version=str(VERSION))
+        block = ET.SubElement(parent, "toolspecific", tool=FORMAT, version=_BLOCK_VERSION)
         ET.SubElement(block, "properties").text = json.dumps(content)
 
     for key, element in model.elements.items():

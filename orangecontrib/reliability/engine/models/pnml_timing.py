@@ -26,7 +26,7 @@ def prom_settings(net: ET.Element) -> dict[str, str]:
 def prom_remarks(prom: dict[str, str]) -> list[str]:
     remarks = []
     if (unit := prom.get("timeUnit", "unspecified")) != "unspecified":
-        text = _("The file's times are in “{unit}”, and were not converted. Work in that unit.")
+        text = _("The file's times are in “{unit}”.")
         remarks.append(text.format(unit=unit))
     if "memory" not in (policy := prom.get("executionPolicy", "memory")):
         text = _(

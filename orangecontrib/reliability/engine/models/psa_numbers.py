@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import xml.etree.ElementTree as ET
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import ReliabilityError
@@ -12,12 +13,38 @@ from ..i18n import _
 from .xml_files import MAX_DEPTH, number_of
 
 NOTES = ("label", "attributes")
+
+
+def _histogram_mean(values: Sequence[float]) -> float:
+    """From the lowest edge, and then the upper edge and the weight of each bin."""
+    middles = [(low + high) / 2 for low, high in pairwise([values[0], *values[1::2]])]
+    weights = values[2::2]
+    return math.fsum(x * w for x, w in zip(middles, weights, strict=True)) / math.fsum(weights)
+
+
 _ARITHMETIC: dict[str, Callable[[Sequence[float]], float]] = {
     "add": math.fsum,
     "mul": math.prod,
     "sub": lambda v: v[0] - math.fsum(v[1:]),
     "div": lambda v: v[0] / math.prod(v[1:]),
     "neg": lambda v: -v[0],
+    "abs": lambda v: abs(v[0]),
+    "min": min,
+    "max": max,
+    "mean": lambda v: math.fsum(v) / len(v),
+    "pow": lambda v: math.pow(v[0], v[1]),
+    "exp": lambda v: math.exp(v[0]),
+    "log": lambda v: math.log(v[0]),
+    "log10": lambda v: math.log10(v[0]),
+    "sqrt": lambda v: math.sqrt(v[0]),
+    "pi": lambda v: math.pi,
+    # A random deviate counts by its mean.
+    "uniform-deviate": lambda v: (v[0] + v[1]) / 2,
+    "normal-deviate": lambda v: v[0],
+    "lognormal-deviate": lambda v: v[0] if len(v) == 3 else math.exp(v[0] + v[1] ** 2 / 2),
+    "gamma-deviate": lambda v: v[0] * v[1],
+    "beta-deviate": lambda v: v[0] / (v[0] + v[1]),
+    "histogram": _histogram_mean,
 }
 #: What brings a value to hours, or to a rate per hour.
 _FACTORS = {"hours": 1, "hours-1": 1, "years": 8760, "years-1": 1 / 8760, "fit": 1e-9}
@@ -89,16 +116,19 @@ class Parameters:
             return self._values[name]
         if item.tag in ("float", "int"):
             return _Value(number_of(item.get("value", ""), owner))
+        if item.tag in ("bool", "constant"):
+            return _Value(float(item.get("value") == "true"))
         if item.tag not in _ARITHMETIC:
             raise unsupported(item.tag, owner)
-        parts = [self._value(part, owner, depth + 1) for part in item]
+        arguments = [one for part in item for one in (part if part.tag == "bin" else [part])]
+        parts = [self._value(part, owner, depth + 1) for part in arguments]
         bare = [part.number for part in parts if part.number and not part.units]
         by_hand = any(math.isclose(x, y, rel_tol=1e-4) for x in bare for y in _CONVERSIONS)
         if any(p.converted for p in parts) and (by_hand or (bare and item.tag in ("add", "sub"))):
             raise self._mixed_units(owner)
         try:
             number = _ARITHMETIC[item.tag]([part.number for part in parts])
-        except (ArithmeticError, IndexError):
+        except (ArithmeticError, IndexError, ValueError):
             raise ReliabilityError(
                 _("The expression of “{owner}” has no value. Check it.").format(owner=owner)
             ) from None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import xml.etree.ElementTree as ET
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import ReliabilityError
@@ -30,12 +30,12 @@ class _Entry(NamedTuple):
         return self.item.tag == "define-parameter"
 
 
-def flattened(root: ET.Element) -> list[ET.Element]:
+def flattened(roots: Iterable[ET.Element]) -> list[ET.Element]:
     """All that the containers hold, with names and references rewritten to be unique.
 
     A private name gets its path in front only where it is used twice.
     """
-    entries = list(_entries(root, path=(), private=False))
+    entries = [entry for root in roots for entry in _entries(root, path=(), private=False)]
     uses = Counter((e.is_parameter, e.name) for e in entries)
     by_path = {}
     by_name = {}

@@ -8,13 +8,15 @@ from typing import Any, TypeVar
 from ..distribution import Distribution
 from ..errors import ModelError, ReliabilityError, problem_in
 from ..i18n import N_, _
-from ..specs import PROBABILITY, law_from, probability_in, repaired_as
+from ..specs import PROBABILITY, probability_in, repaired_as
+from ..systems.components import Component
 from ..systems.events import Event
 from ..systems.logic import Gate, gate_problems
 from ..systems.tree import FaultTree
 from .elements import Element, Link, Properties, merged
 from .layout import laid_out
 from .model import Model, check_count
+from .upkeep import common_causes_of, demand_of, life_of, proof_test_of, replacement_of
 
 T = TypeVar("T")
 GATES = {
@@ -50,9 +52,47 @@ def event_of(element: Properties, inputs: Sequence[Distribution], unit: str) -> 
     life = element.get("life", {})
     if life.get("law") == PROBABILITY:
         return probability_in(life, "value", _("probability"))
-    law = law_from(life, inputs, unit)
+    law = life_of(element, inputs, unit)
     repaired = repaired_as(element, law, inputs, unit) if "repair" in element else None
+    component = Component(
+        life=repaired.life if repaired else law,
+        repair=repaired.repair if repaired else None,
+        test=proof_test_of(element),
+        replacement=replacement_of(element),
+        initial=probability_in(element, "initial", _("probability"), 0.0),
+    )
+    if component.test or component.replacement or component.initial or component.count > 1:
+        return component
     return repaired or law
+
+
+def tree_over(
+    gates: Mapping[str, Gate],
+    elements: Mapping[str, Properties],
+    inputs: Sequence[Distribution],
+    unit: str,
+    top: str | None,
+    problems: Problems,
+) -> FaultTree:
+    """The tree of these gates over events that are given by their properties."""
+    events = dict[str, Event]()
+    on_demand = {}
+    for name, element in elements.items():
+        event = problems.attempt(name, event_of, element, inputs, unit)
+        events[name] = 0.0 if event is None else event
+        if chance := problems.attempt(name, demand_of, element):
+            on_demand[name] = chance
+    named = ({**element, "name": name} for name, element in elements.items())
+    groups = problems.attempt("", common_causes_of, named) or []
+    for group in groups:
+        events = dict.fromkeys(group.members, events[group.members[0]]) | events
+    problems += gate_problems(gates, events)
+    problems.check()
+    return FaultTree(gates, events, top, common_causes=groups, on_demand=on_demand)
+
+
+def without_a_law(model: Model) -> list[int]:
+    return [key for key, e in model.of_type("event").items() if not e.get("life", {}).get("law")]
 
 
 def tree_of(
@@ -60,7 +100,7 @@ def tree_of(
 ) -> FaultTree:
     problems = Problems()
     gates = dict[str, Gate]()
-    events = dict[str, Event]()
+    events = dict[str, Properties]()
     for key, element in model.elements.items():
         name = element["name"]
         if element["type"] == "gate":
@@ -75,12 +115,9 @@ def tree_of(
         elif not model.sources[key]:
             text = _("“{name}” is not linked to a gate. Link it, or delete it.")
             problems.append((name, text.format(name=name)))
-        elif element["type"] != "transfer" and name not in events:
-            event = problems.attempt(name, event_of, element, inputs, unit)
-            events[name] = 0.0 if event is None else event
-    problems += gate_problems(gates, events)
-    problems.check()
-    return FaultTree(gates, events, top)
+        elif element["type"] != "transfer":
+            events.setdefault(name, element)
+    return tree_over(gates, events, inputs, unit, top, problems)
 
 
 def drawn_tree(

@@ -103,10 +103,17 @@ class Process:
             result[inside] = reached[group] * stationary(rates, self._progress)
         return result / result.sum()
 
+    def started_from(self, start: Array) -> Process:
+        return Process(self.rates, start, self._progress)
+
+    def settling_time(self) -> float:
+        """The mean time until it enters states that it will never leave."""
+        return float(self._sojourns.sum())
+
     def mean_time_to(self, targets: Array) -> float:
         """To markings that are never left. It is infinite if they may never be reached."""
         member, closed = self._classes
-        return math.inf if (closed[member] & ~targets).any() else float(self._sojourns.sum())
+        return math.inf if (closed[member] & ~targets).any() else self.settling_time()
 
     def transient(self, values: Array, times: Array) -> tuple[Array, Array]:
         """For columns of values by marking: their means at each time, and averages up to it."""

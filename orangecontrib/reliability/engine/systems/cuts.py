@@ -16,6 +16,7 @@ from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError
 from ..i18n import _
 from .bdd import BDD
+from .logic import bottom_up
 from .structure import Module, Structure
 
 #: Fussell-Vesely is exact while a module's nodes times its variables stay under this.
@@ -26,18 +27,21 @@ MAX_NOT_COHERENT = 200_000
 
 class CutSets:
     """For a tree that is not coherent: the least sets of failures that cause the top event while
-    every other event has not occurred.
+    every other event has not occurred. With an `order`, only the sets of up to that many events.
     """
 
-    def __init__(self, structure: Structure, progress: Progress = no_progress) -> None:
+    def __init__(
+        self, structure: Structure, progress: Progress = no_progress, order: int | None = None
+    ) -> None:
         self.structure = structure
+        self.order = order
         self._unions: dict[int, tuple[BDD, Array]] = {}
         try:
             self.families = [
                 _minimal(
                     m
                     if structure.coherent or m is not structure.modules[-1]
-                    else _closure(m, progress),
+                    else _closure(m, progress, order),
                     progress,
                 )
                 for m in structure.modules
@@ -53,7 +57,22 @@ class CutSets:
     def _pairs(self) -> Iterator[tuple[Array, BDD]]:
         return zip((m.rows for m in self.structure.modules), self.families, strict=True)
 
+    def _count_up_to(self, order: int) -> int:
+        """By polynomials, whose coefficient k counts the sets of k events."""
+        counts = [np.eye(1, order + 1, 1)[0]] * len(self.structure.events)
+        for rows, family in self._pairs():
+            sets = np.zeros((len(family), order + 1))
+            sets[1, 0] = 1
+            for level, nodes, low, high in family.layers:
+                sets[nodes] = sets[low]
+                for size in np.flatnonzero(factor := counts[rows[level]]):
+                    sets[nodes, size:] += factor[size] * sets[high, : order + 1 - size]
+            counts.append(sets[family.root])
+        return round(counts[-1].sum())
+
     def count(self) -> int:
+        if self.order is not None:
+            return self._count_up_to(self.order)
         counts = [1] * len(self.structure.events)
         for rows, family in self._pairs():
             sets = np.zeros(len(family), object)
@@ -80,11 +99,15 @@ class CutSets:
         heap: list[tuple[float, int, tuple[int, ...], Any]] = [
             (least[-1], 0, (), ((len(modules) - 1, self.families[-1].root), None))
         ]
-        while heap and heap[0][0] < np.inf:
+        left = -1 if self.order is None else self.count()
+        while left and heap and heap[0][0] < np.inf:
             cost, __, taken, pending = heapq.heappop(heap)
+            if self.order is not None and len(taken) > self.order:
+                continue
             while pending is not None and pending[0][1] == 1:
                 pending = pending[1]
             if pending is None:
+                left -= 1
                 yield taken
                 continue
             (module, node), rest = pending
@@ -138,9 +161,12 @@ class CutSets:
         return shares[:events] * used, exact
 
 
-def cut_sets_of(structure: Structure, progress: Progress = no_progress) -> CutSets:
-    structure.cut_sets = structure.cut_sets or CutSets(structure, progress)
-    return structure.cut_sets
+def cut_sets_of(
+    structure: Structure, progress: Progress = no_progress, order: int | None = None
+) -> CutSets:
+    if order not in structure.cut_sets:
+        structure.cut_sets[order] = CutSets(structure, progress, order)
+    return structure.cut_sets[order]
 
 
 def _manager(kind: Any, size: int, variables: int) -> Any:
@@ -150,13 +176,41 @@ def _manager(kind: Any, size: int, variables: int) -> Any:
     return manager
 
 
-def _closure(module: Module, progress: Progress) -> Module:
+def _closure_up_to(module: Module, order: int, progress: Progress) -> Module:
+    """As `_closure`, from the paths that take at most `order` events. Few nodes lie on those."""
+    bdd = module.bdd
+    fewest = np.r_[order + 1, np.zeros(len(bdd) - 1, int)]  # events that lead from a node to true
+    for __, nodes, lows, highs in bdd.layers:
+        fewest[nodes] = np.minimum(fewest[lows], 1 + fewest[highs])
+    manager = _manager(BDDManager, len(bdd), len(module.rows))
+    made: dict[tuple[int, int], Any] = {}
+
+    def children(state: tuple[int, int]) -> tuple[tuple[int, int], ...]:
+        node, left = state
+        if node < 2 or fewest[node] > left:
+            return ()
+        return (int(bdd.low[node]), left), (int(bdd.high[node]), left - 1)
+
+    for state in bottom_up([(bdd.root, order)], children):
+        if len(made) % 10_000 == 0:
+            progress(0)
+        if below := children(state):
+            low, high = (made[child] for child in below)
+            made[state] = manager.var(int(bdd.level[state[0]])).ite(low | high, low)
+        else:
+            made[state] = manager.true() if fewest[state[0]] <= state[1] else manager.false()
+    return Module(module.rows, BDD.of(made[bdd.root, order], manager.true()))
+
+
+def _closure(module: Module, progress: Progress, order: int | None) -> Module:
     """The least coherent function that is true wherever the module's is."""
+    if order is not None:
+        return _closure_up_to(module, order, progress)
     if len(module.bdd) > MAX_NOT_COHERENT:
         raise ReliabilityError(
             _(
-                "With NOT or XOR gates, cut sets are worked out only up to {max_not_coherent:,} "
-                "nodes, and this tree has {count:,}. The probabilities do not need them."
+                "With NOT or XOR gates, all the cut sets are worked out only up to "
+                "{max_not_coherent:,} nodes, and this tree has {count:,}. Set a highest order."
             ).format(max_not_coherent=MAX_NOT_COHERENT, count=len(module.bdd))
         )
     manager = _manager(BDDManager, len(module.bdd), len(module.rows))

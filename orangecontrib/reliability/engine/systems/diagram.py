@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Progress, Values, as_values, no_progress
-from ..errors import ModelError, ReliabilityError, quoted
+from ..errors import ModelError, ReliabilityError, problem_in, quoted
 from ..i18n import _
 from ..laws import Law
 from ..maintenance.renewal import Availability
+from .causes import CommonCause
+from .components import Component
 from .cuts import CutSets, cut_sets_of
 from .events import Event
+from .first_failure import FirstFailure
 from .law import SystemLaw
-from .logic import Gate, bottom_up
+from .logic import bottom_up
+from .operation import Mission, Solver, Steady, solver_of
+from .proof_tests import ProofTest
+from .reduction import IN, OUT, Reduction
 from .structure import structure_of
 from .tree import FaultTree
+from .units import Replacement
 
-IN = "in"
-OUT = "out"
+_LEVEL = 0.95
 
 
 @dataclass(frozen=True)
@@ -72,8 +79,15 @@ class BlockDiagram(SystemLaw):
     copies : dict of str to str, optional
         Further nodes, each with the block that it stands for.
     repairs : dict, optional
-        Repair laws, which only `availability` and `long_run` use. An `Availability` replaces the
-        block's life too, for those two.
+        Repair laws. An `Availability` replaces the block's life too, where repairs count. Each unit
+        of a `Standby` is repaired when it fails.
+    crews : int
+        How many repairs can go on at once; 0 for no limit.
+    replacements : dict of str to Replacement, optional
+    proof_tests : dict of str to ProofTest, optional
+    common_causes : sequence of CommonCause
+    on_demand : dict of str to float, optional
+        For some blocks, a further probability of failing when called upon.
 
     Examples
     --------
@@ -97,8 +111,19 @@ class BlockDiagram(SystemLaw):
         needs: Mapping[str, int] | None = None,
         copies: Mapping[str, str] | None = None,
         repairs: Mapping[str, Law | Availability] | None = None,
+        crews: int = 0,
+        replacements: Mapping[str, Replacement] | None = None,
+        proof_tests: Mapping[str, ProofTest] | None = None,
+        common_causes: Sequence[CommonCause] = (),
+        on_demand: Mapping[str, float] | None = None,
     ) -> None:
+        if crews < 0 or crews != int(crews):
+            raise ReliabilityError(_("The number of crews must be a whole number from 0 on."))
         self.blocks = dict(blocks)
+        self.crews = int(crews)
+        self.replacements = dict(replacements or {})
+        self.proof_tests = dict(proof_tests or {})
+        self._solver: Solver | None = None
         self.repairs = dict(repairs or {})
         needs = dict(needs or {})
         component = {name: name for name in blocks} | dict(copies or {})
@@ -107,7 +132,7 @@ class BlockDiagram(SystemLaw):
         no_block = _("“{name}” is not a block. Check its name.")
         problems += [
             (name, no_block.format(name=name))
-            for name in (*component.values(), *self.repairs)
+            for name in (*component.values(), *self.maintained, *(on_demand or ()))
             if name not in blocks
         ]
         no_node = _("A link names “{name}”, which is not a block. Check it.")
@@ -119,13 +144,15 @@ class BlockDiagram(SystemLaw):
         if problems := problems or list(_problems(feeds, needs)):
             raise ModelError(problems)
         list(bottom_up(feeds, feeds.__getitem__))
-        gates, top = _Reduction(feeds, needs, component).gates()
+        gates, top = Reduction(feeds, needs, component).gates()
         events: dict[str, Event] = {
             name: b if isinstance(b, Law) else _failure(name, b) for name, b in blocks.items()
         }
         if top not in gates and top not in blocks:  # the system cannot fail
             events[top] = False
-        super().__init__(FaultTree(gates, events, top))
+        super().__init__(
+            FaultTree(gates, events, top, common_causes=common_causes, on_demand=on_demand)
+        )
 
     def paths(self, progress: Progress = no_progress) -> CutSets:
         return cut_sets_of(structure_of(self.tree.logic.dual(), progress), progress)
@@ -142,39 +169,108 @@ class BlockDiagram(SystemLaw):
         """The smallest sets of blocks whose failure stops the system."""
         return self.tree.cut_sets(limit)
 
+    @property
+    def maintained(self) -> list[str]:
+        """The blocks that are repaired, proof-tested or replaced on plan."""
+        return list(dict.fromkeys([*self.repairs, *self.proof_tests, *self.replacements]))
+
     def repaired(self) -> FaultTree:
-        """The tree in which each block that has a repair law is repaired, independently."""
+        """The tree of the system as it is run, with no limit on the crews."""
+        return self._repaired
+
+    @cached_property
+    def _repaired(self) -> FaultTree:
         events: dict[str, Event] = {}
-        for name, repair in self.repairs.items():
+        alike: dict[Component, Component] = {}  # solved once
+        for name in self.maintained:
             if not isinstance(life := self.blocks[name], Law):
                 text = _("“{name}” has a repair law but a fixed reliability. Give it a life law.")
                 raise ModelError.about([name], text.format(name=name))
-            if isinstance(repair, Law):
-                repair = Availability(life, repair, cells=2**12)
-            events[name] = repair
+            repair = self.repairs.get(name)
+            if isinstance(repair, Availability):
+                life = repair.life
+                repair = repair.repair
+            try:
+                unit = Component(
+                    life,
+                    repair,
+                    test=self.proof_tests.get(name),
+                    replacement=self.replacements.get(name),
+                )
+            except ReliabilityError as reason:
+                raise ModelError([problem_in(name, reason)]) from None
+            events[name] = alike.setdefault(unit, unit)
         return self.tree.with_events(events)
+
+    def solver(self, progress: Progress = no_progress) -> Solver:
+        """What works out the figures with repair. Its `method` tells whether it simulates."""
+        if self._solver is None:
+            self._solver = solver_of(self.repaired(), self.crews, progress)
+        return self._solver
 
     def availability(self, t: ArrayLike) -> Values:
         """The probability that the system is up at time t, if it was new at 0."""
-        return as_values(1 - np.asarray(self.repaired().probability(t)))
+        times = np.asarray(t, dtype=float)
+        solver = self.solver()
+        if solver.method != "independent" and not ((times >= 0) & (times < np.inf)).all():
+            raise ReliabilityError(_("A time must be finite, and cannot be negative."))
+        down = solver.curve(times.ravel(), _LEVEL, no_progress).value
+        return as_values(1 - np.reshape(down, times.shape))
+
+    def mission(self, t: float, level: float = _LEVEL, progress: Progress = no_progress) -> Mission:
+        """The downtime and the outages to expect from new until t, and each block's part."""
+        if not 0 < t < np.inf:
+            raise ReliabilityError(_("The mission must be a time above 0."))
+        return self.solver(progress).mission(t, level, progress)
+
+    def mean_availability(self, t: float) -> float:
+        """The share of the time from 0 to t for which the system is up."""
+        return 1 - float(self.mission(t).unavailability.value)
+
+    @property
+    def unrepaired(self) -> list[str]:
+        """The blocks that fail with time, and then stay failed."""
+        mended = {*self.repairs, *self.proof_tests}
+        return [n for n, law in self.blocks.items() if isinstance(law, Law) and n not in mended]
+
+    def steady(self, level: float = _LEVEL, progress: Progress = no_progress) -> Steady:
+        """The long run, with bounds if it is simulated, and each block's part."""
+        if self.proof_tests:
+            raise ReliabilityError(
+                _("With proof tests there is no steady state. Use the mean over a mission.")
+            )
+        if not self.repairs:
+            raise ReliabilityError(_("No block has a repair law. Give some."))
+        if self.unrepaired and self.solver(progress).method == "simulation":
+            tree = self.repaired()
+            gone = [n for n, e in tree.in_use.items() if e.life and not getattr(e, "repair", None)]
+            tree = tree.with_leaves(dict.fromkeys(gone, 1.0))
+            return solver_of(tree, self.crews, progress).steady(level, progress)
+        return self.solver(progress).steady(level, progress)
 
     def long_run(self) -> LongRun:
         """The steady state. A block with a life law and no repair law has failed by then."""
-        if not self.repairs:
-            raise ReliabilityError(_("No block has a repair law. Give some."))
-        tree = self.repaired()
-        probabilities = tree.event_probabilities(np.inf)
-        structure = tree.structure()
-        down, up = (float(side[0]) for side in structure.probabilities(*probabilities))
-        frequencies = np.array([event.frequency for event in tree.in_use.values()])
-        frequency = float(structure.birnbaum(*probabilities)[:, 0] @ frequencies)
-        return LongRun(
-            availability=up,
-            unavailability=down,
-            frequency=frequency,
-            mut=_mean_spell(up, frequency),
-            mdt=_mean_spell(down, frequency),
-        )
+        return long_run_of(self.steady())
+
+    def downtime_shares(self) -> dict[str, float]:
+        """By block, the share of the long-run downtime that mending it alone would end."""
+        return self.steady().shares.to_dict()
+
+    def first_failure(self, progress: Progress = no_progress) -> FirstFailure:
+        """The law of the time to the first system failure, with repair."""
+        return FirstFailure(self.repaired(), self.crews, progress)
+
+
+def long_run_of(steady: Steady) -> LongRun:
+    down = float(steady.unavailability.value)
+    frequency = float(steady.frequency.value)
+    return LongRun(
+        availability=steady.availability,
+        unavailability=down,
+        frequency=frequency,
+        mut=_mean_spell(steady.availability, frequency),
+        mdt=_mean_spell(down, frequency),
+    )
 
 
 def _mean_spell(share: float, frequency: float) -> float:
@@ -213,121 +309,3 @@ def _problems(feeds: dict[str, list[str]], needs: dict[str, int]) -> Iterator[tu
         if name != OUT and name not in feeding:
             text = _("No link leaves {node}. Link it, or delete what is unused.")
             yield name, text.format(node=ends.get(name) or quoted(name))
-
-
-class _Reduction:
-    """Turns a network into gates, merging blocks in series and in parallel wherever it can."""
-
-    def __init__(
-        self, feeds: dict[str, list[str]], needs: dict[str, int], component: dict[str, str]
-    ) -> None:
-        self.feeds = {name: set(sources) for name, sources in feeds.items()}
-        self.next: dict[str, set[str]] = {name: set() for name in feeds}
-        for name, sources in feeds.items():
-            for source in sources:
-                self.next[source].add(name)
-        self.rank = {name: index for index, name in enumerate(feeds)}
-        self.needs = {name: needs.get(name, 1) for name in feeds}
-        #: The event or gate by which each node fails; None if it cannot.
-        self.failure = {name: component.get(name) for name in feeds}
-        #: Gates that several others may use, and that are therefore not poured into them.
-        self._shared: set[str | None] = set()
-        self.taken = set(feeds) | set(component.values())
-        self.made = dict[str, Gate]()
-
-    def gates(self) -> tuple[dict[str, Gate], str]:
-        while self._series() | self._parallel():
-            pass
-        cut_off: dict[str, str | None] = {IN: None}
-        for name in bottom_up([OUT], lambda name: self._sorted(self.feeds[name])):
-            if name != IN:
-                starved = self._too_few(
-                    [cut_off[s] for s in self._sorted(self.feeds[name])], self.needs[name]
-                )
-                cut_off[name] = self._any([starved, self.failure[name]])
-                self._shared.add(cut_off[name] if len(self.next[name]) > 1 else None)
-        top = cut_off[OUT] or self._name("Never")
-        kept = set(
-            bottom_up([top], lambda name: self.made[name].inputs if name in self.made else ())
-        )
-        return {name: gate for name, gate in self.made.items() if name in kept}, top
-
-    def _sorted(self, names: Iterable[str]) -> list[str]:
-        return sorted(names, key=self.rank.__getitem__)
-
-    def _name(self, stem: str) -> str:
-        while (name := f"{stem} {len(self.taken) - len(self.rank) + 1}") in self.taken:
-            stem += "'"
-        self.taken.add(name)
-        return name
-
-    def _too_few(self, failures: list[str | None], needed: int) -> str | None:
-        """The gate that occurs when fewer than `needed` of these are left working."""
-        fallible = [f for f in failures if f is not None]
-        k = len(failures) - needed + 1
-        if k > len(fallible) or len(fallible) == 1:
-            return fallible[0] if k == len(fallible) else None
-        if 1 < k < len(fallible):
-            name = self._name("Vote")
-            self.made[name] = Gate("atleast", tuple(fallible), k)
-            return name
-        kind, stem = ("or", "Series") if k == 1 else ("and", "Parallel")
-        inputs: list[str] = []
-        for failure in fallible:
-            gate = self.made.get(failure)
-            if gate is not None and gate.kind == kind and failure not in self._shared:
-                inputs += gate.inputs
-            else:
-                inputs.append(failure)
-        name = self._name(stem)
-        self.made[name] = Gate(kind, tuple(inputs))
-        return name
-
-    def _any(self, failures: list[str | None]) -> str | None:
-        return self._too_few(failures, len(failures))
-
-    def _remove(self, name: str) -> None:
-        for source in self.feeds.pop(name):
-            self.next[source].discard(name)
-        for target in self.next.pop(name):
-            self.feeds[target].discard(name)
-
-    def _series(self) -> bool:
-        merged = False
-        for name in list(self.feeds):
-            if (
-                len(self.feeds.get(name, ())) == 1
-                and (before := next(iter(self.feeds[name]))) != IN
-                and len(self.next[before]) == 1
-            ):
-                self.failure[name] = self._any([self.failure[before], self.failure[name]])
-                sources = set(self.feeds[before])
-                self.needs[name] = self.needs[before]
-                merged = True
-                self._remove(before)
-                self.feeds[name] = sources
-                for source in sources:
-                    self.next[source].add(name)
-        return merged
-
-    def _parallel(self) -> bool:
-        twins: dict[tuple, list[str]] = {}
-        for name in self.feeds:
-            twins.setdefault(
-                (frozenset(self.feeds[name]), frozenset(self.next[name]), self.needs[name]), []
-            ).append(name)
-        merged = False
-        for names in (names for names in twins.values() if len(names) > 1):
-            after = self.next[names[0]]
-            needed = {self.needs[target] for target in after}
-            if needed == {1} or (
-                len(needed) == 1 and all(self.feeds[t] == set(names) for t in after)
-            ):
-                self.failure[names[0]] = self._too_few(
-                    [self.failure[n] for n in names], needed.pop()
-                )
-                merged = True
-                self.needs |= dict.fromkeys(after, 1)
-                for name in names[1:]:
-                    self._remove(name)
-        return merged

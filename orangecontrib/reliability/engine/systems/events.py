@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias, runtime_checkable
+from typing import Protocol, TypeAlias, cast
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from ..laws import Law
 from ..maintenance.renewal import Availability
 
 
-@runtime_checkable
 class BasicEvent(Protocol):
     """All that the solvers ask of an event. A new kind of component implements this."""
 
@@ -32,6 +31,9 @@ class BasicEvent(Protocol):
     def probabilities(self, times: Array) -> tuple[Values, Values]:
         """That it holds at each time, and that it does not. Each keeps its digits when tiny."""
 
+    def intensity(self, times: Array) -> Values:
+        """How often it occurs at each time, per unit of time."""
+
 
 @dataclass(frozen=True)
 class Fixed:
@@ -45,6 +47,9 @@ class Fixed:
 
     def probabilities(self, times: Array) -> tuple[Values, Values]:
         return self.probability, 1 - self.probability
+
+    def intensity(self, times: Array) -> Values:
+        return 0.0
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,9 @@ class Unrepaired:
             self.life.require_known_until(times.max(initial=0))
         log_sf = self.life.log_sf(times)
         return 0.0 - np.expm1(log_sf), np.exp(log_sf)
+
+    def intensity(self, times: Array) -> Values:
+        return np.where(np.isfinite(times), np.exp(self.life.log_pdf(times)), 0)
 
 
 @dataclass(frozen=True)
@@ -83,6 +91,9 @@ class Repaired:
         down = self.unit.unavailability(times)
         return down, 1 - down
 
+    def intensity(self, times: Array) -> Values:
+        return self.unit.intensity(times)
+
 
 #: How an event may be given: as a house event, a probability, the law of the time to occur, a unit
 #: under repair, or anything else that is a BasicEvent.
@@ -102,4 +113,4 @@ def basic_event(event: object) -> BasicEvent | None:
         return Unrepaired(event)
     if isinstance(event, Availability):
         return Repaired(event)
-    return event if isinstance(event, BasicEvent) else None
+    return cast(BasicEvent, event) if hasattr(event, "probabilities") else None

@@ -1,4 +1,4 @@
-"""Cold standby: spares that neither age nor fail until they are switched in."""
+"""Standby: spares that do not age until they are switched in."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..errors import ReliabilityError
 from ..i18n import N_, _, ngettext
 from ..laws import Constant, Law, Mixture, Truncated
+from .warm import warm_standby
 
 MAX_SPARES = 20
 _HAZARDS = np.r_[np.geomspace(1e-17, 1e-3, 60)[:-1], np.geomspace(1e-3, 600, 340)]
@@ -23,7 +24,7 @@ _WEIGHTS = np.pi * np.cosh(_STEPS) * _NODES * _NODES[::-1] * (_STEPS[1] - _STEPS
 
 
 class Standby(Law):
-    """Cold standby: the units run one after another, and do not age while they wait.
+    """Standby: the units run one after another, and do not age while they wait.
 
     Parameters
     ----------
@@ -31,6 +32,9 @@ class Standby(Law):
         The life of the first unit, and then of each spare.
     switch : float
         The probability that a changeover succeeds.
+    dormant_rate : float
+        For warm standby, the constant rate at which a spare fails while it waits. The spares must
+        then be alike.
 
     Examples
     --------
@@ -40,7 +44,7 @@ class Standby(Law):
     1900
     """
 
-    def __init__(self, *laws: Law, switch: float = 1.0) -> None:
+    def __init__(self, *laws: Law, switch: float = 1.0, dormant_rate: float = 0.0) -> None:
         if not 2 <= len(laws) <= MAX_SPARES + 1 or not 0 <= switch <= 1:
             raise ReliabilityError(
                 _(
@@ -48,8 +52,14 @@ class Standby(Law):
                     "0 to 1."
                 ).format(max_spares=MAX_SPARES)
             )
-        self.laws = tuple(map(Truncated.of, laws))
+        if not 0 <= dormant_rate < math.inf or (dormant_rate and len(set(laws[1:])) > 1):
+            raise ReliabilityError(
+                _("Warm spares need one law, and a rate from 0 on while they wait. Correct that.")
+            )
+        truncated = {law: Truncated.of(law) for law in laws}
+        self.laws = tuple(truncated[law] for law in laws)
         self.switch = switch
+        self.dormant_rate = dormant_rate
         for law in self.laws:
             if not isinstance(law, Constant) and law.cdf(law.support[0]) > 1e-9:
                 raise ReliabilityError(
@@ -58,6 +68,10 @@ class Standby(Law):
                         "a failure to start."
                     )
                 )
+        if dormant_rate:
+            first, spare, *__ = self.laws
+            self._law = warm_standby(first, spare, len(laws) - 1, switch, dormant_rate)
+            return
         # The group lasts as long as its first k units, if the k-th changeover is the one to fail.
         shares = [switch**k * (1 - switch if k < len(laws) - 1 else 1) for k in range(len(laws))]
         totals = [
@@ -73,6 +87,10 @@ class Standby(Law):
     def describe(self) -> str:
         count = len(self.laws) - 1
         text = ngettext("{law} with {count} cold spare", "{law} with {count} cold spares", count)
+        if self.dormant_rate:
+            text = ngettext(
+                "{law} with {count} warm spare", "{law} with {count} warm spares", count
+            )
         return text.format(law=self.laws[0].describe(), count=count)
 
     @property

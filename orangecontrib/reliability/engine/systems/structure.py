@@ -33,7 +33,7 @@ class Structure:
         self.events = logic.events
         self.coherent = True
         #: Kept here by `cuts.cut_sets_of`, once they are asked for.
-        self.cut_sets: Any = None
+        self.cut_sets: dict[int | None, Any] = {}
         if isinstance(logic.top, bool):
             self.modules = [
                 Module(

@@ -61,6 +61,9 @@ class Editor(QWidget):
             )
         )
         self.view.renamed.connect(lambda key, name: self.set(key, "name", name))
+        self.view.bent.connect(
+            lambda link, bend: self.edit(edits.bent(self.model, link, bend), refit=False)
+        )
         self.view.installEventFilter(self)
         self.view.setContextMenuPolicy(Qt.CustomContextMenu)
         self.view.customContextMenuRequested.connect(self._context_menu)
@@ -173,6 +176,17 @@ class Editor(QWidget):
         else:
             self.view.show_model(self.model, refit=False)
 
+    def set_all(self, keys: list[int], name: str, value: Any) -> None:
+        """Set a property of several elements, as one edit."""
+
+        def act() -> None:
+            model = self.model
+            for key in keys:
+                model = edits.changed(model, key, name, value)
+            self.edit(model, refit=False)
+
+        self.attempt(act)
+
     def set(self, key: int, name: str, value: Any) -> None:
         before = self.model
         self.attempt(lambda: self.edit(edits.changed(self.model, key, name, value), refit=False))
@@ -215,7 +229,14 @@ class Editor(QWidget):
             model, key = with_new(
                 self.model, type_, round((at := self.spot()).x()), round(at.y()), **properties
             )
+        self.show_new(model, key)
+
+    def show_new(self, model: Model, key: int) -> None:
+        """Make the edit that adds an element, and leave its name ready to be typed."""
         self.edit(model, [key])
+        if key in self.model.elements and model.elements[key]["type"] != "transfer":
+            self.view.ensureVisible(self.view.drawing.elements[key], 10, 10)
+            self.view.rename(key)
 
     def arrange(self) -> None:
         self.edit(laid_out(self.model))
@@ -271,11 +292,10 @@ class Editor(QWidget):
 
     def eventFilter(self, watched: QObject, event: Any) -> bool:
         """While the view has the focus, its keys win over the window's own shortcuts."""
-        if (
-            event.type() not in (QEvent.KeyPress, QEvent.ShortcutOverride)
-            or self.view.name_edit.isVisible()
-        ):
+        if event.type() not in (QEvent.KeyPress, QEvent.ShortcutOverride):
             return False
+        if event.type() == QEvent.KeyPress:
+            self.view.end_rename()
         pressed = _shortcut_of(event)
         action = next(
             (a for a in self.commands.values() if pressed and a.shortcut().toString() == pressed),

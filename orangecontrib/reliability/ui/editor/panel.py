@@ -9,6 +9,7 @@ from AnyQt import sip
 from AnyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...engine.i18n import _, label
+from ...engine.models.element_table import LISTED
 from ...engine.models.elements import Element, Link
 from ..fields import Text, Ticks, plain_label
 from ..form import Form
@@ -25,7 +26,11 @@ class Panel(QWidget):
         self._forms: dict[str, tuple[Form, dict[str, Any]]] = {}
         #: What is being edited, and its controls by property.
         self._key: int | Link | None = None
+        #: The elements that are selected with it, and change with it.
+        self._others: list[int] = []
+        self._rare: dict[str, Form] = {}
         self.fields: dict[str, Any] = {}
+        self._several = plain_label()
         self._empty = plain_label(
             (
                 _(
@@ -38,6 +43,7 @@ class Panel(QWidget):
         self.problem = plain_label()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._several)
         layout.addWidget(self._empty)
         layout.addWidget(self.problem)
         editor.view.drawing.selectionChanged.connect(self._reselect)
@@ -58,7 +64,10 @@ class Panel(QWidget):
         keys, links = view.selection()
         self._key = None
         kind = ""
-        if len(keys) == 1:
+        if len(keys) > 1:  # a frame takes in ends, gates or places too
+            keys = [k for k in keys if model.elements[k]["type"] == LISTED[model.kind]] or keys
+        self._others = keys[1:]
+        if len({model.elements[key]["type"] for key in keys}) == 1:
             self._key = keys[0]
             kind = model.elements[keys[0]]["type"]
         elif len(links) == 1 and not keys and model.kind == "net":
@@ -70,6 +79,9 @@ class Panel(QWidget):
             form.setVisible(name == kind)
             form.setEnabled(not view.drawing.locked)
         self._empty.setVisible(not kind)
+        several = _("{count} are selected. The first is shown, and a change applies to them all.")
+        self._several.setText(several.format(count=len(keys)))
+        self._several.setVisible(bool(kind and self._others))
         self.problem.setText(view.drawing.elements[keys[0]].look.fault if len(keys) == 1 else "")
         self.problem.setVisible(bool(self.problem.text()))
         self.fields = self._forms[kind][1] if kind else {}
@@ -87,7 +99,10 @@ class Panel(QWidget):
         fields = {}
         self.layout().insertWidget(0, form)
         for row in rows_of(kind):
-            field = fields[row.name] = form.add(row.caption, row.make(), row.tip)
+            if row.is_rare and kind not in self._rare:
+                self._rare[kind] = form.add("", Form(_("Tests, causes and upkeep"), folded=True))
+            home = self._rare[kind] if row.is_rare else form
+            field = fields[row.name] = home.add(row.caption, row.make(), row.tip)
             if isinstance(field, Ticks):
                 field.toggled.connect(
                     lambda *__, ticks=field: self._set("resets", ticks.ticked() or None)
@@ -101,7 +116,10 @@ class Panel(QWidget):
         for row in rows_of(element["type"]):
             field = self.fields[row.name]
             value: Any = element.get(row.name, row.default)
-            form.show_row(field, bool(row.shown(element)))
+            home = self._rare[element["type"]] if row.is_rare else form
+            home.show_row(
+                field, bool(row.shown(element)) and not (self._others and row.name == "name")
+            )
             if isinstance(field, LawEditor):
                 field.show_spec(value, self._inputs)
             elif isinstance(field, Ticks):
@@ -121,8 +139,12 @@ class Panel(QWidget):
         editor = self._editor
         key = self._key
         if isinstance(key, int):
-            if key in editor.model.elements:
-                editor.set(key, name, value.strip() or None if isinstance(value, str) else value)
+            value = value.strip() or None if isinstance(value, str) else value
+            keys = [one for one in (key, *self._others) if one in editor.model.elements]
+            if len(keys) > 1:
+                editor.set_all(keys, name, value)
+            elif keys:
+                editor.set(keys[0], name, value)
         elif key is not None:
             link, weight = (
                 ((*key[:2], value), editor.model.links[key]) if name == "type" else (key, value)

@@ -41,6 +41,8 @@ class Row:
     default: Any = ""
     tip: str = ""
     shown: Callable[[Element], object] = bool
+    #: Whether it is folded away under the usual rows.
+    is_rare: bool = False
 
 
 def _has_law(element: Element) -> bool:
@@ -94,7 +96,7 @@ def rows_of(kind: str) -> list[Row]:
         name="label",
         caption=_("Label"),
         make=Text,
-        tip=_("Shown in the box, in place of the name."),
+        tip=_("Shown in the box and in the tables, with the name."),
     )
     needs = Row(
         name="needs",
@@ -108,7 +110,7 @@ def rows_of(kind: str) -> list[Row]:
         case "block":
             fixed = {PROBABILITY: _("Fixed reliability")}
             life = _law_row("life", _("Life"), fixed, probability=0.9)
-            return [shared_name, life, repair, *_standby_rows()]
+            return [shared_name, life, repair, *_standby_rows(), *_upkeep_rows(), *_cost_rows()]
         case "junction":
             return [shared_name, needs]
         case "in":
@@ -119,7 +121,7 @@ def rows_of(kind: str) -> list[Row]:
             return [shared_name, description, *_gate_rows()]
         case "event":
             life = _law_row("life", _("Occurs by"), {PROBABILITY: _("Probability")})
-            return [shared_name, description, life, repair]
+            return [shared_name, description, life, repair, *_standby_rows(), *_upkeep_rows()]
         case "house":
             occurs = Row(name="occurs", make=partial(Tick, _("It occurs")), default=False)
             return [shared_name, description, occurs]
@@ -141,7 +143,7 @@ def _standby_rows() -> list[Row]:
     return [
         Row(
             name="spares",
-            caption=_("Cold spares"),
+            caption=_("Spares"),
             make=partial(Whole, 0, MAX_SPARES),
             default=0,
             tip=_("Spares take over one after another, and do not age while they wait."),
@@ -154,6 +156,107 @@ def _standby_rows() -> list[Row]:
             make=partial(Text, "1"),
             tip=_("The probability that a changeover succeeds."),
             shown=_has_spares,
+        ),
+        Row(
+            name="dormant",
+            caption=_("Rate while waiting"),
+            make=partial(Text, "0"),
+            tip=_("For warm standby: the rate at which a spare fails while it waits."),
+            shown=_has_spares,
+        ),
+    ]
+
+
+def _rare(
+    name: str, caption: str, placeholder: str, tip: str, shown: Callable[[Element], object] = bool
+) -> Row:
+    """A row that is folded away. It always shows once it is filled in."""
+    return Row(
+        name=name,
+        caption=caption,
+        make=partial(Text, placeholder),
+        tip=tip,
+        shown=lambda element: name in element or shown(element),
+        is_rare=True,
+    )
+
+
+def _with(name: str) -> Callable[[Element], bool]:
+    return lambda element: name in element
+
+
+def _upkeep_rows() -> list[Row]:
+    return [
+        _rare(
+            "interval",
+            _("Test interval"),
+            "",
+            _("Its failures stay hidden until a proof test."),
+            _has_law,
+        ),
+        _rare(
+            "first_test",
+            _("First test"),
+            _("one interval"),
+            _("Set it to stagger the tests."),
+            _with("interval"),
+        ),
+        _rare(
+            "coverage",
+            _("Test coverage"),
+            "100%",
+            _("The share of the failures that a test can find."),
+            _with("interval"),
+        ),
+        _rare(
+            "demand",
+            _("Fails on demand"),
+            "0",
+            _("A further probability of failing when it is called upon."),
+        ),
+        _rare(
+            "group", _("Common cause"), "", _("Give the same name to all that may fail together.")
+        ),
+        _rare(
+            "common_share",
+            _("Common share β"),
+            "",
+            _("The share of the failure rate that strikes the whole group, such as 10%."),
+            _with("group"),
+        ),
+        _rare(
+            "replace_age",
+            _("Replace at age"),
+            "",
+            _("It is replaced on plan, once it has run this long."),
+            _has_law,
+        ),
+        _rare(
+            "replace_time",
+            _("Replacement takes"),
+            "0",
+            _("How long it is then stopped."),
+            _with("replace_age"),
+        ),
+    ]
+
+
+def _cost_rows() -> list[Row]:
+    return [
+        _rare("failure_cost", _("Cost of a failure"), "", _("Parts and labour."), _with("repair")),
+        _rare(
+            "planned_cost",
+            _("Cost of a replacement"),
+            "",
+            _("Parts and labour."),
+            _with("replace_age"),
+        ),
+        _rare(
+            "downtime_cost",
+            _("Cost of downtime"),
+            "",
+            _("For each unit of time that this block is down."),
+            _with("repair"),
         ),
     ]
 

@@ -129,6 +129,13 @@ class LinkItem(QGraphicsItem):
             -55 if kind == "state" else -16, -18, 55 if kind == "state" else 16, 16
         )
 
+    def bend_through(self, point: QPointF) -> None:
+        along = self.target.pos() - self.source.pos()
+        aside = point - self.source.pos()
+        length = math.hypot(along.x(), along.y()) or 1
+        self.bend = 2 * (aside.x() * along.y() - aside.y() * along.x()) / length
+        self.route()
+
     def boundingRect(self) -> QRectF:
         return self._bounds
 
@@ -254,7 +261,11 @@ class Scene(QGraphicsScene):
             a, b, _ = link
             earlier[a, b] += 1
             bend = 26.0 * earlier[a, b] if pairs[frozenset((a, b))] > 1 else 0.0
-            bend = bend or self._detour(a, b, places)
+            detour = self._detour(a, b, places)
+            if chosen := self.model.elements[a].get("bends", {}).get(str(b)):
+                detour = chosen
+                bend = 26.0 * (earlier[a, b] - 1)
+            bend += detour
             if fresh := link not in self.links:
                 self.addItem(
                     self.links.setdefault(link, LinkItem(link, self.elements[a], self.elements[b]))

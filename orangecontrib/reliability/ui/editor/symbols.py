@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from AnyQt.QtCore import QPointF, QRectF, Qt
 from AnyQt.QtGui import (
@@ -23,6 +24,7 @@ from ...engine.specs import PROBABILITY, is_deterministic, law_label
 from ..colours import ALERT, blend, colour
 
 TREE_TYPES = ("gate", "event", "house", "transfer")
+_SMALLEST = 7  # pixels of text
 _BOX = QRectF(-54, -48, 108, 42)  # a tree element's description, over its symbol
 
 
@@ -128,15 +130,20 @@ class Pencil:
         bold: bool = False,
         wrap: bool = False,
     ) -> None:
+        """Text that is too long for its box is made smaller, and cut only as a last resort."""
         if self.detailed and text:
+            flags = Qt.AlignCenter | Qt.TextWordWrap if wrap else Qt.AlignCenter
+            while not (fits := self._fits(box, flags, text, size, bold)) and size > _SMALLEST:
+                size -= 1
             self.painter.setFont(font := self._font(size, bold))
             self.painter.setPen(ink or self.ink)
-            shown = QFontMetricsF(font).elidedText(
-                text, Qt.ElideRight, box.width() * (1.7 if wrap else 1)
-            )
-            self.painter.drawText(
-                box, Qt.AlignCenter | Qt.TextWordWrap if wrap else Qt.AlignCenter, shown
-            )
+            room = box.width() * (0.85 * box.height() // (1.2 * size) if wrap else 1)
+            shown = text if fits else QFontMetricsF(font).elidedText(text, Qt.ElideRight, room)
+            self.painter.drawText(box, flags, shown)
+
+    def _fits(self, box: QRectF, flags: Any, text: str, size: int, bold: bool) -> bool:
+        needed = QFontMetricsF(self._font(size, bold)).boundingRect(box, flags, text)
+        return needed.width() <= box.width() and needed.height() <= max(box.height(), 1.5 * size)
 
     def _name(self, box: QRectF, text: str, ink: QColor | None = None) -> None:
         """A name beside a symbol, on a patch of paper since arcs may pass behind it."""
@@ -159,7 +166,7 @@ class Pencil:
             self.painter.drawRoundedRect(box.translated(4 * depth, 4 * depth), 4, 4)
         if self.look.repeated:
             self.painter.drawLine(box.topLeft() + QPointF(6, 0), box.bottomLeft() + QPointF(6, 0))
-        self._text(QRectF(-54, -22, 108, 24), element["name"], bold=True)
+        self._text(QRectF(-54, -22, 108, 24), element["name"], bold=True, wrap=True)
         self._text(
             QRectF(-54, 0, 108, 20),
             f"R = {law_label(life)}" if is_fixed else law_label(life),
@@ -169,11 +176,14 @@ class Pencil:
         notes = []
         if element.get("needs", 1) > 1:
             notes.append(_("needs {share}").format(share=self._needs(element)))
-        if spares > 0:
-            notes.append(ngettext("+{count} cold", "+{count} cold", spares).format(count=spares))
-        if "repair" in element:
-            notes.append(_("repaired"))
-        self._text(QRectF(-66, -40, 132, 15), ", ".join(notes), self.faint, 10)
+        self._text(
+            QRectF(-70, -40, 140, 15), ", ".join([*notes, *_upkeep(element)]), self.faint, 10
+        )
+        self._group(QRectF(-66, 27 + 4 * min(spares, 1), 132, 14), element)
+
+    def _group(self, box: QRectF, element: Element) -> None:
+        if group := element.get("group"):
+            self._text(box, _("common cause: {group}").format(group=group), self.accent, 10)
 
     def _in(self, element: Element) -> None:
         self._outline(self.faint)
@@ -235,7 +245,9 @@ class Pencil:
     def _tree(self, element: Element) -> None:
         kind = element["type"]
         painter = self.painter
-        painter.drawRect(_BOX)
+        described = element.get("label")
+        box = _BOX.adjusted(0, -14, 0, 0) if described else _BOX
+        painter.drawRect(box)
         painter.drawLine(QPointF(0, -6), QPointF(0, 4))
         if kind == "gate":
             self._gate(element)
@@ -253,14 +265,17 @@ class Pencil:
             if kind == "house":
                 switch = _("on") if element.get("occurs") else _("off")
                 self._text(QRectF(-17, 18, 34, 20), switch, size=11)
-        self._text(
-            _BOX.adjusted(3, 1, -3, -1), element.get("label") or element["name"], size=11, wrap=True
-        )
+        inside = box.adjusted(2, 1, -2, -1)
+        if described:
+            self._text(inside.adjusted(0, 0, 0, -41), element["name"], size=10, bold=True)
+            inside.setTop(inside.top() + 13)
+        self._text(inside, described or element["name"], size=11, wrap=True)
         if kind == "event":
-            law = law_label(element.get("life"))
-            if "repair" in element:
-                law = _("{law}, repaired").format(law=law)
-            self._text(QRectF(-58, 42, 116, 15), law, self.faint, 10)
+            notes = ", ".join([law_label(element.get("life")), *_upkeep(element)])
+            self._text(QRectF(-59, 41, 118, 13), notes, self.faint, 10)
+            self._group(QRectF(-59, 52, 118, 12), element)
+        elif page := element.get("page"):
+            self._text(QRectF(-58, 42, 116, 15), _("page {number}").format(number=page), size=10)
         self._text(QRectF(16, -4, 50, 14), self.look.badge, self.faint, 10)
 
     def _gate(self, element: Element) -> None:
@@ -293,6 +308,25 @@ class Pencil:
             self._text(
                 QRectF(-18, 14, 36, 20), f"{element.get('k', 2)}/{self.look.inputs}", size=10
             )
+
+
+def _upkeep(element: Element) -> list[str]:
+    """A few words on how a block or an event is looked after."""
+    notes: list[str] = []
+    if element.get("life", {}).get("law") == PROBABILITY:
+        return notes
+    if (spares := element.get("spares", 0)) > 0:
+        text = ngettext("+{count} cold", "+{count} cold", spares)
+        if "dormant" in element:
+            text = ngettext("+{count} warm", "+{count} warm", spares)
+        notes.append(text.format(count=spares))
+    if "interval" in element:
+        notes.append(_("tested every {interval}").format(interval=element["interval"]))
+    elif "repair" in element:
+        notes.append(_("repaired"))
+    if "replace_age" in element:
+        notes.append(_("replaced at {age}").format(age=element["replace_age"]))
+    return notes
 
 
 def _timing(transition: Element) -> str:

@@ -6,8 +6,16 @@ from typing import Any
 
 from AnyQt.QtCore import QEvent, QLineF, QPoint, QPointF, QSize, Qt
 from AnyQt.QtCore import pyqtSignal as Signal
-from AnyQt.QtGui import QKeyEvent, QMouseEvent, QPalette, QPen, QTransform, QWheelEvent
-from AnyQt.QtWidgets import QGraphicsLineItem, QGraphicsView, QLabel, QLineEdit
+from AnyQt.QtGui import (
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPalette,
+    QPen,
+    QTransform,
+    QWheelEvent,
+)
+from AnyQt.QtWidgets import QApplication, QGraphicsLineItem, QGraphicsView, QLabel, QLineEdit
 
 from ...engine.models.elements import Link
 from ...engine.models.model import Model
@@ -16,11 +24,21 @@ from .scene import ElementItem, LinkItem, Scene
 GRID = 10
 
 
+def _within(value: float, low: float, high: float) -> float:
+    """The nearest value between the two; their middle if they cross."""
+    return min(max(value, low), high) if low < high else (low + high) / 2
+
+
 class _NameEdit(QLineEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key_Escape:
             self.setText("")
             self.editingFinished.emit()
+        elif not self.isModified() and (
+            event.key() == Qt.Key_Delete or event.matches(QKeySequence.Undo)
+        ):
+            # Until a letter is typed, these keys are about the element.
+            QApplication.sendEvent(self.parentWidget().parentWidget(), event)
         else:
             super().keyPressEvent(event)
         event.accept()
@@ -32,6 +50,8 @@ class View(QGraphicsView):
     linked = Signal(int, int)
     renamed = Signal(int, str)
     clicked = Signal(int)
+    #: An arc of a net, and how far it is now bent.
+    bent = Signal(object, float)
 
     def __init__(self) -> None:
         super().__init__(
@@ -51,13 +71,15 @@ class View(QGraphicsView):
         self._fitted = True
         self._from: ElementItem | None = None
         self._grabbed: QPoint | None = None
+        self._bending: tuple[LinkItem, float] | None = None
+        self._pressed = QPoint()
         self._line = QGraphicsLineItem()
         self._renaming: int | None = None
         self.name_edit = _NameEdit(self.viewport(), alignment=Qt.AlignCenter, visible=False)
         self._notice = QLabel(self, wordWrap=True, textFormat=Qt.PlainText, margin=5, visible=False)
         self._notice.setStyleSheet("background: #fbeeb8; color: black")
         self._notice.setAttribute(Qt.WA_TransparentForMouseEvents)
-        self.name_edit.editingFinished.connect(self._end_rename)
+        self.name_edit.editingFinished.connect(self.end_rename)
 
     def show_notice(self, text: str) -> None:
         self._notice.setText(text)
@@ -86,6 +108,9 @@ class View(QGraphicsView):
         box = self.drawing.itemsBoundingRect().adjusted(-10, -4, 10, 4)
         room = self.viewport().rect()
         zoom = min(room.width() / box.width(), room.height() / box.height(), 1.1)
+        if self.drawing.model.kind == "net":  # it has no start to show
+            least = min(least, 0.12)
+        self.setSceneRect(self.sceneRect().united(box.adjusted(-3000, -3000, 3000, 3000)))
         self.setTransform(QTransform.fromScale(max(zoom, least), max(zoom, least)))
         centre = box.center()
         if zoom < least and self.drawing.elements:  # too large to read whole: show its start
@@ -95,7 +120,11 @@ class View(QGraphicsView):
                 if self.drawing.model.kind == "tree"
                 else QPointF(0.45 * room.width() / least, 0)
             )
-        self.centerOn(centre)
+        reach = QPointF(room.width(), room.height()) / (2 * max(zoom, least))
+        self.centerOn(
+            _within(centre.x(), box.left() + reach.x(), box.right() - reach.x()),
+            _within(centre.y(), box.top() + reach.y(), box.bottom() - reach.y()),
+        )
         self._fitted = True
 
     def zoom(self, factor: float) -> None:
@@ -131,13 +160,15 @@ class View(QGraphicsView):
             self.name_edit.show()
             self.name_edit.setFocus()
 
-    def _end_rename(self) -> None:
+    def end_rename(self) -> None:
         key = self._renaming
         self._renaming = None
         if key is not None:
             self.name_edit.hide()
             self.setFocus()
-            if name := self.name_edit.text().strip():
+            name = self.name_edit.text().strip()
+            item = self.drawing.elements.get(key)
+            if name and item is not None and name != item.element["name"]:
                 self.renamed.emit(key, name)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -163,11 +194,18 @@ class View(QGraphicsView):
             super().mousePressEvent(event)
             if item:
                 self.clicked.emit(item.key)
+            elif self.drawing.model.kind == "net" and not self.drawing.locked:
+                arc = self.itemAt(event.pos())
+                self._bending = (arc, arc.bend) if isinstance(arc, LinkItem) else None
+                self._pressed = event.pos()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._grabbed is not None:
             self._pan(self._grabbed - event.pos())
             self._grabbed = event.pos()
+        elif self._bending is not None:
+            if (event.pos() - self._pressed).manhattanLength() > QApplication.startDragDistance():
+                self._bending[0].bend_through(self.mapToScene(event.pos()))
         elif self._from is not None:
             self._line.setLine(QLineF(self._line.line().p1(), self.mapToScene(event.pos())))
         else:
@@ -185,6 +223,11 @@ class View(QGraphicsView):
                 self.linked.emit(source.key, target.key)
             return
         super().mouseReleaseEvent(event)
+        if self._bending is not None:
+            arc, before = self._bending
+            self._bending = None
+            if arc.bend != before:
+                self.bent.emit(arc.link, arc.bend)
         items = (self.drawing.elements[key] for key in self.selection()[0])
         shifted = [i for i in items if i.pos() != QPointF(i.element["x"], i.element["y"])]
         if shifted:

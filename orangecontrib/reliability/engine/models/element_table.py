@@ -1,0 +1,298 @@
+"""The blocks, events or transitions of a model as rows of text, and rows as edits of a model."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..errors import ReliabilityError
+from ..i18n import N_, _, label
+from ..laws.registry import LAWS
+from ..specs import INPUT, PROBABILITY, Spec, has_constant_rate
+from ..tables.typed import typed_number
+from ..text import fold, named
+from ..units import conversion, known_unit
+from . import edits
+from .elements import Properties
+from .model import Model
+
+#: By kind of model, the type of the elements that have laws.
+LISTED = {"diagram": "block", "tree": "event", "net": "transition"}
+NAME = N_("Name")
+_NAMES = ("name", "nom", "block", "bloc", "event", "evenement", "transition", "component")
+_NAMES_TOO = ("composant", "equipment", "equipement", "machine", "repere", "tag", "part", "piece")
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    #: The property that it shows and sets.
+    key: str
+    shown: Callable[[Any], str] = str
+    parsed: Callable[[str], Any] = str
+    #: Other headers that mean it, folded.
+    also: tuple[str, ...] = ()
+    #: 1 for a time, and -1 for a rate.
+    power: int = 0
+    #: Whether it is listed even if no element has it.
+    always: bool = False
+
+    def text(self, element: Properties) -> str:
+        return self.shown(element[self.key]) if self.key in element else ""
+
+
+def spec_text(spec: Spec) -> str:
+    """A law in one cell.
+
+    >>> spec_text({"law": "weibull", "beta": "2", "eta": "1000"})
+    'weibull: beta = 2; eta = 1000'
+    """
+    if spec.get("law") == INPUT:
+        return f"{INPUT}: {spec.get('name', '')}"
+    values = "; ".join(f"{name} = {value}" for name, value in spec.items() if name != "law")
+    return f"{spec.get('law', '')}: {values}"
+
+
+def spec_from(text: str) -> Spec:
+    """The reverse of `spec_text`. Titles, symbols and values in their order are understood too.
+
+    >>> spec_from("Weibull: 2; η = 1000")
+    {'law': 'weibull', 'beta': '2', 'eta': '1000'}
+    """
+    head, __, rest = (part.strip() for part in text.partition(":"))
+    if fold(head) == INPUT:
+        return {"law": INPUT, "name": rest}
+    if fold(head) == PROBABILITY:
+        return {"law": PROBABILITY, "value": rest.rpartition("=")[2].strip()}
+    laws = {fold(n): law for law in LAWS.values() for n in (law.key, law.title, label(law.title))}
+    if (law := laws.get(fold(head))) is None:
+        example = spec_text({"law": "weibull", "beta": "2", "eta": "1000"})
+        raise ReliabilityError(
+            _("“{text}” is not a law. Write it as “{example}”.").format(text=text, example=example)
+        )
+    names = {spelt: p.name for p in law.parameters for spelt in (p.name, p.symbol)}
+    names |= {"mean": "mean", "std": "std"}
+    in_order = iter(p.name for p in law.parameters)
+    spec = {"law": law.key}
+    for part in filter(str.strip, rest.split(";")):
+        name, __, value = (piece.strip() for piece in part.rpartition("="))
+        usual = next(in_order, None)
+        if (key := names.get(name) if name else usual) is None:
+            cause = _("“{text}” is not a parameter of this law. Give: {names}.")
+            known = ", ".join(p.name for p in law.parameters)
+            raise ReliabilityError(cause.format(text=part.strip(), names=known))
+        spec[key] = value
+    return spec
+
+
+def _exponential(name: str, text: str) -> Spec:
+    return {"law": "exponential", name: text}
+
+
+def _typed(name: str, spec: Spec) -> str:
+    """The rate or the mean of an exponential law, if that is how it was given."""
+    by_mean = "mean" in spec
+    return (
+        str(spec.get(name, "")) if has_constant_rate(spec) and by_mean == (name == "mean") else ""
+    )
+
+
+def _whole(text: str) -> int:
+    value = typed_number(text, _("count"))
+    if value != int(value) or abs(value) > 10**6:
+        raise ReliabilityError(_("“{text}” is not a whole number. Correct it.").format(text=text))
+    return int(value)
+
+
+def _exponential_column(title: str, key: str, name: str, *also: str) -> Column:
+    return Column(
+        title,
+        key,
+        shown=partial(_typed, name),
+        parsed=partial(_exponential, name),
+        also=also,
+        power=1 if name == "mean" else -1,
+        always=True,
+    )
+
+
+def _law_column(title: str, key: str, *also: str, always: bool = True) -> Column:
+    return Column(title, key, shown=spec_text, parsed=spec_from, also=also, always=always)
+
+
+def _probability_column(title: str, *also: str) -> Column:
+    return Column(
+        title,
+        "life",
+        shown=lambda spec: str(spec.get("value", "")),
+        parsed=lambda text: {"law": PROBABILITY, "value": text},
+        also=also,
+        always=True,
+    )
+
+
+def _pairs(values: Properties) -> str:
+    return "; ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def _fixed(text: str) -> Any:
+    raise ReliabilityError(_("This column cannot be edited here. Select the element instead."))
+
+
+_RATES = ("rate", "lambda", "λ", "taux", "taux de defaillance", "taux de panne")
+_COMPONENT = (
+    _exponential_column(N_("Failure rate"), "life", "rate", *_RATES),
+    _exponential_column(N_("MTTF"), "life", "mean", "mtbf", "mut", "mean life", "duree de vie"),
+    _exponential_column(N_("MTTR"), "repair", "mean", "mdt", "repair time", "duree de reparation"),
+    _law_column(N_("Life"), "life", "law", "loi", "distribution"),
+    _law_column(N_("Repair"), "repair", "repair law", "reparation"),
+    Column(N_("Spares"), "spares", parsed=_whole, also=("rechanges", "secours")),
+    _law_column(N_("Spare"), "spare", always=False),
+    Column(N_("Switch works"), "switch"),
+    Column(N_("Rate while waiting"), "dormant", power=-1),
+    Column(N_("Test interval"), "interval", also=("interval", "intervalle de test"), power=1),
+    Column(N_("First test"), "first_test", power=1),
+    Column(N_("Test coverage"), "coverage", also=("coverage", "couverture")),
+    Column(N_("Test details"), "testing", shown=_pairs, parsed=_fixed),
+    Column(N_("Fails on demand"), "demand"),
+    Column(N_("Failed at the start"), "initial"),
+    Column(N_("Common cause"), "group", also=("cause commune",)),
+    Column(N_("Common share"), "common_share"),
+    Column(N_("Common factors"), "factors", shown=_pairs, parsed=_fixed),
+    Column(N_("Replace at age"), "replace_age", power=1),
+    Column(N_("Replacement takes"), "replace_time", power=1),
+    Column(N_("Cost of a failure"), "failure_cost", also=("failure cost", "cout de panne")),
+    Column(N_("Cost of a replacement"), "planned_cost", also=("planned cost",)),
+    Column(N_("Cost of downtime"), "downtime_cost", also=("downtime cost",), power=-1),
+)
+_LABEL = Column(N_("Label"), "label", also=("libelle", "description", "designation"), always=True)
+COLUMNS = {
+    "diagram": (
+        *_COMPONENT[:3],
+        _probability_column(N_("Reliability"), "fiabilite"),
+        *_COMPONENT[3:],
+    ),
+    "tree": (_LABEL, _probability_column(N_("Probability"), "probabilite", "q"), *_COMPONENT),
+    "net": (
+        _exponential_column(N_("Rate"), "delay", "rate", *_RATES),
+        _exponential_column(N_("Mean delay"), "delay", "mean", "mean", "moyenne"),
+        _law_column(N_("Delay"), "delay", "law", "loi", "delai"),
+        Column(N_("Guard"), "guard", also=("garde",), always=True),
+        Column(N_("Weight"), "weight", also=("poids",)),
+        Column(N_("Priority"), "priority", parsed=_whole, also=("priorite",)),
+        Column(N_("If disabled"), "memory", parsed=_fixed),
+        Column(
+            N_("Rate per token"), "per_token", shown=lambda on: "✓" if on else "", parsed=_fixed
+        ),
+        Column(N_("Failure"), "failure", shown=lambda on: "✓" if on else "", parsed=_fixed),
+        Column(N_("Resets"), "resets", shown=", ".join, parsed=_fixed),
+    ),
+}
+
+
+def keys_by_name(model: Model) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for key, element in model.of_type(LISTED[model.kind]).items():
+        found.setdefault(element["name"], key)
+    return found
+
+
+def columns_of(model: Model) -> dict[str, list[str]]:
+    """By title, a cell for each element. An element that is drawn twice has one row."""
+    elements = [model.elements[key] for key in keys_by_name(model).values()]
+    table: dict[str, list[str]] = {NAME: [element["name"] for element in elements]}
+    for column in COLUMNS[model.kind]:
+        cells = [column.text(element) for element in elements]
+        if column.always or any(cells):
+            table[column.title] = cells
+    return table
+
+
+def with_cells(model: Model, cells: Iterable[tuple[str, str, str]]) -> Model:
+    """Set cells, each given as an element's name, a column's title and a text."""
+    keys = keys_by_name(model)
+    before = model
+    columns = {column.title: column for column in COLUMNS[model.kind]}
+    for name, title, text in (cell for cell in cells if cell[0] in keys):
+        try:
+            if (column := columns.get(title)) is None:
+                model = edits.changed(model, keys[name], "name", text)
+            elif text != column.text(before.elements[keys[name]]):
+                value = column.parsed(text) if text else None
+                model = edits.changed(model, keys[name], column.key, value)
+        except ReliabilityError as reason:
+            raise ReliabilityError(named(name, str(reason))) from None
+    return model
+
+
+def _header(text: str) -> tuple[str, str]:
+    """Its folded name, and the unit in brackets after it."""
+    found = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", text.strip())
+    return (fold(found[1]), found[2].strip()) if found else (fold(text), "")
+
+
+def name_column(headers: Sequence[str]) -> int | None:
+    folded = [_header(header)[0] for header in headers]
+    wanted = (fold(label(NAME)), *_NAMES, *_NAMES_TOO)
+    return next((folded.index(name) for name in wanted if name in folded), None)
+
+
+def _converted(text: str, column: Column, stated: str, unit: str) -> str:
+    if not (stated and column.power):
+        return f"{text}%" if stated == "%" and not text.endswith("%") else text
+    bare = re.sub(r"^(1?\s*/|per |par )\s*|(\^?-1|⁻¹)$", "", stated)
+    if known_unit(bare) is None and fold(bare) != fold(unit):
+        cause = _("The unit “{unit}” of “{column}” is unknown. Give it in the model's unit.")
+        raise ReliabilityError(cause.format(unit=stated, column=label(column.title)))
+    factor = conversion(bare, unit) ** column.power
+    return text if factor == 1 else f"{factor * typed_number(text, label(column.title)):.12g}"
+
+
+def with_table(model: Model, rows: Sequence[Sequence[str]], unit: str) -> tuple[Model, list[str]]:
+    """Set laws by name, from rows under a header. Empty cells change nothing.
+
+    Also returns the names and the headers that matched nothing.
+    """
+    headers = [_header(header) for header in rows[0]]
+    spelt = [name for name, __ in headers]
+    known = {
+        name: column
+        for column in COLUMNS[model.kind]
+        for name in (fold(column.title), fold(label(column.title)), *column.also)
+    }
+    columns = {index: known[name] for index, name in enumerate(spelt) if name in known}
+    weibull = [spelt.index(n) for pair in ("beta β", "eta η") for n in pair.split() if n in spelt]
+    weibull = weibull if len(weibull) == 2 else []
+    if (at := name_column(rows[0])) is None or not (columns or weibull):
+        titles = ", ".join(label(column.title) for column in COLUMNS[model.kind] if column.always)
+        cause = _(
+            "The table needs a column Name, and one or more of: {titles}. Rename its columns."
+        )
+        raise ReliabilityError(cause.format(titles=titles))
+    names = {fold(name): name for name in keys_by_name(model)}
+    unused = [h for i, h in enumerate(rows[0]) if h and i not in (at, *columns, *weibull)]
+    cells = []
+    seen = set[str]()
+    for row in ([*map(str.strip, row), *[""] * len(headers)] for row in rows[1:] if any(row)):
+        if (name := names.get(fold(row[at]))) is None:
+            unused.append(row[at])
+            continue
+        if name in seen:
+            cause = _("The table has two rows for “{name}”. Keep one.")
+            raise ReliabilityError(cause.format(name=name))
+        seen.add(name)
+        for index, column in columns.items():
+            if row[index] and not (
+                column.parsed is spec_from and ":" not in row[index] and weibull
+            ):
+                cells.append(
+                    (name, column.title, _converted(row[index], column, headers[index][1], unit))
+                )
+        if weibull and all(row[index] for index in weibull):
+            law = known["law"]
+            eta = _converted(row[weibull[1]], _COMPONENT[1], headers[weibull[1]][1], unit)
+            cells.append((name, law.title, f"weibull: {row[weibull[0]]}; {eta}"))
+    return with_cells(model, cells), unused
