@@ -131,6 +131,37 @@ def test_planned_replacement(duration):
     assert system.first_failure().mean() == pytest.approx(up / life.cdf(500), rel=1e-5)
 
 
+def test_outages_follow_the_sawtooth_of_replacements():
+    """Closed form: 3650 periods, each with a cumulative hazard of 0.001."""
+    system = voted({"A": rel.Weibull(3, 240)}, 1, replacements={"A": rel.Replacement(24)})
+    assert system.mission(87_600).outages.value == pytest.approx(-math.expm1(-3.65))
+
+
+def test_a_common_cause_ignores_the_order_of_its_members():
+    def mean(*intervals):
+        tests = dict(zip("AB", map(rel.ProofTest, intervals), strict=True))
+        group = rel.CommonCause("G", "AB", [0.1])
+        system = voted(dict.fromkeys("AB", E(1e-6)), 1, proof_tests=tests, common_causes=[group])
+        return system.repaired().mean_probability(87_600)
+
+    assert mean(730, 8760) == pytest.approx(mean(8760, 730))
+    assert mean(730, 8760) == pytest.approx(1e-7 * 8760 / 2, rel=0.01)
+
+
+def test_replacements_go_on_where_every_failure_is_common():
+    plan = dict.fromkeys("AB", rel.Replacement(300))
+    group = rel.CommonCause("G", "AB", [1])
+    blocks = dict.fromkeys("AB", rel.Weibull(3, 1000))
+    system = voted(blocks, 1, replacements=plan, common_causes=[group])
+    assert system.mission(10_000).blocks["Replacements"]["A"] == pytest.approx(33)
+
+
+def test_a_fixed_block_is_not_simulated_as_a_rate():
+    system = voted({"A": rel.Weibull(2, 1000), "B": 0.9}, 1, repairs={"A": REPAIR})
+    with pytest.raises(rel.ReliabilityError, match="fixed probability of “B”"):
+        system.first_failure()
+
+
 def test_a_first_failure_too_rare_to_simulate_is_refused():
     blocks = dict.fromkeys("ABCD", rel.Weibull(2, 1e5))
     with pytest.raises(rel.ReliabilityError, match="too rarely"):

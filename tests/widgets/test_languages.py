@@ -119,7 +119,7 @@ def users_text(widgets):
         for name in ("output_name", "path", "relative_path", "more", "typed", "sheet"):
             found |= set(re.split(r'[/"\n\t]', str(getattr(widget, name, ""))))
         if model := getattr(widget, "shown_model", None):
-            found |= set(re.findall(r'(?:"(?:name|label|guard)":")([^"]*)', model.to_json()))
+            found |= set(re.findall(r'(?:"(?:name|label|guard|group)":")([^"]*)', model.to_json()))
             found |= {part for text in model.texts.values() for part in re.split(r"[:\n]", text)}
     for frame in frames:
         found |= {*frame.columns, *pd.unique(frame.to_numpy(object).ravel())}

@@ -125,7 +125,7 @@ class TestVotes:
 class TestTable:
     def test_a_cell_is_edited(self, make):
         w = rbd(make, drawn_diagram(ALONE), mission="500")
-        w.edit_cell("Table", "Pump", "Life", "Weibull: 2; 1000")
+        w.edit_cell("Table", "Pump", "Life", "Weibull: eta = 1000; 2")
         assert figures(w)["R(500)"] == pytest.approx(math.exp(-0.25))
         w.edit_cell("Table", "Pump", "Life", "wobble")
         assert "Pump: “wobble” is not a law" in w.warning
@@ -148,6 +148,9 @@ class TestTable:
         assert "“Fan”" in w.warning
         w.send(table=table_of(pd.DataFrame({"x": [1.0]}), "other"))
         assert "needs a column Name" in w.warning
+        rows = {"Name": ["Pump"], "Repair (min)": ["exponential: mean = 30"]}
+        w.send(table=table_of(pd.DataFrame(rows), "minutes"))
+        assert "are in “min”" in w.warning
 
     def test_a_report_lists_every_input(self, make):
         w = rbd(make, two_valves(coverage="0.93"))

@@ -81,7 +81,8 @@ def _complement(estimate: Estimate) -> Estimate:
 
 def _available(down: Estimate) -> str:
     value, low, high = map(float, _complement(down))
-    return f"{probability(value, float(down.value))} {interval(low, high, 6)}".strip()
+    text = probability(value, float(down.value))
+    return text if math.isnan(low) else f"{text} {interval(low, high, 6)}"
 
 
 def add_availability(out: Outcome, run: Operation, unit: str) -> list[Row]:

@@ -10,11 +10,12 @@ from Orange.data import Table
 
 from ..engine import Distributions
 from ..engine.arrays import Progress
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, joined_keys
 from ..engine.models.diagrams import specs_in
-from ..engine.models.element_table import LISTED, NAME, columns_of
+from ..engine.models.element_table import LISTED, NAME, columns_of, pairs
 from ..engine.models.elements import Properties
 from ..engine.models.model import Model, check_count
+from ..engine.models.trees import GATES
 from ..engine.specs import inputs_among
 from ..engine.text import unit_key
 from ..tables import UNIT, frame_of
@@ -23,7 +24,8 @@ from .outcome import Listing, Memo, Outcome
 TABLE = N_("Table")
 STRUCTURE = N_("Structure")
 INPUT_LAWS = N_("Input laws")
-_SETTINGS = ("gate", "k", "needs", "occurs", "tokens")
+_COUNTS = {"k": N_("k"), "needs": N_("Links needed"), "tokens": N_("Tokens")}
+_ARCS = {"test": N_("{name} (test)"), "inhibitor": N_("{name} (inhibitor)")}
 
 
 def with_inputs(
@@ -61,11 +63,10 @@ def _tables(model: Model) -> tuple[Listing, Listing]:
     inputs: dict[int, list[str]] = {key: [] for key in model.elements}
     for (source, target, kind), weight in model.links.items():
         owner, other = (source, target) if model.kind == "tree" else (target, source)
-        marks = [kind] if kind else []
-        marks += [f"× {weight}"] if weight > 1 else []
-        inputs[owner].append(" ".join([model.elements[other]["name"], *marks]))
+        name = model.elements[other]["name"] + (f" × {weight}" if weight > 1 else "")
+        inputs[owner].append(_ARCS[kind].format(name=name) if kind else name)
     rows = [
-        (element["name"], element.get("label", ""), _setting(element), "; ".join(inputs[key]))
+        (element["name"], element.get("label", ""), _setting(element), _listed(inputs[key]))
         for key, element in model.elements.items()
         if inputs[key] or element["type"] not in (LISTED[model.kind], "transfer")
     ]
@@ -76,8 +77,18 @@ def _tables(model: Model) -> tuple[Listing, Listing]:
     return table, Listing(structure)
 
 
+def _listed(keys: list[str]) -> str:
+    return joined_keys(N_("{first}; {last}"), keys) if keys else ""
+
+
 def _setting(element: Properties) -> str:
-    return "; ".join(f"{name} = {element[name]}" for name in _SETTINGS if name in element)
+    said = []
+    if element["type"] == "gate":
+        said.append(GATES.get(element.get("gate", "or"), ""))
+    if element["type"] == "house":
+        said.append(N_("on") if element.get("occurs") else N_("off"))
+    said += [pairs({title: element[name]}) for name, title in _COUNTS.items() if name in element]
+    return _listed(said)
 
 
 def text_rows(table: Table) -> list[list[str]]:

@@ -60,7 +60,7 @@ def sawtooth(
     values = np.asarray(tree.probability(times, progress))
     figure = Figure(
         Scale(with_unit(N_("Time"), unit), low=0, high=mission),
-        Scale(_("Probability of failure on demand"), low=0),
+        Scale(_("PFD"), low=0),
         [
             Curve(times, values, _("PFD")),
             Curve(times[[0, -1]], np.full(2, mean), N_("PFDavg"), FAINT, "dashed"),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..engine import FaultTree, ReliabilityError
 from ..engine.arrays import Progress
-from ..engine.i18n import N_, _, ngettext
+from ..engine.i18n import N_, Key, _, joined_keys, ngettext
 from ..engine.text import number, whole
 from ..tables import table_of
 from .figure import ranking_bars
@@ -117,6 +117,12 @@ def add_importance(
     )
 
 
+def _listed(names: tuple[str, ...]) -> str:
+    if any(isinstance(name, Key) for name in names):  # a common cause
+        return joined_keys(N_("{first}, {last}"), names)
+    return ", ".join(names) or N_("(none needed)")
+
+
 def sets_listing(
     sets: list[tuple[str, ...]],
     probabilities: dict[str, float],
@@ -129,7 +135,7 @@ def sets_listing(
             N_("Probability"): np.array(
                 [math.prod(map(probabilities.__getitem__, s)) for s in sets], float
             ),
-            title: pd.Series([", ".join(s) or N_("(none needed)") for s in sets], dtype=object),
+            title: pd.Series(list(map(_listed, sets)), dtype=object),
         }
     )
     return Listing(frame, sets, [picked])

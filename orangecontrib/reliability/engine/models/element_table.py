@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from ..errors import ReliabilityError
-from ..i18n import N_, _, label
+from ..i18n import N_, _, joined_keys, label
 from ..laws.registry import LAWS
-from ..specs import INPUT, PROBABILITY, Spec, has_constant_rate
+from ..specs import INPUT, PROBABILITY, Spec, has_constant_rate, law_class, number_in
 from ..tables.typed import typed_number
-from ..text import fold, named
+from ..text import fold, named, named_key
 from ..units import conversion, known_unit
 from . import edits
 from .elements import Properties
@@ -22,6 +23,10 @@ from .model import Model
 #: By kind of model, the type of the elements that have laws.
 LISTED = {"diagram": "block", "tree": "event", "net": "transition"}
 NAME = N_("Name")
+_INPUT = N_("Input")
+_PROBABILITY = N_("Probability")
+_MOMENTS = {"mean": N_("mean"), "std": N_("deviation")}
+_MEMORIES = {"restart": N_("Clock restarts"), "age": N_("Keeps its age")}
 _NAMES = ("name", "nom", "block", "bloc", "event", "evenement", "transition", "component")
 _NAMES_TOO = ("composant", "equipment", "equipement", "machine", "repere", "tag", "part", "piece")
 
@@ -45,15 +50,29 @@ class Column:
 
 
 def spec_text(spec: Spec) -> str:
-    """A law in one cell.
+    """A law in one cell, as a key.
 
     >>> spec_text({"law": "weibull", "beta": "2", "eta": "1000"})
-    'weibull: beta = 2; eta = 1000'
+    'Weibull: β = 2; η = 1000'
     """
     if spec.get("law") == INPUT:
-        return f"{INPUT}: {spec.get('name', '')}"
-    values = "; ".join(f"{name} = {value}" for name, value in spec.items() if name != "law")
-    return f"{spec.get('law', '')}: {values}"
+        return named_key(_INPUT, str(spec.get("name", "")))
+    if spec.get("law") == PROBABILITY:
+        return named_key(_PROBABILITY, str(spec.get("value", "")))
+    if (law := law_class(spec)) is None:
+        return ""
+    symbols = _MOMENTS if "mean" in spec else {p.name: p.symbol for p in law.parameters}
+    return named_key(law.title, pairs({symbols[n]: spec[n] for n in symbols if n in spec}))
+
+
+def pairs(values: Properties) -> str:
+    """Names and their values, as a key."""
+    said = [N_("{name} = {value}").format(name=name, value=value) for name, value in values.items()]
+    return joined_keys(N_("{first}; {last}"), said) if said else ""
+
+
+def _spellings(*keys: str) -> set[str]:
+    return {fold(text) for key in keys for text in (key, label(key))}
 
 
 def spec_from(text: str) -> Spec:
@@ -63,25 +82,24 @@ def spec_from(text: str) -> Spec:
     {'law': 'weibull', 'beta': '2', 'eta': '1000'}
     """
     head, __, rest = (part.strip() for part in text.partition(":"))
-    if fold(head) == INPUT:
+    if fold(head) in _spellings(_INPUT):
         return {"law": INPUT, "name": rest}
-    if fold(head) == PROBABILITY:
+    if fold(head) in _spellings(_PROBABILITY):
         return {"law": PROBABILITY, "value": rest.rpartition("=")[2].strip()}
-    laws = {fold(n): law for law in LAWS.values() for n in (law.key, law.title, label(law.title))}
+    laws = {name: law for law in LAWS.values() for name in _spellings(law.key, law.title)}
     if (law := laws.get(fold(head))) is None:
         example = spec_text({"law": "weibull", "beta": "2", "eta": "1000"})
         raise ReliabilityError(
             _("“{text}” is not a law. Write it as “{example}”.").format(text=text, example=example)
         )
     names = {spelt: p.name for p in law.parameters for spelt in (p.name, p.symbol)}
-    names |= {"mean": "mean", "std": "std"}
-    in_order = iter(p.name for p in law.parameters)
+    names |= {spelt: name for name, key in _MOMENTS.items() for spelt in _spellings(name, key)}
     spec = {"law": law.key}
     for part in filter(str.strip, rest.split(";")):
         name, __, value = (piece.strip() for piece in part.rpartition("="))
-        usual = next(in_order, None)
-        if (key := names.get(name) if name else usual) is None:
-            cause = _("“{text}” is not a parameter of this law. Give: {names}.")
+        usual = next((p.name for p in law.parameters if p.name not in spec), None)
+        if (key := names.get(name) if name else usual) is None or key in spec:
+            cause = _("“{text}” is not a further parameter of this law. Give each of: {names}.")
             known = ", ".join(p.name for p in law.parameters)
             raise ReliabilityError(cause.format(text=part.strip(), names=known))
         spec[key] = value
@@ -93,11 +111,14 @@ def _exponential(name: str, text: str) -> Spec:
 
 
 def _typed(name: str, spec: Spec) -> str:
-    """The rate or the mean of an exponential law, if that is how it was given."""
-    by_mean = "mean" in spec
-    return (
-        str(spec.get(name, "")) if has_constant_rate(spec) and by_mean == (name == "mean") else ""
-    )
+    """The rate or the mean of an exponential law: as it was typed, or else from the other."""
+    given = "mean" if "mean" in spec else "rate"
+    if has_constant_rate(spec) and given == name:
+        return str(spec.get(name, ""))
+    with suppress(ReliabilityError, ZeroDivisionError):
+        if has_constant_rate(spec):
+            return f"{1 / number_in(spec, given, given):.6g}"
+    return ""
 
 
 def _whole(text: str) -> int:
@@ -134,10 +155,6 @@ def _probability_column(title: str, *also: str) -> Column:
     )
 
 
-def _pairs(values: Properties) -> str:
-    return "; ".join(f"{name} = {value}" for name, value in values.items())
-
-
 def _fixed(text: str) -> Any:
     raise ReliabilityError(_("This column cannot be edited here. Select the element instead."))
 
@@ -156,12 +173,12 @@ _COMPONENT = (
     Column(N_("Test interval"), "interval", also=("interval", "intervalle de test"), power=1),
     Column(N_("First test"), "first_test", power=1),
     Column(N_("Test coverage"), "coverage", also=("coverage", "couverture")),
-    Column(N_("Test details"), "testing", shown=_pairs, parsed=_fixed),
+    Column(N_("Test details"), "testing", shown=pairs, parsed=_fixed),
     Column(N_("Fails on demand"), "demand"),
     Column(N_("Failed at the start"), "initial"),
     Column(N_("Common cause"), "group", also=("cause commune",)),
     Column(N_("Common share"), "common_share"),
-    Column(N_("Common factors"), "factors", shown=_pairs, parsed=_fixed),
+    Column(N_("Common factors"), "factors", shown=pairs, parsed=_fixed),
     Column(N_("Replace at age"), "replace_age", power=1),
     Column(N_("Replacement takes"), "replace_time", power=1),
     Column(N_("Cost of a failure"), "failure_cost", also=("failure cost", "cout de panne")),
@@ -183,7 +200,9 @@ COLUMNS = {
         Column(N_("Guard"), "guard", also=("garde",), always=True),
         Column(N_("Weight"), "weight", also=("poids",)),
         Column(N_("Priority"), "priority", parsed=_whole, also=("priorite",)),
-        Column(N_("If disabled"), "memory", parsed=_fixed),
+        Column(
+            N_("If disabled"), "memory", shown=lambda key: _MEMORIES.get(key, key), parsed=_fixed
+        ),
         Column(
             N_("Rate per token"), "per_token", shown=lambda on: "✓" if on else "", parsed=_fixed
         ),
@@ -220,7 +239,7 @@ def with_cells(model: Model, cells: Iterable[tuple[str, str, str]]) -> Model:
         try:
             if (column := columns.get(title)) is None:
                 model = edits.changed(model, keys[name], "name", text)
-            elif text != column.text(before.elements[keys[name]]):
+            elif text not in (old := column.text(before.elements[keys[name]]), label(old)):
                 value = column.parsed(text) if text else None
                 model = edits.changed(model, keys[name], column.key, value)
         except ReliabilityError as reason:
@@ -241,6 +260,9 @@ def name_column(headers: Sequence[str]) -> int | None:
 
 
 def _converted(text: str, column: Column, stated: str, unit: str) -> str:
+    if column.parsed is spec_from and known_unit(stated) and conversion(stated, unit) != 1:
+        cause = _("The laws of “{column}” are in “{unit}”. Give them in the model's unit.")
+        raise ReliabilityError(cause.format(unit=stated, column=label(column.title)))
     if not (stated and column.power):
         return f"{text}%" if stated == "%" and not text.endswith("%") else text
     bare = re.sub(r"^(1?\s*/|per |par )\s*|(\^?-1|⁻¹)$", "", stated)

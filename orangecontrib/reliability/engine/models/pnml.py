@@ -176,7 +176,7 @@ def _spread_out(model: Model) -> Model:
     closest = float(tree.query(tree.data, k=2, p=np.inf)[0][:, 1].min())
     if closest * _WIDEST < 1:
         return laid_out(model)
-    spread = max(1.4, 1 / closest)
+    spread = min(max(1.4, 1 / closest), 2 / closest)
     return model.updated(
         {k: {"x": spread * e["x"], "y": spread * e["y"]} for k, e in model.elements.items()}
     )

@@ -82,7 +82,7 @@ def _periodic_test(values: list[float]) -> dict[str, Any]:
         found["repair"] = _rate(values[2])
         names = ("start_failure", "duration", "available_in_test", "detection", "restart_failure")
         found["testing"] = {"rate_in_test": values[1]} | dict(zip(names, values[5:], strict=True))
-    return found | {"interval": repr(timing[0]), "first_test": repr(timing[1])}
+    return found | {"interval": f"{timing[0]:.15g}", "first_test": f"{timing[1]:.15g}"}
 
 
 def write_expression(parent: ET.Element, event: Event, hours: float) -> bool:

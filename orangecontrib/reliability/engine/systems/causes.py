@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Values
 from ..errors import ModelError, ReliabilityError, check_choice
-from ..i18n import _
+from ..i18n import N_, _
 from ..laws import Exponential, Law
 from ..tables.columns import unique_name
 from .components import Component, component_of
@@ -24,6 +24,7 @@ from .standby import Standby
 SPLITTING = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 #: Members of a group in which every combination may fail together.
 MAX_MEMBERS = 10
+_COMMON = N_("{group} (common)")
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ class Expansion:
                 raise ModelError.about(list(group.members), text) from None
             grouped.update(group.members)
         for name, chance in on_demand.items():
-            self._add(f"{name} (on demand)", chance, victims=(name,))
+            self._add(N_("{name} (on demand)").format(name=name), chance, victims=(name,))
         causes: dict[str, list[str]] = {}
         for leaf, victims in self.victims.items():
             for victim in victims:
@@ -174,15 +175,17 @@ class Expansion:
             own, common = _split_rates(members, beta=group.factors[0])
             self.leaves |= own
             if group.factors[0]:
-                self._add(f"{group.name} (common)", common, tuple(members))
+                self._add(_COMMON.format(group=group.name), common, tuple(members))
             return
         first, *others = members.values()
         if any(other != first for other in others):
             raise _unlike()
         self.leaves |= dict.fromkeys(members, _share_of(first, shares[1]))
         for victims, share in _combinations(list(members), shares):
-            title = "common" if len(victims) == len(members) else " + ".join(victims)
-            self._add(f"{group.name} ({title})", _share_of(first, share), victims)
+            title = _COMMON.format(group=group.name)
+            if len(victims) < len(members):
+                title = f"{group.name} ({' + '.join(victims)})"
+            self._add(title, _share_of(first, share), victims)
 
 
 def _unlike() -> ReliabilityError:
@@ -208,7 +211,7 @@ def _share_of(event: Event, share: float) -> Event:
 
 
 def _split_rates(members: Mapping[str, Event], beta: float) -> tuple[dict[str, Event], Event]:
-    """Each member's own failures, and the common ones, which are mended as the best member's are.
+    """Each member's own failures, and the common ones, which are mended as slowly as any.
 
     Where constant rates differ, β applies to the lowest.
     """
@@ -223,12 +226,21 @@ def _split_rates(members: Mapping[str, Event], beta: float) -> tuple[dict[str, E
         raise _unlike()
     kept = 1 - beta * (rates.min() / rates)
     own = {name: _thinned(units[name], share) for name, share in zip(units, kept, strict=True)}
-    best = list(units.values())[int(rates.argmin())]
-    return own, _thinned(replace(best, life=best.renewed_life, replacement=None), beta)
+    slowest = max(units.values(), key=_slowness)
+    common = replace(slowest, life=lives[int(rates.argmin())])
+    return own, _thinned(replace(common, life=common.renewed_life, replacement=None), beta)
+
+
+def _slowness(unit: Component) -> tuple[float, ...]:
+    """Any member that is mended comes after all that are not."""
+    test = (unit.test.interval, -unit.test.coverage, unit.test.start) if unit.test else (0, 0, 0)
+    repair = unit.repair.mean() if unit.repair else 0
+    age = unit.replacement.age if unit.replacement else math.inf
+    return bool(unit.repair or unit.test), *test, repair, age
 
 
 def _thinned(unit: Component, share: float) -> Event:
-    if not share:
+    if not (share or unit.replacement):
         return 0.0
-    life = thinned(unit.life, float(share))
+    life = thinned(unit.life, float(share) or 1e-12)  # it is still replaced on plan
     return replace(unit, life=life) if unit.is_repaired else life

@@ -177,3 +177,10 @@ class Renewed(Law):
     def _mean(self) -> float:
         period = float(areas_under(self._law, np.array([0, self._age]))[0])
         return period / -math.expm1(-self.each) if self.each else math.inf
+
+
+def renewal_period(law: Law | None) -> float | None:
+    """The time after which a law starts again; None if it never does."""
+    while isinstance(law, _Thinned | Partial):
+        law = law._law
+    return law._age if isinstance(law, Renewed) else None

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Array, Progress
-from ..errors import ReliabilityError
+from ..errors import ReliabilityError, name_some
 from ..i18n import N_, _
 from ..laws import Law
 from ..petri.markov import Chain, check_markovian
@@ -160,6 +160,12 @@ class FirstFailure(SystemLaw):
             check_markovian(net)
             chain = Chain(net.reachability(_MARKINGS, stop, progress), progress)
             return time_to_reach(chain, net.expression(stop)(chain.markings) != 0)
+        if chancy := [n for n, u in plant.components.items() if isinstance(u, float) and 0 < u < 1]:
+            text = _(
+                "The first failure cannot be simulated with the fixed probability of {names}. With "
+                "exponential laws, a small system is solved exactly."
+            )
+            raise ReliabilityError(text.format(names=name_some(chancy)))
         self._samples.append(_simulated(net, stop, *plant.pace(), firings, progress))
         return self._samples[-1].law()
 

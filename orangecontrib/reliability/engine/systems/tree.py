@@ -18,6 +18,7 @@ from .averages import gauss_rule
 from .causes import CommonCause, Expansion, Share
 from .components import Component
 from .cuts import CutSets, cut_sets_of
+from .derived import renewal_period
 from .events import BasicEvent, Event, basic_event
 from .logic import Gate, Logic, bottom_up, gate_problems
 from .structure import Structure, structure_of
@@ -202,7 +203,10 @@ class FaultTree:
 
     def rule(self, start: float, end: float) -> tuple[Array, Array]:
         """Times and weights that integrate this tree's probabilities."""
-        return gauss_rule(start, end, [unit.breaks(end) for unit in set(self.tested)])
+        lives = (getattr(event, "renewed_life", event.life) for event in self.in_use.values())
+        periods = {period for life in lives if (period := renewal_period(life))}
+        tests = [unit.breaks(end) for unit in set(self.tested)]
+        return gauss_rule(start, end, tests, periods)
 
     def mean_probability(
         self, t: float, since: float = 0.0, progress: Progress = no_progress

@@ -33,6 +33,11 @@ from .symbols import Look, Pencil
 _PLAIN = Look()
 
 
+#: The bends that an arc tries, from the slightest, and how far it keeps from an element's centre.
+_BENDS = [0.0, *(side * 20.0 * step for step in range(2, 16) for side in (1, -1))]
+_CLEARANCE = 32
+
+
 class ElementItem(QGraphicsItem):
     def __init__(self, key: int, element: Element) -> None:
         super().__init__()
@@ -284,11 +289,13 @@ class Scene(QGraphicsScene):
         if not len(places) or (length := abs(end - start)) < 80:
             return 0.0
         seen = (places - start) / (end - start) * length
-        return (
-            90 + 0.1 * length
-            if ((abs(seen.imag) < 22) & (abs(seen.real - length / 2) < length / 2 - 20)).any()
-            else 0.0
-        )
+        between = seen[abs(seen.real - length / 2) < length / 2 - 20]
+        along = between.real / length
+        for bend in _BENDS:
+            # A bend is that of the curve's control point, to the left of the way that it goes.
+            if (abs(between.imag + 2 * bend * along * (1 - along)) >= _CLEARANCE).all():
+                return bend
+        return 0.0
 
     def show_looks(self, looks: Mapping[int, Look]) -> None:
         self.looks = looks

@@ -57,7 +57,7 @@ def body(element: Element) -> QRectF:
 
 def extent(element: Element) -> QRectF:
     """The body, with room for the text around it."""
-    box = body(element).adjusted(-12, -22, 12, 22)
+    box = body(element).adjusted(-12, -22, 12, 36 if element["type"] == "event" else 22)
     return (
         box.united(QRectF(-70, box.top(), 140, box.height()))
         if element["type"] in ("place", "transition", "junction")
@@ -271,9 +271,10 @@ class Pencil:
             inside.setTop(inside.top() + 13)
         self._text(inside, described or element["name"], size=11, wrap=True)
         if kind == "event":
-            notes = ", ".join([law_label(element.get("life")), *_upkeep(element)])
-            self._text(QRectF(-59, 41, 118, 13), notes, self.faint, 10)
-            self._group(QRectF(-59, 52, 118, 12), element)
+            self._text(QRectF(-59, 41, 118, 13), law_label(element.get("life")), self.faint, 10)
+            notes = ", ".join(_upkeep(element))
+            self._text(QRectF(-59, 53, 118, 12), notes, self.faint, 10)
+            self._group(QRectF(-59, 65 if notes else 53, 118, 12), element)
         elif page := element.get("page"):
             self._text(QRectF(-58, 42, 116, 15), _("page {number}").format(number=page), size=10)
         self._text(QRectF(16, -4, 50, 14), self.look.badge, self.faint, 10)

@@ -85,6 +85,7 @@ class View(QGraphicsView):
         self._notice.setText(text)
         self._notice.setGeometry(0, 0, self.width(), self._notice.heightForWidth(self.width()))
         self._notice.setVisible(bool(text))
+        self.setViewportMargins(0, self._notice.height() if text else 0, 0, 0)
 
     def sizeHint(self) -> QSize:
         return QSize(700, 300)
@@ -109,7 +110,7 @@ class View(QGraphicsView):
         room = self.viewport().rect()
         zoom = min(room.width() / box.width(), room.height() / box.height(), 1.1)
         if self.drawing.model.kind == "net":  # it has no start to show
-            least = min(least, 0.12)
+            least = min(least, 0.05)
         self.setSceneRect(self.sceneRect().united(box.adjusted(-3000, -3000, 3000, 3000)))
         self.setTransform(QTransform.fromScale(max(zoom, least), max(zoom, least)))
         centre = box.center()
