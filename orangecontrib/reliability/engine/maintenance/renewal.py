@@ -136,23 +136,36 @@ class Availability:
 
     def _solve(self, horizon: float) -> tuple[Array, Array]:
         """The middles of the cells, and the probability of being down in each."""
-        step, share = self._transformed(horizon, lambda f, g, stays: f * stays / (1 - f * g))
+        step, share, __ = self._lattice(horizon)
         return step * (np.arange(self.cells) + 0.5), np.clip(share, 0, 1)
 
     def _later_failures(self, horizon: float) -> tuple[Array, Array]:
         """The points of the lattice, and the rate there of the failures after the first."""
-        step, mass = self._transformed(horizon, lambda f, g, stays: f * f * g / (1 - f * g))
+        step, __, mass = self._lattice(horizon)
         return step * np.arange(1, self.cells), np.maximum(mass[1:], 0) / step
 
-    def _transformed(self, horizon: float, formula: Callable[..., Array]) -> tuple[float, Array]:
-        """The step, and a formula on the transforms of an uptime, a downtime and its tail."""
+    @cached_property
+    def _lattices(self) -> dict[float, tuple[float, Array, Array]]:
+        """The last few, by horizon: a mission asks for each of them several times."""
+        return {}
+
+    def _lattice(self, horizon: float) -> tuple[float, Array, Array]:
+        if (known := self._lattices.get(horizon)) is not None:
+            return known
         step = horizon / (self.cells - 1)
         size = 4 * self.cells
         damping = 1e-4 ** (np.arange(self.cells) / self.cells)  # keeps the transform from wrapping
         up, down = (_tails(law, step, self.cells) for law in self._laws)
-        sequences = -np.diff(up, prepend=1), -np.diff(down, prepend=1), down
-        transform = formula(*(fft.rfft(x * damping, size) for x in sequences))
-        return step, fft.irfft(transform, size)[: self.cells] / damping
+        sequences = np.array([-np.diff(up, prepend=1), -np.diff(down, prepend=1), down])
+        f, g, stays = fft.rfft(sequences * damping, size)
+        failures = f / (1 - f * g)
+        share, mass = (
+            fft.irfft([failures * stays, failures * f * g], size)[:, : self.cells] / damping
+        )
+        if len(self._lattices) >= 8:
+            self._lattices.clear()
+        self._lattices[horizon] = step, share, mass
+        return step, share, mass
 
 
 def renewal_counts(law: Law, period: float, from_new: bool = True, cells: int = 2**13) -> Array:

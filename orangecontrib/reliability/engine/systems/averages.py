@@ -25,7 +25,7 @@ def gauss_rule(
     if not 0 <= start < end < math.inf:
         raise ReliabilityError(_("The mission must be a time above 0."))
     multiples = [period * np.arange(min(end / period, _MOST_SPANS + 1)) for period in periods]
-    early = end / 2.0 ** np.arange(30)
+    early = end / 2.0 ** np.arange(24)
     edges = np.unique(np.concatenate([np.linspace(start, end, 33), early, *breaks, *multiples]))
     if len(edges) > _MOST_SPANS:
         raise ReliabilityError(_("The mission holds too many tests or replacements. Shorten it."))

@@ -24,7 +24,7 @@ from .units import Unit
 
 #: The most markings that are solved exactly, and the firings that a simulation aims at.
 _MARKINGS = 60_000
-_FIRINGS = 600_000
+_FIRINGS = 400_000
 _DOWN = "sections down"
 
 

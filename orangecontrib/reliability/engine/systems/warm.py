@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal, sparse
+from scipy import fft, sparse
 
 from ..arrays import no_progress
 from ..laws import Exponential, Law
@@ -49,7 +49,8 @@ def _by_lattice(first: Law, spare: Law, count: int, switch: float, dormant_rate:
     ended = np.zeros(_CELLS)
     for __ in range(count):
         ended += (1 - switch) * alive * called
-        taken_over = signal.fftconvolve(switch * alive * called, life)[:_CELLS]
+        spectra = fft.rfft([switch * alive * called, life], 2 * _CELLS)
+        taken_over = fft.irfft(spectra.prod(axis=0))[:_CELLS]
         called = (1 - alive) * called + taken_over
     failed = np.cumsum(np.maximum(ended + called, 0))
     rows = np.unique(np.r_[np.geomspace(4, _CELLS - 1, 300), 4:_CELLS:32].astype(int))
