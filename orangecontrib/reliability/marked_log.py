@@ -26,7 +26,7 @@ from .engine.maintenance.clock import Clock
 from .engine.maintenance.kinds import KINDS, TIMINGS
 from .engine.maintenance.windows import BASES
 from .engine.roles.log_columns import DOWNTIME_PARTS
-from .engine.tables.columns import unique_name
+from .engine.text import unique_name
 from .tables import LOG_ROLE, UNIT, column_of, table_of, variables_of
 
 #: On the Kind column: the operating hours, where a TBF stands, and each machine's failures.

@@ -26,11 +26,12 @@ from .engine.origin import Doubt, Origin
 from .engine.roles.evidence import Column
 from .engine.roles.guessing import guess_roles
 from .engine.roles.roles import TABLE_ONLY
-from .engine.tables.columns import STATUS_LABELS, keep_one_clock, unique_name
+from .engine.tables.columns import STATUS_LABELS, keep_one_clock
 from .engine.tables.dates import hours_as_spans
 from .engine.tables.reading import AUTOMATIC, read_frame
 from .engine.tables.sheet import MAX_ROWS, ReadOptions, Sheet
 from .engine.tables.words import unit_of
+from .engine.text import unique_name
 from .engine.units import conversion
 
 ROLE = "reliability_role"

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Container
 
 from .i18n import N_, _, label
 
@@ -113,3 +114,11 @@ def natural_order(name: str) -> list[tuple[int, str]]:
     return [(int(part), "") if part.isdecimal() else (10**18, part) for part in parts] + [
         (-1, name)
     ]
+
+
+def unique_name(name: str, taken: Container[str]) -> str:
+    result = name
+    copy = 1
+    while result in taken:
+        result = f"{name} ({(copy := copy + 1)})"
+    return result

@@ -15,8 +15,7 @@ from ..engine.estimation.nonparametric.survival import SurvivalCurve, empirical
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.roles.guessing import guess_roles
 from ..engine.roles.roles import labels_of
-from ..engine.tables.columns import unique_name
-from ..engine.text import fold, interval, named, number, percent, quantity, rounded
+from ..engine.text import fold, interval, named, number, percent, quantity, rounded, unique_name
 from ..engine.units import conversion
 from ..tables import life_data, marked_variables, sheet_of, table_of
 from .curves import MAX_CURVES, age_scale, ages_for, values_of

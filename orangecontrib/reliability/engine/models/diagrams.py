@@ -35,7 +35,7 @@ from ..systems.operation import units_of
 from ..systems.plant import Plant
 from ..systems.proof_tests import ProofTest
 from ..systems.units import Replacement
-from ..tables.columns import unique_name
+from ..text import unique_name
 from .elements import Element, Properties, specs_of
 from .model import Model
 from .nets import NetDrawer

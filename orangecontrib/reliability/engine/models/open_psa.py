@@ -21,7 +21,7 @@ from ..systems.derived import thinned
 from ..systems.events import Event
 from ..systems.logic import KINDS, Gate
 from ..systems.tree import FaultTree
-from ..tables.columns import unique_name
+from ..text import unique_name
 from .elements import Properties
 from .model import Model, file_content
 from .psa_events import properties_of, write_expression

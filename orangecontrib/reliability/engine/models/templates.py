@@ -8,8 +8,7 @@ from ..distribution import Distribution
 from ..errors import ReliabilityError
 from ..i18n import N_, _
 from ..specs import INPUT, PROBABILITY
-from ..tables.columns import unique_name
-from ..text import natural_order
+from ..text import natural_order, unique_name
 from .elements import Element, Properties, merged
 from .layout import laid_out
 from .model import Model

@@ -15,9 +15,9 @@ from ..errors import ReliabilityError, ReliabilityWarning, name_some
 from ..i18n import _
 from ..maintenance.history import Calendar
 from ..maintenance.log import Log
-from ..tables.columns import unique_name
 from ..tables.reading import read_frame, read_sheets
 from ..tables.sheet import ReadOptions, Sheet
+from ..text import unique_name
 from .log_assembly import assemble
 from .log_tables import LogOptions, Source, event_score, is_companion, understand
 from .questions import Topic

@@ -13,7 +13,7 @@ from ..arrays import Array, Values
 from ..errors import ModelError, ReliabilityError, check_choice
 from ..i18n import N_, _
 from ..laws import Exponential, Law
-from ..tables.columns import unique_name
+from ..text import unique_name
 from .components import Component, component_of
 from .derived import Partial, thinned
 from .events import BasicEvent, Event, basic_event

@@ -6,7 +6,7 @@ import datetime as dt
 import math
 import re
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +17,7 @@ import pandas as pd
 from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError, name_rows
 from ..i18n import _
-from ..text import number
+from ..text import number, unique_name
 from ..units import conversion
 from . import dates, words
 from .cells import Cell, Class, Date, Number, kind_of, label_of, parse
@@ -464,11 +464,3 @@ class _Builder:
 
 # "NC", "none" or "-" can be a real label, so a text column keeps them.
 _NO_LABEL = {word for word in words.UNKNOWN if word[0] == "#"} | {"n/a", "nan", "?", "null"}
-
-
-def unique_name(name: str, taken: Container[str]) -> str:
-    result = name
-    copy = 1
-    while result in taken:
-        result = f"{name} ({(copy := copy + 1)})"
-    return result

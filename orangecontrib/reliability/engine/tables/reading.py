@@ -16,9 +16,10 @@ import pandas as pd
 from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError, ReliabilityWarning, name_rows
 from ..i18n import _
+from ..text import unique_name
 from . import words
 from .cells import kind_of, label_of, parse
-from .columns import typed_sheet, unique_name
+from .columns import typed_sheet
 from .delimited import Delimited, decode, evident_decimal
 from .layout import HEAD_ROWS, Grid, Layout, find_layout, lies_sideways, without_extras
 from .sheet import MAX_BYTES, ReadOptions, Sheet, check_size
