@@ -70,6 +70,7 @@ MODELS = {
     "test": events(YEARLY, YEARLY),
     "test and repair": events(tag("periodic-test", 1e-4, 0.05, 700, 80, end=TIME)),
     "test in full": events(IN_FULL),
+    "longer": events(tag("exponential", 1e-6, end=tag("mul", 20, end=TIME))),
     "glm": events(tag("GLM", 0.3, 1e-4, 2e-4, end=TIME)),
     "glm with no repair": events(tag("GLM", 0.3, 1e-4, 0, end=TIME)),
     "beta": group("beta-factor", "ab", [0.2], first=2),

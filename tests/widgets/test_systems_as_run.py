@@ -15,6 +15,7 @@ from AnyQt.QtWidgets import QApplication
 
 from harness.examples import exponential, pumps, station, two_valves, weibull
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.models.nets import NetDrawer
 from orangecontrib.reliability.engine.models.pages import pages_of
 from orangecontrib.reliability.engine.models.pnml import draw_pnml
 from orangecontrib.reliability.engine.models.templates import drawn_diagram
@@ -74,6 +75,9 @@ def test_a_simulation_says_so(make):
     row = w.frame("figures").set_index("Quantity").loc["Long-run availability"]
     assert "Simulated" in w.detail
     assert row["Lower"] < row["Value"] < row["Upper"]
+    tree = make("Fault Tree", mission="8760").send(tree=w.output("tree"))
+    assert tree.frame("gates")["Probability"][0] == pytest.approx(figures(w)["F(8760)"])
+    assert "with no repair" in w.note
 
 
 def test_the_cost_a_year(make):
@@ -214,6 +218,19 @@ def test_an_arc_is_bent_and_stays_so(make):
     again = Hand(make("Petri Simulation", **w.settle().saved()))
     assert abs(again.view.drawing.links[link].bend) > 20
     assert again.view.drawing.links[link].bend == arc.bend
+
+
+def test_an_arc_clears_what_lies_on_and_beside_its_way(make):
+    net = NetDrawer()
+    start = net.place("start", 0, 0)
+    net.place("on", 360, -10)
+    net.transition("beside", 220, -70, [], [])
+    net.transition("end", 560, 0, [start], [])
+    drawing = Hand(make("Petri Simulation", model=net.model().to_json())).view.drawing
+    (arc,) = drawing.links.values()
+    way = [arc._path.pointAtPercent(share / 100) for share in range(101)]
+    for item in (drawing.elements[2], drawing.elements[3]):
+        assert not any(item.contains(item.mapFromScene(point)) for point in way)
 
 
 @pytest.mark.parametrize("gap", [0, 30, 5000])

@@ -160,6 +160,11 @@ def add_blocks(out: Outcome, run: Operation, costs: Mapping[str, Costs], unit: s
         spent = (blocks[["Failures", "Replacements", "Downtime"]].to_numpy() * prices).sum(axis=1)
         frame[N_("Cost")] = spent
         rows.append((N_("Cost over the mission"), spent.sum(), *_NONE, ""))
+        early = float(run.mission.unavailability.value)
+        if run.long_run and not math.isclose(early, run.long_run.unavailability.value, rel_tol=0.2):
+            out.notes.append(
+                _("The mission is too short for the system to settle: later years may cost more.")
+            )
         if not measures_time(unit):
             out.notes.append(_("Choose a unit of time, to get the cost a year."))
         elif run.length:
@@ -203,7 +208,7 @@ def headline(run: Operation, rows: list[Row], unit: str) -> str:
         said.append(text.format(names=name_some(worst, 3), share=percent(most, 2)))
     for title, value, *__ in rows:
         if title == "Cost a year":
-            said.append(_("It costs {cost} a year.").format(cost=number(value)))
+            said.append(_("Over this mission, it costs {cost} a year.").format(cost=number(value)))
     return sentences(*said)
 
 

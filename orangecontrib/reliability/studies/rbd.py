@@ -9,7 +9,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..engine import BlockDiagram, Distribution, Distributions, Law, ReliabilityError, Standby
+from ..engine import (
+    BlockDiagram,
+    Component,
+    Distribution,
+    Distributions,
+    Law,
+    ReliabilityError,
+    Standby,
+)
 from ..engine.arrays import Array, Progress
 from ..engine.errors import name_some
 from ..engine.estimation.meaning import mass_below_zero
@@ -51,6 +59,8 @@ from .tree_views import Views, add_cut_sets, add_importance, has_cut_sets, sets_
 
 _NONE = (math.nan, math.nan)
 _BLOCKS_DRAWN = 6
+#: The first figures: R, F, λ, the MTTF and three B-lives.
+_UNREPAIRED_ROWS = 7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,7 +149,13 @@ def _add_figures(out: Outcome, rows: list[tuple]) -> None:
         rows, columns=[N_("Quantity"), N_("Value"), N_("Lower"), N_("Upper"), N_("Unit")]
     )
     hidden = ["Lower", "Upper"] if figures["Lower"].isna().all() else []
-    out.tabs[N_("Figures")] = Listing(figures, digits=6, hidden=hidden)
+    overrides = {}
+    if len(rows) > _UNREPAIRED_ROWS:
+        marked = [
+            N_("{name}, with no repair").format(name=row[0]) for row in rows[:_UNREPAIRED_ROWS]
+        ]
+        overrides["Quantity"] = pd.Series(marked, dtype=object)
+    out.tabs[N_("Figures")] = Listing(figures, digits=6, hidden=hidden, overrides=overrides)
     out.outputs["figures"] = table_of(figures, "System figures")
 
 
@@ -233,6 +249,12 @@ def _study(
         _add_paths(out, system, importance, r.views, progress)
     if run is not None:
         _add_with_repair(out, marks, run, rows, unit, r, cuts, progress)
+    leaves = system.repaired().expansion.leaves.values()
+    repaired = r.with_repair and all(u.is_exact for u in leaves if isinstance(u, Component))
+    if r.with_repair and not repaired:
+        out.notes.append(_("A tree cannot follow these repairs, so its output is with no repair."))
+    elif r.with_repair and run is not None and system.solver().method != "independent":
+        out.notes.append(_("The Fault Tree output has no limit on the crews."))
     out.outputs |= {
         "distribution": memo.get(
             "sent",
@@ -241,8 +263,8 @@ def _study(
         ),
         "tree": memo.get(
             "tree",
-            (system, r.with_repair),
-            lambda: as_tree(model, system, laws, unit, r.with_repair),
+            (system, repaired),
+            lambda: as_tree(model, system, laws, unit, repaired),
         ),
     }
     try:
@@ -302,8 +324,6 @@ def _add_with_repair(
                 "shared crews or tests, it only ranks the sets."
             )
         )
-    if system.solver().method != "independent":
-        out.notes.append(_("The Fault Tree output treats the blocks as independent."))
     out.headline = availability.headline(run, rows, unit)
     out.detail = availability.method(run)
     tabs = out.tabs | shown.tabs

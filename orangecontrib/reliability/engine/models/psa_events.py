@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable
 from typing import Any
@@ -45,9 +46,20 @@ def properties_of(expression: ET.Element, name: str, parameters: Parameters) -> 
     found = readers.get(item.tag, _exponential)(values)
     if parameters.resolved(item[-1], name).tag == "system-mission-time":
         return found
+    if item.tag not in readers and (factor := _times_the_mission(item[-1], name, parameters)):
+        return _exponential([factor * values[0]])
     event = event_of({"type": "event"} | found, (), "")
     alone = FaultTree({}, {name: event}, name, on_demand={name: demand_of(found)})
     return _chance(float(alone.probability(parameters.number(item[-1], name))))
+
+
+def _times_the_mission(time: ET.Element, name: str, parameters: Parameters) -> float | None:
+    """The factor, if a time is a multiple of the mission time."""
+    time = parameters.resolved(time, name)
+    others = [part for part in time if parameters.resolved(part, name).tag != "system-mission-time"]
+    if time.tag != "mul" or len(others) != len(time) - 1:
+        return None
+    return math.prod(parameters.number(part, name) for part in others)
 
 
 def _exponential(values: list[float]) -> dict[str, Any]:
