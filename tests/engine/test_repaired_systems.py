@@ -162,6 +162,15 @@ def test_a_fixed_block_is_not_simulated_as_a_rate():
         system.first_failure()
 
 
+@pytest.mark.parametrize("backup", [0.9, 0.9999])
+def test_a_fixed_block_may_keep_the_system_from_ever_failing(backup):
+    """Closed form: R = backup + (1 − backup) exp(−λt)."""
+    law = voted({"A": E(1e-3), "B": backup}, 1, repairs={"A": REPAIR}).first_failure()
+    times = np.array([10, 1e3, 1e4, 1e9])
+    assert law.cdf(times) == pytest.approx((1 - backup) * -np.expm1(-1e-3 * times), rel=1e-5)
+    assert law.mean() == math.inf
+
+
 def test_a_first_failure_too_rare_to_simulate_is_refused():
     blocks = dict.fromkeys("ABCD", rel.Weibull(2, 1e5))
     with pytest.raises(rel.ReliabilityError, match="too rarely"):

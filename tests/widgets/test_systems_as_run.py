@@ -80,6 +80,12 @@ def test_a_simulation_says_so(make):
     assert "with no repair" in w.note
 
 
+def test_a_repaired_block_that_does_not_matter(make):
+    pump = {"life": exponential(1e-3), "repair": exponential(0.1)}
+    w = rbd(make, drawn_diagram([*ALONE, ("in", "out")], Pump=pump))
+    assert w.headline == "The system's reliability is 1."
+
+
 def test_the_cost_a_year(make):
     """In the long run, 8766/1010 failures a year, each of 10 hours."""
     pump = {"life": exponential(1e-3), "repair": exponential(0.1)}

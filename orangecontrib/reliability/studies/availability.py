@@ -184,7 +184,9 @@ def headline(run: Operation, rows: list[Row], unit: str) -> str:
     mission = run.mission
     down = float(mission.unavailability.value)
     said = []
-    if run.system.proof_tests:
+    if not run.length:
+        said.append(_("Give a mission time above 0, for the outages and the downtime."))
+    elif run.system.proof_tests:
         said.append(safety.verdict(down, run.length, unit))
     else:
         if run.long_run:

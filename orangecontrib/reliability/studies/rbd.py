@@ -102,7 +102,7 @@ def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: P
         if missing := [item.name for item in lives if item.cycle and item.name not in observed]:
             text = _("These machines of the log are not in the diagram: {machines}.")
             out.notes.append(text.format(machines=name_some(missing)))
-    if r.with_repair and system.maintained and not system.proof_tests:
+    if r.with_repair and system.tree.timed and system.maintained and not system.proof_tests:
         whole_so_far = _copy(out)
         out.sequel = partial(_with_first_failure, whole_so_far, system, unit_key(unit), r, memo)
     return out
@@ -131,7 +131,9 @@ def _with_first_failure(
     _add_figures(out, [*out.listings()["Figures"].frame.itertuples(index=False), *rows])
     if isinstance(figure := out.tabs[FUNCTIONS["sf"].tab], Figure):
         out.tabs[FUNCTIONS["sf"].tab] = availability.with_first_failure(figure, law)
-    if law.exact:
+    if law.mean() == math.inf:
+        text = _("The system may never fail, so its first failure has no mean.")
+    elif law.exact:
         text = _("The first failure comes after {mean} on average.")
     else:
         text = _("The first failure comes after {mean} {bounds} on average, by simulation.")

@@ -78,8 +78,13 @@ def time_to_reach(process: Process, targets: Array) -> Law | float:
     process = process.started_from(elsewhere / elsewhere.sum())
     first = 1e-6 / process.rates.sum(axis=1).max()
     last = 40 * process.settling_time()
-    ages = np.geomspace(first, last, 20 + int(10 * math.log(last / first)))
     values = np.column_stack([targets, ~targets, entering])
+    for __ in range(12):  # a rare way to the targets may be far slower than the mean
+        left, density = process.transient(values[:, 1:], np.array([last]))[0][0]
+        if left < 1e-14 or density * last < 1e-13 * left:
+            break
+        last *= 4
+    ages = np.geomspace(first, last, 20 + int(10 * math.log(last / first)))
     failed, working, density = process.transient(values, ages)[0].T
     hazards = np.where(failed < 0.5, -np.log1p(-failed), -np.log(working))
     hazards[working < 1e-100] = np.inf
