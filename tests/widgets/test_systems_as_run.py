@@ -169,6 +169,68 @@ class TestTable:
             assert text in w.widget.report_html
 
 
+class TestNoEditIsLost:
+    def shared_supply(self, make):
+        """Power or both of a and b, each at 0.1: 0.109."""
+        gates = {
+            "Top": rel.Gate("and", ["G1", "G2"]),
+            "G1": rel.Gate("or", ["Power", "a"]),
+            "G2": rel.Gate("or", ["Power", "b"]),
+        }
+        event = {"type": "event", "life": {"law": "probability", "value": "0.1"}}
+        model = drawn_tree(gates, dict.fromkeys(["Power", "a", "b"], event))
+        return Hand(make("Fault Tree", model=model.to_json()))
+
+    def test_a_repeated_event_is_moved_and_renamed_whole(self, make):
+        hand = self.shared_supply(make)
+        hand.click("G2").command("Cut")
+        assert "0.109" in hand.click("Top").command("Paste").headline
+        assert "0.109" in hand.w.edit_cell("Table", "Power", "Name", "Mains").headline
+        assert len(hand.editor.model.named("Mains")) == 2
+        assert "is taken" in hand.w.edit_cell("Table", "a", "Name", "b").warning
+
+    def test_a_twin_takes_the_present_law(self, make):
+        hand = Hand(w := rbd(make, drawn_diagram(THREE)))
+        hand.click("A").command("Copy")
+        w.edit_cell("Table", "A", "Failure rate", "0.005")
+        hand.command("Paste as the same")
+        model = hand.editor.model
+        assert [model.elements[key]["life"]["rate"] for key in model.named("A")] == ["0.005"] * 2
+
+    def test_one_parameter_of_a_selection(self, make):
+        laws = {"A": {"life": weibull(2, 1000)}, "B": {"life": weibull(2, 50_000)}}
+        hand = Hand(w := rbd(make, drawn_diagram(THREE, laws)))
+        hand.click("A").click("B", CTRL).field("life").changed.emit(weibull(3, 1000), False)
+        assert w.settle().widget.own.elements[hand.item("B").key]["life"] == weibull(3, 50_000)
+
+    def test_cells_that_contradict_each_other(self, make):
+        rows = pd.DataFrame({"Name": ["Pump"], "Failure rate": [0.002], "MTTF": [100.0]})
+        w = rbd(make, drawn_diagram(ALONE)).send(table=table_of(rows, "laws"))
+        assert "contradicts" in w.warning
+        w.send(table=table_of(rows.assign(MTTF=500.0), "laws"))
+        assert figures(w)["MTTF"] == pytest.approx(500)
+
+    def test_a_junction_inside_a_vote_is_not_just_deleted(self, make):
+        links = [
+            *THREE[2:],
+            ("in", "A"),
+            ("in", "D"),
+            ("A", "Vote"),
+            ("D", "Vote"),
+            ("Vote", "out"),
+        ]
+        hand = Hand(w := rbd(make, drawn_diagram(links, Vote={"needs": 1}, out={"needs": 2})))
+        hand.click("Vote").key(Qt.Key_Delete)
+        assert "one branch of a vote" in w.warning
+        assert "2 out of 4" in hand.click("B").command("In parallel").warning
+
+    def test_undoing_a_copy_brings_the_unit_back(self, make):
+        days = make("System RBD", unit="days").output("tree")
+        w = make("Fault Tree", unit="h").send(tree=days).press("Edit a copy")
+        assert w.widget.unit == "days"
+        assert Hand(w).command("Undo").widget.unit == "h"
+
+
 def opened(hand, answer, folder, *contents):
     paths = [folder / f"{index}.xml" for index in range(len(contents))]
     for path, content in zip(paths, contents, strict=True):

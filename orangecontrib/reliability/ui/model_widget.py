@@ -265,9 +265,8 @@ class ModelWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         model = self.shown_model
         unit = self.model_unit
         self.store("follows_input", False)
-        self.store("unit", unit)
         self.editor.display(self.own, locked=False)
-        self.replace_model(model)
+        self.replace_model(model.in_unit(unit))
         self.refresh()
 
     def _edited(self) -> None:

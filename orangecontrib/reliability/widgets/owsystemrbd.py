@@ -98,6 +98,8 @@ class OWSystemRBD(TreeWidget):
         if not (keys := self.editor.selected() or list(model.of_type("out") if in_series else ())):
             raise ReliabilityError(_("Select a block first."))
         blocks = [key for key in keys if key in model.of_type("block", "junction")]
+        if not in_series and len(blocks) == 1 and model.elements[blocks[0]]["type"] == "junction":
+            raise ReliabilityError(_("Select a block first."))
         if len(blocks) > 1 and not in_series:
             grown, key = edits.bypassing(model, blocks)
         else:
@@ -105,6 +107,10 @@ class OWSystemRBD(TreeWidget):
                 model, max(keys, key=lambda k: model.elements[k]["x"]), in_series
             )
         self.editor.show_new(grown, key)
+        for vote in (t for t in grown.targets[key] if not in_series):
+            if (needed := grown.elements[vote].get("needs", 1)) > 1:
+                text = _("The vote is now {needed} out of {count}.")
+                self.notify(text.format(needed=needed, count=len(grown.sources[vote])))
 
     def _vote(self) -> None:
         """With nothing selected, it adds a bare junction."""

@@ -63,6 +63,20 @@ def changed(model: Model, key: int, name: str, value: Any) -> Model:
     return result
 
 
+def all_changed(model: Model, keys: list[int], name: str, value: Any) -> Model:
+    """Set a property of several. Where a parameter of the first's law changed, only that is set."""
+    before = model
+    for key in keys:
+        shown, own = (before.elements[one].get(name) for one in (keys[0], key))
+        new = value
+        if isinstance(value, dict) and isinstance(shown, dict) and isinstance(own, dict):
+            if len({(spec.get("law"), "mean" in spec) for spec in (value, shown, own)}) == 1:
+                typed = {k: v for k, v in value.items() if (v or "0") != (shown.get(k) or "0")}
+                new = own | typed
+        model = changed(model, key, name, new)
+    return model
+
+
 def _regrouped(model: Model, key: int, name: str, value: Any) -> Model:
     """The members of a group have one β. An element that joins it takes the group's."""
     group = value if name == "group" else model.elements[key].get("group")
@@ -176,7 +190,7 @@ def with_inputs(model: Model, keys: Iterable[int]) -> set[int]:
     return reached(keys, model.targets.__getitem__) if model.kind == "tree" else set(keys)
 
 
-def _bridged(model: Model, keys: Iterable[int]) -> Model:
+def _bridged(model: Model, keys: list[int]) -> Model:
     """Delete blocks. One that stood alone in a chain leaves its neighbours linked."""
     for key in keys:
         before = model.sources[key]
@@ -189,10 +203,13 @@ def _bridged(model: Model, keys: Iterable[int]) -> Model:
         if alone and needs > 1 and not is_vote:
             model = _with_vote_kept(model, key)
             continue
-        if alone and len(before) > 1 and any(model.elements[t].get("needs", 1) > 1 for t in after):
-            if not is_vote:  # its inputs must go on counting as one branch of the vote
-                model = _with_vote_kept(model, key)
-                continue
+        votes = [t for t in after if model.elements[t].get("needs", 1) > 1 and t not in keys]
+        if alone and len(before) > 1 and votes:  # its inputs must go on counting as one branch
+            if is_vote:
+                text = _("“{name}” makes its inputs one branch of a vote. Delete its links first.")
+                raise ReliabilityError(text.format(name=model.elements[key]["name"]))
+            model = _with_vote_kept(model, key)
+            continue
         model = model.without([key])
         model = model.linked(*((s, t) for s in before for t in after if s != t)) if alone else model
     return model
@@ -251,6 +268,10 @@ def pasted(
         )
         for k, e in piece.elements.items()
     }
+    there = {(e["type"], e["name"]): e for e in model.of_type(*REPEATABLE).values()}
+    for key, element in elements.items():
+        if twin := there.get((element["type"], element["name"])):  # it may have changed since
+            elements[key] = merged(twin, {name: element.get(name) for name in ("x", "y", "needs")})
     links = {(keys[a], keys[b], kind): weight for (a, b, kind), weight in piece.links.items()}
     return replace(
         model, elements={**model.elements, **elements}, links={**model.links, **links}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,7 +14,7 @@ from typing import Any
 from ..errors import ReliabilityError
 from ..i18n import N_, _, joined_keys, label
 from ..laws.registry import LAWS
-from ..specs import INPUT, PROBABILITY, Spec, has_constant_rate, law_class, number_in
+from ..specs import INPUT, PROBABILITY, Spec, has_constant_rate, law_class, law_from, number_in
 from ..tables.typed import typed_number
 from ..text import fold, named, named_key
 from ..units import conversion, known_unit
@@ -235,15 +237,46 @@ def with_cells(model: Model, cells: Iterable[tuple[str, str, str]]) -> Model:
     keys = keys_by_name(model)
     before = model
     columns = {column.title: column for column in COLUMNS[model.kind]}
+    names = {}
+    given: dict[tuple[str, str], Any] = {}
     for name, title, text in (cell for cell in cells if cell[0] in keys):
         try:
             if (column := columns.get(title)) is None:
-                model = edits.changed(model, keys[name], "name", text)
+                names[name] = text
             elif text not in (old := column.text(before.elements[keys[name]]), label(old)):
                 value = column.parsed(text) if text else None
+                group = model.elements[keys[name]].get("group")
+                owner = group if group and column.key == "common_share" else name
+                if not _agree(given.setdefault((owner, column.key), value), value):
+                    cause = _("“{text}”, under “{column}”, contradicts another cell. Keep one.")
+                    raise ReliabilityError(cause.format(text=text, column=title))
                 model = edits.changed(model, keys[name], column.key, value)
         except ReliabilityError as reason:
             raise ReliabilityError(named(name, str(reason))) from None
+    return _renamed(model, {old: new for old, new in names.items() if old != new})
+
+
+def _agree(first: Any, second: Any) -> bool:
+    """Whether two cells say the same, as a rate and its rounded mean do."""
+    if isinstance(first, dict) and isinstance(second, dict):
+        if has_constant_rate(first) and has_constant_rate(second):
+            return math.isclose(law_from(first).mean(), law_from(second).mean(), rel_tol=1e-3)
+    return first == second
+
+
+def _renamed(model: Model, names: dict[str, str]) -> Model:
+    """Rename every drawing of each, so that rows neither split nor merge. Two may swap names."""
+    keys = keys_by_name(model)
+    final = Counter(names.get(name, name) for name in keys)
+    if taken := [name for name in names.values() if final[name] > 1]:
+        raise ReliabilityError(
+            _("The name “{name}” is taken. Choose another.").format(name=taken[0])
+        )
+    drawings = {key: new for old, new in names.items() for key in model.twins(keys[old])}
+    for key in drawings:
+        model = edits.changed(model, key, "name", model.free_name("Renamed_"))
+    for key, new in drawings.items():
+        model = edits.changed(model, key, "name", new)
     return model
 
 

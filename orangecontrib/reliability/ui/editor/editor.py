@@ -48,6 +48,8 @@ class Editor(QWidget):
         self._done: list[Model] = []
         self._undone: list[Model] = []
         self._menu_at: QPointF | None = None
+        #: What was cut and not yet pasted. It is moved, and so keeps its names.
+        self._cut_text: str | None = None
         self.menu = QMenu(self)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 0, 2, 0)
@@ -178,14 +180,9 @@ class Editor(QWidget):
 
     def set_all(self, keys: list[int], name: str, value: Any) -> None:
         """Set a property of several elements, as one edit."""
-
-        def act() -> None:
-            model = self.model
-            for key in keys:
-                model = edits.changed(model, key, name, value)
-            self.edit(model, refit=False)
-
-        self.attempt(act)
+        self.attempt(
+            lambda: self.edit(edits.all_changed(self.model, keys, name, value), refit=False)
+        )
 
     def set(self, key: int, name: str, value: Any) -> None:
         before = self.model
@@ -248,6 +245,7 @@ class Editor(QWidget):
 
     def cut(self) -> None:
         self.copy()
+        self._cut_text = QApplication.clipboard().text()
         keys, links = self.view.selection()
         self.edit(
             edits.deleted(self.model, edits.with_inputs(self.model, keys), links), refit=False
@@ -257,6 +255,7 @@ class Editor(QWidget):
         self.edit(edits.deleted(self.model, *self.view.selection()), refit=False)
 
     def copy(self) -> None:
+        self._cut_text = None
         if keys := edits.with_inputs(self.model, self.selected()):
             piece = self.model.without(self.model.elements.keys() - keys)
             QApplication.clipboard().setText(
@@ -274,6 +273,8 @@ class Editor(QWidget):
                     kind=KIND_TITLES[self.model.kind]
                 )
             ) from None
+        as_twins = as_twins or QApplication.clipboard().text() == self._cut_text
+        self._cut_text = None
         piece = piece.without(piece.of_type("in", "out"))
         lowest = max((e["y"] for e in self.model.elements.values()), default=0)
         highest = min((e["y"] for e in piece.elements.values()), default=0)
