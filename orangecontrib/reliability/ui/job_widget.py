@@ -140,11 +140,10 @@ class JobWidget(StoredWidget, openclass=True):  # type: ignore[call-arg]
     def _start(self, job: Job) -> None:
         if self.task is None:
             self.progressBarInit()
-            self._slow.start()
         else:
             self.task.abandon()
-            if not self._slow.isActive():
-                self._slow.start()
+        if not self._slow.isActive():
+            self._slow.start()
         self._interim = None
         self.setInvalidated(True)
         earlier = [task for task in self._started if task.running]
