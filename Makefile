@@ -33,7 +33,7 @@ lint: $(VENV)/installed
 	$(BIN)/lint-imports
 
 doc: $(VENV)/installed
-	$(BIN)/python -m sphinx -q -W -d doc/_build doc orangecontrib/reliability/help
+	$(BIN)/python doc/build.py orangecontrib/reliability/help -W
 
 wheel: $(VENV)/installed
 	sh scripts/check-wheel.sh $(BIN)/python $(FROM)

@@ -2,9 +2,10 @@
 
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
 from setuptools import find_namespace_packages, setup
 from setuptools.command.build_py import build_py
 
@@ -12,20 +13,24 @@ PACKAGE = "orangecontrib.reliability"
 TESTING = ["babel", "hypothesis", "mpmath", "openpyxl", "pytest", "pytest-xdist"]
 
 
-class WithHelp(build_py):
-    """Also builds the manual into the package, where F1 finds it with no network."""
+class WithHelpAndLanguages(build_py):
+    """Also compiles the catalogues, and builds the manual where F1 finds it with no network."""
 
     def run(self):
         super().run()
-        target = Path("." if self.editable_mode else self.build_lib, *PACKAGE.split("."), "help")
-        with tempfile.TemporaryDirectory() as cache:
-            command = [sys.executable, "-m", "sphinx", "-q", "-d", cache, "doc", str(target)]
-            if subprocess.run(command, check=False).returncode:
-                self.warn("The manual could not be built, so F1 will find no page.")
+        source = Path(*PACKAGE.split("."))
+        target = Path("." if self.editable_mode else self.build_lib) / source
+        for path in source.glob("locale/*/*/*.po"):
+            compiled = target / path.relative_to(source).with_suffix(".mo")
+            compiled.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("rb") as text, compiled.open("wb") as binary:
+                write_mo(binary, read_po(text))
+        if subprocess.run([sys.executable, "doc/build.py", str(target / "help")]).returncode:
+            self.warn("The manual could not be built, so F1 will find no page.")
 
 
 setup(
-    cmdclass={"build_py": WithHelp},
+    cmdclass={"build_py": WithHelpAndLanguages},
     name="Orange3-Reliability",
     version="0.1.0",
     description="Reliability engineering for Orange: life data, maintenance and systems",
@@ -41,13 +46,15 @@ setup(
     ],
     python_requires=">=3.11",
     packages=[
-        *find_namespace_packages(include=[f"{PACKAGE}*"], exclude=["*.help*", "*__pycache__*"]),
+        *find_namespace_packages(
+            include=[f"{PACKAGE}*"], exclude=["*.help*", "*.locale*", "*__pycache__*"]
+        ),
         f"{PACKAGE}.tutorials",
     ],
     package_dir={f"{PACKAGE}.tutorials": "tutorials"},
     package_data={
         f"{PACKAGE}.datasets": ["*.csv"],
-        f"{PACKAGE}.tutorials": ["*.ows", "*.csv"],
+        f"{PACKAGE}.tutorials": ["**/*.ows", "**/*.csv", "**/*.pdf", "**/*.md"],
         f"{PACKAGE}.widgets": ["icons/*.svg"],
     },
     install_requires=[

@@ -7,7 +7,8 @@ sys.path.insert(0, str(Path(__file__).parent / "extensions"))
 
 project = "Orange3-Reliability"
 extensions = ["myst_parser", "svg_math", "engine_reference"]
-exclude_patterns = ["_build"]
+# A translation is built on its own, by build.py.
+exclude_patterns = ["_build", "??/**"]
 default_role = "literal"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 2

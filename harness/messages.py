@@ -5,11 +5,14 @@ import re
 from functools import cache
 from pathlib import Path
 
+from babel.messages import pofile
 from babel.messages.extract import extract_from_dir
 
 import orangecontrib.reliability
+from orangecontrib.reliability.engine.i18n import source_of
 
 PACKAGE = Path(orangecontrib.reliability.__file__).parent
+LESSONS = Path(__file__).parent.parent / "scripts" / "tutorials"
 PLACEHOLDER = re.compile(r"(\{[^{}]*\})")
 #: From each ASCII letter to its full-width form.
 _WIDE = {code: code + 0xFEE0 for code in range(128) if chr(code).isalpha()}
@@ -20,15 +23,23 @@ def marked():
     """Each message, or pair of singular and plural, with the places where it is marked."""
     found = {}
     keywords = {"_": None, "N_": None, "ngettext": (1, 2)}
-    for file, line, message, *_rest in extract_from_dir(PACKAGE, keywords=keywords):
-        found.setdefault(message, []).append((file, line))
+    for folder in (PACKAGE, LESSONS):
+        for file, line, message, *_rest in extract_from_dir(folder, keywords=keywords):
+            found.setdefault(message, []).append((f"{folder.name}/{file}", line))
     return found
+
+
+def translations(code):
+    with source_of(code).open("rb") as stream:
+        return pofile.read_po(stream)
 
 
 class PseudoLanguage(gettext.NullTranslations):
     """Leaves no ASCII letter in a marked message. Any that a user then sees was not marked."""
 
     def gettext(self, message):
+        if message == "1,234.5":
+            return "1\u202f234,5"
         return _widened(message) if message in marked() else message
 
     def ngettext(self, singular, plural, count):
@@ -38,5 +49,5 @@ class PseudoLanguage(gettext.NullTranslations):
 
 def _widened(message):
     parts = PLACEHOLDER.split(message)
-    parts[::2] = [text.translate(_WIDE) for text in parts[::2]]
+    parts[::2] = [re.sub(r"(?<=\d)\.(?=\d)", ",", text).translate(_WIDE) for text in parts[::2]]
     return "".join(parts)

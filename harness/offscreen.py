@@ -9,3 +9,4 @@ for _kind in ("CONFIG", "DATA", "CACHE"):
     os.environ[f"XDG_{_kind}_HOME"] = os.path.join(_HOME.name, _kind.lower())
 os.environ["QT_QPA_PLATFORM"] = "xcb" if os.environ.get("REAL_WINDOW") else "offscreen"
 os.environ["QTWEBENGINE_DISABLE_SANDBOX"] = "1"  # Orange's report window, when run as root
+os.environ["LANGUAGE"] = os.environ.get("SHOWN_IN", "en")  # whatever the system speaks

@@ -24,13 +24,22 @@ def summary_of(value):
     return {"elements": len(value.model.elements)}
 
 
-def outputs_of(canvas):
-    """By "widget: output", the sum of each numeric column, or a figure for each law."""
+def outputs_of(canvas, added=None):
+    """By "widget: output", the sum of each numeric column, or a figure for each law.
+
+    `added` gives, likewise, a pattern for the quantities that came later, and are left out.
+    """
+
+    def released(signal, value):
+        if signal not in (added or {}):
+            return value
+        return value[~frame_of(value)["Quantity"].str.fullmatch(added[signal]).to_numpy(bool)]
+
     for title, widget in canvas.widgets.items():
         assert not list(widget.Error.active), (title, widget.outcome.error)
         assert not widget.damaged_settings, title
     return {
-        f"{title}: {name}": summary_of(value)
+        f"{title}: {name}": summary_of(released(f"{title}: {name}", value))
         for title, w in canvas.widgets.items()
         for name, value in w.outcome.outputs.items()
         if value is not None

@@ -6,7 +6,11 @@ import xml.etree.ElementTree as ET
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from orangecontrib.reliability.engine.i18n import _
+
 WIDGETS = "orangecontrib.reliability.widgets"
+#: The canvas of the window that Orange first opens, less a margin.
+CANVAS = 700, 540
 
 
 def widget_class(name):
@@ -14,7 +18,14 @@ def widget_class(name):
     module = importlib.import_module(
         f"{WIDGETS}.ow{name.lower().replace(' ', '').replace('-', '')}"
     )
-    return next(c for c in vars(module).values() if getattr(c, "name", None) == name)
+    own = (c for c in vars(module).values() if getattr(c, "__module__", "") == module.__name__)
+    return next(c for c in own if getattr(c, "name", None))
+
+
+def page_of(widget):
+    """The stem of a widget's page and picture, from the name of its class."""
+    name = type(widget).__name__.removeprefix("OW")
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()
 
 
 @dataclass
@@ -25,22 +36,19 @@ class Workflow:
     description: str = ""
     nodes: list = field(default_factory=list)
     links: list = field(default_factory=list)
-    notes: list = field(default_factory=list)
+    #: The text over the widgets, and under them.
+    above: str = ""
+    below: str = ""
 
     def add(self, widget, at, *inputs, title="", **settings):
         """Each input is (node, output's attribute name, input's attribute name)."""
-        self.nodes.append((widget_class(widget), title or widget, at, settings))
+        self.nodes.append((widget_class(widget), title or _(widget), at, settings))
         self.links += [(*link, len(self.nodes) - 1) for link in inputs]
         return len(self.nodes) - 1
 
-    def note(self, at, text, columns=1.0, rows=1.0):
-        # No line ends inside "R = 0.9" or "708 h".
-        text = re.sub(r" (?==)|(?<==) |(?<=\d) (?=(h|min)\b)", "\u00a0", text)
-        self.notes.append((at, text, columns, rows))
-
     def write(self, path):
         root = ET.Element("scheme", version="2.0", title=self.title, description=self.description)
-        nodes, links, notes, _, properties = (
+        nodes, links, notes, _thumbnail, properties = (
             ET.SubElement(root, tag)
             for tag in ("nodes", "links", "annotations", "thumbnail", "node_properties")
         )
@@ -50,7 +58,7 @@ class Workflow:
                 nodes,
                 "node",
                 id=str(index),
-                name=cls.name,
+                name=_(cls.name),
                 qualified_name=qualified,
                 project_name="Orange3-Reliability",
                 version="",
@@ -73,21 +81,17 @@ class Workflow:
                 source_channel_id=output,
                 sink_channel_id=input_,
             )
-        for index, (at, text, columns, rows) in enumerate(self.notes):
-            x, y = _point(at)
+        under = max((_point(at)[1] for _cls, _title, at, _settings in self.nodes), default=0) + 72
+        areas = [(self.above, 4.0, 46.0), (self.below, under, CANVAS[1] - under)]
+        for index, (text, top, height) in enumerate(area for area in areas if area[0]):
             look = {"font-family": "Helvetica", "font-size": "13"}
-            note = ET.SubElement(
-                notes,
-                "text",
-                look,
-                id=str(index),
-                type="text/plain",
-                rect=str((x - 80, y, 200.0 * columns - 30, 100.0 * rows)),
-            )
-            note.text = text
+            rect = str((10.0, top, CANVAS[0] - 20.0, height))
+            note = ET.SubElement(notes, "text", look, id=str(index), type="text/plain", rect=rect)
+            # No line ends inside "R = 0.9" or "708 h".
+            note.text = re.sub(r" (?==)|(?<==) |(?<=\d) (?=(h|min)\b)", "\u00a0", text)
         ET.indent(root, "\t")
         Path(path).write_bytes(ET.tostring(root, "utf-8", xml_declaration=True) + b"\n")
 
 
 def _point(at):
-    return 120.0 + 220 * at[0], 40.0 + 100 * at[1]
+    return round(80.0 + 180 * at[0], 1), round(105.0 + 100 * at[1], 1)

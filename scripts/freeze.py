@@ -11,14 +11,14 @@ import harness.offscreen  # noqa: F401
 
 # isort: split
 from harness.canvas import Canvas
-from harness.examples import exponential, pumps, weibull
+from harness.examples import brake, exponential, pumps, weibull
 from harness.promises import interface, outputs_of
 from harness.sample_files import frame, furnace_rows, write_xlsx
 from harness.workflows import Workflow
 from orangecontrib.reliability.engine import Gate
-from orangecontrib.reliability.engine.models.templates import drawn_diagram
+from orangecontrib.reliability.engine.models.templates import diagram_template, drawn_diagram
 from orangecontrib.reliability.engine.models.trees import drawn_tree
-from scripts.tutorials import law, lives
+from scripts.tutorials.lesson import law, lives
 
 
 def add(flow, widget, *inputs, **settings):
@@ -407,7 +407,27 @@ def systems(_folder):
     return flow
 
 
-WORKFLOWS = (life_data, maintenance, logs, systems)
+def classroom(_folder):
+    flow = Workflow("Classroom")
+    data = add(flow, "Lifetime Data", sample="microwaves")
+    fit = add(flow, "Fit Distribution", lives(data), ruled=True, overlay=True, ticked="weibull")
+    add(flow, "Goodness of Fit", law(fit), class_limits="500; 1000; 2000")
+    add(flow, "Life Table", lives(data), age_a="1000", age_b="2000")
+    modes = json.dumps([weibull(1.752, 108.8), exponential("3e-4")])
+    typed = add(flow, "Distribution", modes=modes, combination="compared", compared=1)
+    add(flow, "Maintenance Planner", law(typed), own_age="40")
+    cells = [["Age", "Failure rate"], ["46", "0,003"], ["55", "0,024"], ["68", "0,086"]]
+    rates = add(flow, "Lifetime Data", title="Rates", source="typed", typed=json.dumps(cells))
+    add(flow, "Fit Distribution", lives(rates), title="Law of the rates")
+    log = add(flow, "Lifetime Data", title="Furnace", sample="billet_furnace")
+    add(flow, "FMD", (log, "table", "table"), ranks="mean", ruled=True)
+    add(flow, "System RBD", model=diagram_template("Bridge").to_json(), pivot="A")
+    parts = {"compares": True, "part": "valve fails", "part_ages": "100; 627.88"}
+    add(flow, "Petri Simulation", model=brake().to_json(), **parts)
+    return flow
+
+
+WORKFLOWS = (life_data, maintenance, logs, systems, classroom)
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()

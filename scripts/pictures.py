@@ -1,4 +1,7 @@
-"""Make the manual's pictures from the tutorials: `python -m scripts.pictures`."""
+"""Make the manual's pictures from the tutorials: `python -m scripts.pictures`.
+
+With SHOWN_IN=fr in the environment, it makes those of the French pages.
+"""
 
 from pathlib import Path
 
@@ -11,24 +14,27 @@ from AnyQt.QtTest import QTest
 from orangecanvas.canvas.scene import CanvasScene
 
 from harness.canvas import Canvas, registry
+from harness.workflows import page_of
+from orangecontrib.reliability.engine.i18n import _, language
+from scripts.tutorials.course import folder_of
 
 ROOT = Path(__file__).resolve().parent.parent
 #: By tutorial: the title of a widget, and the tab to show.
 SHOTS = {
-    "01": {
+    "cutting-tools": {
         "Lifetime Data": "Timeline",
         "Goodness of Fit": "Comparison",
         "MRL": "Residual life",
         "Kernel Density": "Density",
     },
-    "02": {"Fit Distribution": "Paper", "Kaplan-Meier": "R(t)"},
-    "04": {"Table of mechanisms": "Failure rate"},
-    "05": {"Distribution": "Density"},
-    "07": {"Repairable Systems": "MCF"},
-    "09": {"System RBD": "R(t)"},
-    "10": {"Fault Tree": "Cut sets"},
-    "12": {"Availability": "Observers"},
-    "14": {
+    "generator-fans": {"Fit Distribution": "Paper", "Kaplan-Meier": "R(t)"},
+    "life-tables": {"Table of mechanisms": "Failure rate"},
+    "two-modes": {"Distribution": "Density"},
+    "valve-seats": {"Repairable Systems": "MCF"},
+    "logs-to-system": {"System RBD": "R(t)"},
+    "solenoid-valve": {"Fault Tree": "Cut sets"},
+    "two-pumps": {"Availability": "Observers"},
+    "pump-fleet": {
         "Maintenance Log": "Timeline",
         "FMD": "Worst machines",
         "Maintenance Planner": "Replacement",
@@ -37,7 +43,7 @@ SHOTS = {
 
 
 def save(image, name):
-    image.save(str(ROOT / "doc" / "images" / f"{name}.png"), quality=0)
+    image.save(str(folder_of(ROOT / "doc", language()) / "images" / f"{name}.png"), quality=0)
 
 
 def workflow_picture(canvas):
@@ -57,16 +63,18 @@ def workflow_picture(canvas):
 
 
 if __name__ == "__main__":
-    for number, shots in SHOTS.items():
-        with Canvas(next((ROOT / "tutorials").glob(f"{number}-*.ows"))) as canvas:
-            if number == "01":
+    for lesson, shots in SHOTS.items():
+        with Canvas(
+            next(folder_of(ROOT / "tutorials", language()).glob(f"*-{lesson}.ows"))
+        ) as canvas:
+            if lesson == "cutting-tools":
                 save(workflow_picture(canvas), "workflow")
             for title, tab in shots.items():
-                widget = canvas[title]
+                widget = canvas[_(title)]
                 widget.resize(widget.sizeHint())
                 widget.show()
                 widget.results.open_tab(tab)
                 if hasattr(widget, "panel"):
                     widget.editor.view.select([3])
                 QTest.qWait(100)
-                save(widget.grab().toImage(), widget.name.lower().replace(" ", "-"))
+                save(widget.grab().toImage(), page_of(widget))

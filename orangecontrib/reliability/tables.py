@@ -32,7 +32,7 @@ from .engine.tables.reading import AUTOMATIC, read_frame
 from .engine.tables.sheet import MAX_ROWS, ReadOptions, Sheet
 from .engine.tables.words import unit_of
 from .engine.text import unique_name
-from .engine.units import conversion
+from .engine.units import conversion, per
 
 ROLE = "reliability_role"
 UNIT = "reliability_unit"
@@ -317,10 +317,38 @@ def marked_variables(table: Table) -> dict[str, Variable]:
     return found
 
 
+def rates_table(ages: Array, rates: Array, unit: str, name: str) -> Table:
+    frame = pd.DataFrame({"Time": ages, "Failure rate": rates})
+    marks = {"Time": {ROLE: "rate_age"}, "Failure rate": {ROLE: "rate"}}
+    return table_of(frame, name, {"Time": unit, "Failure rate": per(unit)}, marks)
+
+
+def _rate_variables(table: Table) -> list[Variable]:
+    roles = {variable.attributes.get(ROLE): variable for variable in variables_of(table)}
+    return [roles[role] for role in ("rate_age", "rate") if role in roles]
+
+
+def holds_rates(table: Table) -> bool:
+    return len(_rate_variables(table)) == 2
+
+
+def rates_of(table: Table) -> tuple[Array, Array, str]:
+    """The ages, the rates and the unit of a `rates_table`."""
+    age, rate = _rate_variables(table)
+    return table.get_column(age), table.get_column(rate), str(age.attributes.get(UNIT, ""))
+
+
 def life_data(table: Table) -> LifeData:
     """Read a marked table, or an unmarked one whose only column holds numbers."""
     if not len(table):
         raise ReliabilityError(_("The table has no rows. Give at least one lifetime."))
+    if holds_rates(table):
+        raise ReliabilityError(
+            _(
+                "This is a table of failure rates, with no count of units. Connect it to Fit "
+                "Distribution, and take the law from there."
+            )
+        )
     marked = marked_variables(table)
     notes = []
     if "time" not in marked:

@@ -12,6 +12,7 @@ from scipy import stats
 from harness.examples import lattice
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.systems import bdd
+from orangecontrib.reliability.engine.systems.formula import formula_of
 from tests.data import digits
 
 G, UNIT = rel.Gate, rel.Exponential(1)
@@ -319,3 +320,14 @@ def test_standby_and_point_masses():
     assert (group.sf(250), voting(1, [group]).mean()) == pytest.approx((0.81, 271))
     with pytest.raises(rel.ReliabilityError, match="failed from the start"):
         rel.Standby(voting(2, [UNIT, 0.9]), UNIT)
+
+
+@given(st.lists(st.sets(st.sampled_from("ABCDEF"), min_size=1), min_size=1, max_size=6))
+def test_a_formula_has_the_value_that_enumeration_gives(paths):
+    reliabilities = dict(zip("ABCDEF", (0.9, 0.8, 0.7, 0.6, 0.5, 0.4), strict=True))
+    total = 0
+    for states in itertools.product((True, False), repeat=6):
+        working = set(itertools.compress("ABCDEF", states))
+        if any(path <= working for path in paths):
+            total += math.prod(r if name in working else 1 - r for name, r in reliabilities.items())
+    assert formula_of(paths).value(reliabilities) == pytest.approx(total)

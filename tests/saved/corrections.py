@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from harness.promises import summary_of
 from orangecontrib.reliability.tables import table_of
@@ -46,7 +47,29 @@ def _each_unit_repaired():
     } | {f"From the diagram: {name}": {} for name in changed}
 
 
-def corrections(path):
+def _at_the_mean_of_the_law(stored):
+    """Version 1 took R, F, f and λ at the sample's mean, 4530, and listed them under the law's."""
+    law = stats.weibull_min(2.161185835, scale=5022.240092)
+
+    def total(age):
+        return law.pdf(age) + law.pdf(age) / law.sf(age)  # R and F add up to 1 at any age
+
+    figures = stored["FMD: law_figures"]
+    return figures | {"Estimate": figures["Estimate"] + total(law.mean()) - total(4530)}
+
+
+#: By workflow and output, the rows that version 1 did not have. They are no part of its sums.
+ADDED = {
+    "v1/life_data.ows": {"Distribution: figures": r"[fH]\(.*|Variance|Mode"},
+    "v1/maintenance.ows": {"FMD: law_figures": "slope of.*|intercept|r|r²|Kolmogorov.*|D in the.*"},
+}
+
+
+def corrections(path, stored):
     """By "widget: output", what stands in place of a frozen workflow's stored figures."""
-    known = {"v1/maintenance.ows": _all_eight_failures, "v1/systems.ows": _each_unit_repaired}
-    return known.get("/".join(path.parts[-2:]), dict)()
+    match "/".join(path.parts[-2:]):
+        case "v1/maintenance.ows":
+            return _all_eight_failures() | {"FMD: law_figures": _at_the_mean_of_the_law(stored)}
+        case "v1/systems.ows":
+            return _each_unit_repaired()
+    return {}

@@ -18,7 +18,7 @@ from harness.canvas import Canvas
 from harness.promises import interface, outputs_of
 from harness.workflows import widget_class
 from scripts import freeze
-from tests.saved.corrections import corrections
+from tests.saved.corrections import ADDED, corrections
 from tests.widgets.cases import CASES
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
@@ -36,10 +36,11 @@ def test_a_workflow_opens_and_survives_a_save_and_a_move(path, tmp_path):
     shutil.copytree(path.parent, first := tmp_path / "first")
     with Canvas(first / path.name) as canvas:
         outputs = outputs_of(canvas)
+        released = outputs_of(canvas, ADDED.get("/".join(path.parts[-2:])))
         canvas.save(first / "saved.ows")
     stored = json.loads((path.parent / "outputs.json").read_text("utf-8"))[path.name]
-    for signal, frozen in (stored | corrections(path)).items():
-        assert {name: outputs[signal][name] for name in frozen} == pytest.approx(
+    for signal, frozen in (stored | corrections(path, stored)).items():
+        assert {name: released[signal][name] for name in frozen} == pytest.approx(
             frozen, rel=1e-4, abs=1e-7
         ), signal
     moved = first.rename(tmp_path / "moved") / "saved.ows"

@@ -3,7 +3,13 @@ import sys
 
 import pytest
 
+from harness.workflows import widget_class
+from tests.widgets.cases import CASES
 from tests.widgets.driver import Driver
+
+# A widget keeps the name that it had on import, and some tests change the language.
+for _name in CASES:
+    widget_class(_name)
 
 
 @pytest.fixture

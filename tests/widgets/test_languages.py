@@ -133,7 +133,8 @@ def unmarked(widgets, theirs):
     longest_first = sorted(theirs, key=len, reverse=True)
     allowed = "|".join([r"/\S+", *map(re.escape, longest_first), NOTATION])
     pattern = re.compile(rf"(?<![A-Za-z])(?:{allowed})(?![A-Za-z])")
-    return sorted(text for text in texts if re.search("[A-Za-z]", pattern.sub("", text)))
+    # A decimal point is English too.
+    return sorted(text for text in texts if re.search(r"[A-Za-z]|\d\.\d", pattern.sub("", text)))
 
 
 @pytest.mark.parametrize("path", WORKFLOWS, ids=lambda path: f"{path.parent.name}/{path.stem}")

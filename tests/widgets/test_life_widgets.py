@@ -114,7 +114,7 @@ class TestFitDistribution:
         answer(tmp_path / "fit")
         w.press("Export to Excel…")
         book = openpyxl.load_workbook(tmp_path / "fit.xlsx")
-        assert book.sheetnames == ["Laws", "Parameters", "Points", "About"]
+        assert book.sheetnames == ["Laws", "Parameters", "Points", "Covariance", "About"]
         assert book["Parameters"]["B2"].value == pytest.approx(
             w.output("distribution")[0].law.beta, rel=1e-15
         )
@@ -280,14 +280,16 @@ class TestDistribution:
         expected = [
             early,
             1 - early,
+            0.001 * early,
             0.001,
+            0.25,
             late,
             early - late,
             late / early,
             1000 * math.sqrt(-math.log(0.9)),
             500 * math.sqrt(math.pi),
         ]
-        assert w.frame("figures").Value[:8].tolist() == pytest.approx(expected)
+        assert w.frame("figures").Value[:10].tolist() == pytest.approx(expected)
 
     def test_a_slider_takes_beta_through_one(self, make):
         w = make("Distribution")

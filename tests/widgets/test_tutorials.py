@@ -8,7 +8,7 @@ from orangecanvas.application import examples
 
 from harness.canvas import Canvas, application
 from orangecontrib.reliability.examples import workflows
-from scripts import tutorials
+from scripts.tutorials import course
 
 ANSWERS = {
     "start-from-your-own-log": {},
@@ -37,6 +37,9 @@ ANSWERS = {
         "Table of motors": "rises",
         "Table of microwaves": "constant",
     },
+    "microwaves": {"Life Table": "0.2 / 0.45 = 0.444444"},
+    "sensors": {"With no survivor": "β = 1.36", "With the survivors": "β = 0.651"},
+    "table-of-rates": {"Fit Distribution": "β = 6.967, η = 72.59"},
     "billet-furnace": {
         "FMD": "MTBF 1272.3 h, MTTR 12.373 h, availability 99.04%",
         "Maintenance Planner": "Replace at 708.4 h",
@@ -50,7 +53,11 @@ ANSWERS = {
         "Cold standby": "0.909796",
     },
     "logs-to-system": {"System RBD": "= 0.83", "MRL": "255.3 h"},
-    "solenoid-valve": {"System RBD": "0.964865", "Fault Tree": "0.035135"},
+    "solenoid-valve": {
+        "System RBD": "0.774916",
+        "Fault Tree": "0.225084",
+        "With redundancy": "0.964865",
+    },
     "anti-lock-brake": {"Petri Simulation": "weakest part is “valve fails”"},
     "two-pumps": {"Availability": "0.983607 in the long run", "First outage": "the mean is 650 h"},
     "three-views": {
@@ -75,7 +82,10 @@ ANSWERS = {
 }
 
 
-@pytest.mark.parametrize("path", workflows(), ids=lambda path: Path(path).stem)
+TUTORIALS = [path for path in workflows() if Path(path).parent.name != "exercises"]
+
+
+@pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: Path(path).stem)
 def test_tutorial(make, path):
     with Canvas(path) as canvas:
         for title, widget in canvas.widgets.items():
@@ -92,6 +102,26 @@ def test_orange_lists_them():
 
 
 def test_the_files_are_those_that_the_script_writes(tmp_path):
-    for lesson, path in zip(tutorials.LESSONS, workflows(), strict=True):
-        lesson().write(tmp_path / "a.ows")
-        assert (tmp_path / "a.ows").read_text("utf-8") == Path(path).read_text("utf-8")
+    course.write_course(tmp_path)
+    folder = Path(TUTORIALS[0]).parent
+
+    def contents(root):
+        files = (path for path in root.rglob("*.*") if path.suffix in (".ows", ".md", ".csv"))
+        return {path.relative_to(root): path.read_bytes().splitlines() for path in files}
+
+    assert contents(tmp_path) == contents(folder)
+
+
+@pytest.mark.parametrize("make_lesson", course.LESSONS[1:], ids=lambda make: make.__name__)
+def test_an_exercise_has_the_tasks_and_none_of_the_answers(make_lesson):
+    lesson = make_lesson()
+    exercise = lesson.on_canvas(with_answers=False)
+    assert exercise.nodes == lesson.nodes
+    assert exercise.below.splitlines() == [f"{i}. {s[0]}" for i, s in enumerate(lesson.steps, 1)]
+    assert all(answer in lesson.on_canvas(with_answers=True).below for _, answer in lesson.steps)
+
+
+def test_an_exercise_finds_its_file(make):
+    (path,) = (path for path in workflows() if "exercises" in path and "furnace" in path)
+    with Canvas(path) as canvas:
+        assert "MTBF 1272.3 h" in canvas["FMD"].outcome.headline

@@ -25,6 +25,15 @@ class Sample:
         return FOLDER / self.file
 
 
+#: The headers of the samples of lives, as keys: a saved workflow names them alike in any language.
+HEADERS = {
+    key: key
+    for key in (
+        *(N_("start"), N_("end"), N_("failures"), N_("suspensions"), N_("failed"), N_("time")),
+        *(N_("minutes"), N_("hours"), N_("days"), N_("inspected"), N_("cracked"), N_("tbf")),
+        *(N_("ttr"), N_("date"), N_("component"), N_("engine"), N_("replaced")),
+    )
+}
 _COURSE = N_("From a maintenance course")
 _NELSON = N_("Nelson (1982), through Meeker and Escobar (1998) and R's survival package")
 

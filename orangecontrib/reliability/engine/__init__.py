@@ -15,6 +15,7 @@ from .estimation.nonparametric.logrank import LogRank, log_rank
 from .estimation.nonparametric.survival import SurvivalCurve, kaplan_meier, nelson_aalen, turnbull
 from .estimation.result import Fit
 from .estimation.sampling import draw_lifetimes
+from .estimation.working import RateFit, fit_rates, log_likelihood
 from .laws import (
     GEV,
     CompetingRisks,
@@ -100,6 +101,7 @@ __all__ = [
     "PowerLaw",
     "ProofTest",
     "Ranking",
+    "RateFit",
     "ReliabilityError",
     "ReliabilityWarning",
     "Replacement",
@@ -118,11 +120,13 @@ __all__ = [
     "exponential_bounds",
     "fit",
     "fit_all",
+    "fit_rates",
     "fmd",
     "goodness_of_fit",
     "kaplan_meier",
     "kernel_density",
     "life_table",
+    "log_likelihood",
     "log_rank",
     "mean_cumulative",
     "nelson_aalen",

@@ -11,28 +11,129 @@ in every language, and `label` gives what the user reads.
 from __future__ import annotations
 
 import gettext
+import io
+import os
+import re
+import string
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 DOMAIN = "orange3-reliability"
 FOLDER = Path(__file__).resolve().parent.parent / "locale"
+#: The language of the source, which needs no catalogue.
+ENGLISH = "en"
 
-_catalogue: gettext.NullTranslations = gettext.translation(DOMAIN, FOLDER, fallback=True)
+_catalogue = gettext.NullTranslations()
+
+
+def source_of(code: str) -> Path:
+    """The file that the translator of a language edits."""
+    return FOLDER / code / "LC_MESSAGES" / f"{DOMAIN}.po"
+
+
+def languages() -> list[str]:
+    """The codes of the languages on offer.
+
+    >>> languages()[:2]
+    ['en', 'fr']
+    """
+    return [ENGLISH, *sorted({path.parts[-3] for path in FOLDER.glob(f"*/*/{DOMAIN}.[mp]o")})]
+
+
+def language_among(wishes: Iterable[str]) -> str:
+    """The first language on offer among locale names. "C" asks for no translation.
+
+    >>> language_among(["de_DE", "fr_CA.UTF-8", "en"]), language_among(["C", "fr"])
+    ('fr', 'en')
+    """
+    offered = {code: code for code in languages()} | {"c": ENGLISH, "posix": ENGLISH}
+    codes = (re.split(r"[-_.@]", wish)[0].lower() for wish in wishes)
+    return next((offered[code] for code in codes if code in offered), ENGLISH)
+
+
+def wished_languages() -> list[str]:
+    """The locales that the environment names, read in gettext's order."""
+    names = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
+    return next((os.environ[name].split(":") for name in names if os.environ.get(name)), [])
+
+
+def catalogue_of(code: str) -> gettext.NullTranslations:
+    """The messages of a language. In a checkout, Babel reads a source that is not compiled."""
+    source = source_of(code)
+    compiled = source.with_suffix(".mo")
+    if source.exists() and not (
+        compiled.exists() and compiled.stat().st_mtime >= source.stat().st_mtime
+    ):
+        with suppress(ImportError):
+            from babel.messages import mofile, pofile
+
+            content = io.BytesIO()
+            mofile.write_mo(content, pofile.read_po(io.BytesIO(source.read_bytes())))
+            return gettext.GNUTranslations(io.BytesIO(content.getvalue()))
+    if compiled.exists():
+        return gettext.GNUTranslations(io.BytesIO(compiled.read_bytes()))
+    return gettext.NullTranslations()
 
 
 def use_catalogue(catalogue: gettext.NullTranslations) -> gettext.NullTranslations:
     """Translate with `catalogue` from now on, and return the one that was in use.
 
-    >>> previous = use_catalogue(gettext.NullTranslations())
-    >>> _("Failure")
-    'Failure'
-    >>> english = use_catalogue(previous)
+    >>> previous = use_catalogue(catalogue_of("fr"))
+    >>> _("Failure"), language()
+    ('Défaillance', 'fr')
+    >>> french = use_catalogue(previous)
     """
     global _catalogue
     previous = _catalogue
     _catalogue = catalogue
+    _marks.cache_clear()
     return previous
+
+
+def language() -> str:
+    """The code of the language in use."""
+    return _catalogue.info().get("language", ENGLISH)
+
+
+@cache
+def _marks() -> dict[int, str]:
+    # Translators: write this number as your language does. All numbers follow it.
+    thousands, decimal = re.findall(r"\D", _("1,234.5"))
+    return {ord(","): thousands, ord("."): decimal}
+
+
+def decimal_mark() -> str:
+    """The decimal mark of the language in use."""
+    return _marks()[ord(".")]
+
+
+class Numeral(str):
+    """A number as the user reads it. `plain` is how it is stored and sent, in any language.
+
+    >>> Numeral.of("1.5").plain
+    '1.5'
+    """
+
+    plain: str
+
+    @classmethod
+    def of(cls, plain: str, shown: str | None = None) -> Numeral:
+        """From a number written in English; or from both of its forms."""
+        numeral = cls(plain.translate(_marks()) if shown is None else shown)
+        numeral.plain = plain
+        return numeral
+
+    def __reduce__(self) -> tuple:
+        return str, (self.plain,)
+
+
+def plain(text: Any) -> Any:
+    """Return a numeral as it is stored. Anything else is returned as it is."""
+    return text.plain if isinstance(text, Numeral) else text
 
 
 class Key(str):
@@ -51,7 +152,7 @@ class Key(str):
 
     def format(self, **values: Any) -> Key:  # type: ignore[override]
         """Fill in the placeholders. Values that are keys keep their own labels."""
-        filled = Key(str.format(self, **values))
+        filled = Key(str.format(self, **{name: plain(value) for name, value in values.items()}))
         filled._template = str(self)
         filled._values = values
         return filled
@@ -64,11 +165,19 @@ class Key(str):
         return self
 
 
+class _Filler(string.Formatter):
+    """Writes keys as their labels, and numbers with the marks of the language."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        text = format(label(value), format_spec)
+        return text.translate(_marks()) if isinstance(value, Real) else text
+
+
 class _Template(str):
     """A translated message that still has its placeholders."""
 
     def format(self, **values: Any) -> str:  # type: ignore[override]
-        return str.format(self, **{name: label(value) for name, value in values.items()})
+        return _Filler().vformat(str(self), (), values)
 
 
 def _(message: str) -> str:
@@ -144,3 +253,6 @@ def listed(items: Iterable[str]) -> str:
     if len(names) < 2:
         return "".join(names)
     return _("{first} and {last}").format(first=", ".join(names[:-1]), last=names[-1])
+
+
+use_catalogue(catalogue_of(language_among(wished_languages())))

@@ -10,16 +10,18 @@ Values are text or numbers. Text is kept as typed, so that a slip is reported an
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from .distribution import Distribution
 from .errors import ReliabilityError
-from .i18n import _, label
+from .i18n import N_, _, joined_keys, label
 from .laws import Law, Parametric
+from .laws.parameters import Parameter
 from .laws.registry import LAWS
 from .maintenance.renewal import Availability
-from .tables.typed import typed_number
+from .tables.typed import SMALL, shown_number, typed_number
 from .text import fold, named
 
 Spec: TypeAlias = Mapping[str, Any]
@@ -28,7 +30,9 @@ PROBABILITY = "probability"
 _CELLS = 2**12
 
 
-def number_in(spec: Spec, key: str, what: str, default: float | None = None) -> float:
+def number_in(
+    spec: Spec, key: str, what: str, default: float | None = None, most: float = math.inf
+) -> float:
     """A number stored as such or as typed. Only a value with a default may be left empty."""
     value = spec.get(key, "")
     if isinstance(value, int | float):
@@ -37,15 +41,20 @@ def number_in(spec: Spec, key: str, what: str, default: float | None = None) -> 
         if default is None:
             raise ReliabilityError(_("The {what} is empty. Fill it in.").format(what=what))
         return default
-    return typed_number(str(value), what)
+    return typed_number(str(value), what, most=most)
+
+
+def largest_plausible(parameter: Parameter) -> float:
+    """Tells whether 1,752 may be a thousand and more."""
+    return math.inf if parameter.has_unit else SMALL
 
 
 def probability_in(spec: Spec, key: str, what: str, default: float | None = None) -> float:
     text = str(spec.get(key, "")).strip()
     if text.endswith("%"):
-        value = typed_number(text[:-1], what) / 100
+        value = typed_number(text[:-1], what, most=SMALL) / 100
     else:
-        value = number_in(spec, key, what, default)
+        value = number_in(spec, key, what, default, most=SMALL)
     if not 0 <= value <= 1:
         raise ReliabilityError(
             _("The {what} must lie between 0 and 1, not {value:g}. Write 0.95 or 95%.").format(
@@ -86,7 +95,11 @@ def law_from(
         if "mean" in spec:
             std = number_in(spec, "std", _("standard deviation")) if law.has_free_spread() else 0.0
             return law.with_moments(number_in(spec, "mean", _("mean")), std)
-        return law(**{p.name: number_in(spec, p.name, p.title, p.default) for p in law.parameters})
+        values = {
+            p.name: number_in(spec, p.name, p.title, p.default, largest_plausible(p))
+            for p in law.parameters
+        }
+        return law(**values)
     except ReliabilityError as reason:
         raise ReliabilityError(named(owner, str(reason))) from None
 
@@ -162,16 +175,17 @@ def law_label(spec: Spec | None) -> str:
     if spec.get("law") == INPUT:
         return str(spec.get("name", ""))
     if spec.get("law") == PROBABILITY:
-        return str(spec.get("value", ""))
+        return shown_number(spec.get("value", ""))
     law = law_class(spec)
     if law is None:
         return ""
     if "mean" in spec:
-        return _("{law}, mean {mean}").format(law=law.title, mean=spec["mean"])
+        return _("{law}, mean {mean}").format(law=law.title, mean=shown_number(spec["mean"]))
     typed = {p: str(spec.get(p.name, "")) for p in law.parameters}
-    values = ", ".join(
-        f"{p.symbol} {text}"
+    said = [
+        N_("{meaning} {symbol}").format(meaning=p.symbol, symbol=shown_number(text))
         for p, text in typed.items()
         if p.default is None or text not in ("", "0")
-    )
+    ]
+    values = label(joined_keys(N_("{first}, {last}"), said))
     return values if law.known_by_symbols else f"{label(law.title)} {values}"

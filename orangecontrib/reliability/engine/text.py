@@ -3,9 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
-from .i18n import N_, _, label
+from .i18n import N_, Numeral, _, joined_keys, label
 
 MISSING = "–"
 _UNIT_KEYS = {
@@ -15,7 +15,12 @@ _UNIT_KEYS = {
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """Round to significant digits. Whole parts stay whole, and extremes get an exponent."""
+    """Round to significant digits, and write with the decimal mark of the user's language."""
+    return Numeral.of(plain_number(value, digits))
+
+
+def plain_number(value: float | None, digits: int = 4) -> str:
+    """A number as it is stored. Whole parts stay whole, and extremes get an exponent."""
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):
@@ -44,7 +49,8 @@ def percent(share: float | None, digits: int = 3) -> str:
         return MISSING
     if 0.9 < share < 1:
         digits = min(12, max(digits, 1 - math.floor(math.log10(1 - share))))
-    return f"{number(100 * share, digits)}%"
+    key = N_("{value}%").format(value=number(100 * share, digits))
+    return Numeral.of(str(key), shown=label(key))
 
 
 def probability(value: float, complement: float, digits: int = 6) -> str:
@@ -58,7 +64,7 @@ def interval(low: float | None, high: float | None, digits: int = 4) -> str:
     """Write confidence bounds."""
     if low is None or high is None or math.isnan(low) or math.isnan(high):
         return MISSING
-    return f"[{number(low, digits)}, {number(high, digits)}]"
+    return _("[{low}, {high}]").format(low=number(low, digits), high=number(high, digits))
 
 
 def unit_key(unit: str) -> str:
@@ -77,7 +83,7 @@ def quantity(value: float | None, unit: str, digits: int = 4) -> str:
 def quantity_key(value: float, unit: str) -> str:
     """Like `quantity`, for text that is stored or sent: the result is a key."""
     if not unit:
-        return number(value)
+        return N_("{value}").format(value=number(value))
     return N_("{value} {unit}").format(value=number(value), unit=unit_key(unit))
 
 
@@ -95,10 +101,21 @@ def named_key(name: str, key: str) -> str:
     return N_("{name}: {text}").format(name=name, text=key)
 
 
+def equations(values: Mapping[str, str]) -> str:
+    """Return "β = 2, η = 1000" as a key, with a separator that is not the decimal mark."""
+    said = [N_("{name} = {value}").format(name=name, value=value) for name, value in values.items()]
+    return joined_keys(N_("{first}, {last}"), said) if said else ""
+
+
+def at_age(symbol: str, age: float) -> str:
+    """Return "R(500)" as a key."""
+    return N_("{function}({time})").format(function=symbol, time=number(age, 6))
+
+
 def whole(count: float) -> str:
     """Write a count with thousands marks, or with an exponent if it is huge."""
     if count < 1e15:
-        return f"{count:,.0f}"
+        return Numeral.of(f"{count:,.0f}")
     return number(float(min(count, 1e308)), 3)
 
 

@@ -16,7 +16,7 @@ from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.models.upkeep import Costs
 from ..engine.systems.diagram import long_run_of
 from ..engine.systems.operation import Steady
-from ..engine.text import interval, number, percent, probability, quantity
+from ..engine.text import at_age, interval, number, percent, probability, quantity
 from ..engine.units import conversion, measures_time, per
 from ..tables import table_of
 from . import safety
@@ -105,7 +105,7 @@ def add_availability(out: Outcome, run: Operation, unit: str) -> list[Row]:
         curve[N_("Upper")] = high
     out.exported[N_("Availability curve")] = Listing(curve, units={"Time": unit})
     out.outputs["availability"] = table_of(curve, "System availability", {"Time": unit})
-    rows = [_row(f"A({number(run.length, 6)})", _complement(run.curve))]
+    rows = [_row(at_age("A", run.length), _complement(run.curve))]
     if steady := run.steady:
         spells = long_run_of(steady)
         rows += [

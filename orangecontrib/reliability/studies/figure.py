@@ -11,9 +11,10 @@ import numpy as np
 from ..engine.arrays import Array
 from ..engine.maintenance.clock import dates_of, hours_of
 
-#: Colours are numbered from 0. These two follow the palette's text colour.
+#: Colours are numbered from 0. These follow the palette's text colour.
 INK = -1
 FAINT = -2
+GRID = -3
 _CELLS = 900
 #: A NumPy unit, a number of them, and about how many hours that is.
 _DATE_STEPS = [
@@ -39,6 +40,8 @@ class Scale:
     grid: bool = True
     #: Whether coordinates are hours since 1970, shown as dates.
     dates: bool = False
+    #: Where a fine grid is ruled, as on printed paper.
+    fine: Array | None = None
 
 
 @dataclass
@@ -101,6 +104,9 @@ class Figure:
     keys: Sequence[str] = ()
     #: Text that starts at a point (x, y).
     notes: list[tuple[float, float, str]] = field(default_factory=list)
+    #: Further axes that read the same coordinates in another way.
+    top: Scale | None = None
+    right: Scale | None = None
 
     def add_notes(self, texts: Sequence[str], values: Array, room: float = 0.15) -> None:
         """Write at the end of each of the `ranking_bars`, and widen the axis by `room` for it."""

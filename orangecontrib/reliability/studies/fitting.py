@@ -31,7 +31,8 @@ from ..engine.laws.registry import FAMILIES
 from ..engine.origin import Doubt, Origin
 from ..engine.roles.roles import labels_of
 from ..engine.text import named, named_key, number, percent, quantity, unit_key
-from ..tables import LifeData, life_data, sheet_of, table_of
+from ..tables import LifeData, holds_rates, life_data, sheet_of, table_of
+from . import rates
 from .curves import (
     FUNCTIONS,
     LIFE,
@@ -47,8 +48,8 @@ from .curves import (
     values_of,
 )
 from .figure import INK, Band, Curve, Figure, Mark
-from .outcome import Listing, Memo, Outcome, stacked, unit_fact
-from .paper import paper_figure, points_table
+from .outcome import Listing, Memo, Outcome, WidgetState, stacked, unit_fact
+from .paper import paper_figure, points_listing, points_table, points_units, ruled
 
 _MTTF = N_("MTTF")
 _MANY_FAILURES = 100
@@ -74,12 +75,25 @@ class Request:
     cause: str = ""
     name: str = ""
     b_life: float = 0.1
+    #: Whether the paper is ruled as if printed, and whether the other laws are drawn too.
+    ruled: bool = False
+    overlay: bool = False
+
+
+@dataclass
+class State(WidgetState):
+    """Of the group in focus. A location γ must lie below its first failure."""
+
+    first_failure: float
+    threshold: float
 
 
 def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Outcome:
     if not request.laws:
         raise ReliabilityError(_("No law is ticked. Tick at least one."))
     r = request
+    if holds_rates(table):
+        return rates.study(table, r.name)
     life = memo.get("life", (table,), lambda: life_data(table))
     parts = memo.get("parts", (life, r.split, r.cause), lambda: _parts(table, life, r))
     key = (
@@ -120,7 +134,7 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         out.headline = sentences(total.format(mean=quantity(mean, life.unit)), out.headline)
     out.about = [unit_fact(life.unit), (N_("Ranked by"), CRITERIA[r.criterion])]
     parameters = stacked(tables)
-    out.top = {N_("Laws"): ranked, N_("Parameters"): Listing(tables[focus])}
+    out.top = {N_("Laws"): ranked, N_("Parameters"): _parameters_listing(tables[focus])}
     points = {
         g: memo.get(("points", g), (f, r.ranks), partial(points_table, f, r.ranks))
         for g, f in chosen.items()
@@ -135,8 +149,19 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         (*shown.values(), r.ranks, r.level),
         lambda: fit_figures(shown, points, life, r.level, bool(r.cause)),
     )
+    if r.overlay and len(shown) == 1:
+        _overlay(out, chosen[focus], rankings[focus])
+    if r.ruled and isinstance(paper := out.tabs.get("Paper"), Figure):
+        out.tabs["Paper"] = ruled(paper, next(iter(shown.values())), len(shown) == 1)
     working = stacked(points)
-    out.tabs[N_("Points")] = Listing(working, units={"Time": life.unit})
+    out.tabs[N_("Points")] = points_listing(working, chosen[focus], life.unit)
+    covariance = stacked({g: _covariance(f) for g, f in chosen.items() if _has_bounds(f)})
+    if len(covariance):
+        out.tabs[N_("Covariance")] = Listing(covariance, digits=6)
+    out.state = State(
+        first_failure=min(float(data.occupied().upper.min()) for data in parts.values()),
+        threshold=chosen[focus].params.get(chosen[focus].family.threshold, 0.0),
+    )
     if len(chosen) > 1:
         out.tabs[N_("All parameters")] = Listing(parameters)
     out.outputs = {
@@ -148,9 +173,39 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         ),
         "ranking": table_of(ranked.frame, "Ranking"),
         "parameters": table_of(parameters, "Parameters"),
-        "points": table_of(working, "Points", {"Time": life.unit}),
+        "points": table_of(working, "Points", points_units(life.unit)),
+        "covariance": table_of(covariance, "Covariance") if len(covariance) else None,
     }
     return out
+
+
+def _parameters_listing(table: pd.DataFrame) -> Listing:
+    rows = table.index[table["Quantity"] == _MTTF]
+    return Listing(table, overrides={"Quantity": pd.Series(_("MTTF (a course's MTBF)"), rows)})
+
+
+def _covariance(fit: Fit) -> pd.DataFrame:
+    """A row per parameter: its standard error, and its covariance with each of them."""
+    frame = pd.DataFrame(fit.covariance, columns=[p.symbol for p in fit.free])
+    frame.insert(0, N_("Parameter"), [p.title for p in fit.free])
+    frame.insert(1, N_("Estimate"), [fit.params[p.name] for p in fit.free])
+    frame.insert(2, N_("Standard error"), list(fit.standard_errors.values()))
+    return frame
+
+
+def _overlay(out: Outcome, fit: Fit, ranking: Ranking) -> None:
+    """Add the other laws to each plot of a function."""
+    others = [other for other in ranking.fits if other is not fit][: MAX_CURVES - 3]
+    ages = ages_for([fit.law], [fit.data])
+    for function, names in FUNCTIONS.items():
+        if isinstance(figure := out.tabs[names.tab], Figure):
+            curves = [
+                Curve(
+                    ages, values_of(other.law, function, ages), other.family.title, colour, "thin"
+                )
+                for colour, other in enumerate(others, 3 if fit.family.has_modes else 1)
+            ]
+            out.tabs[names.tab] = replace(figure, marks=[*figure.marks, *curves])
 
 
 def _describe(out: Outcome, group: str, fit: Fit, ranking: Ranking, r: Request) -> None:

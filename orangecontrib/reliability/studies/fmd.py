@@ -62,6 +62,8 @@ class Request:
     life_law: str = ""
     repair_law: str = ""
     method: str = "mle"
+    ranks: str = "median"
+    ruled: bool = False
     level: float = 0.95
     mission: float | None = None
     #: The machine to study; "" for the fleet.
@@ -102,7 +104,9 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         state.window = log_views.window_texts(log)
     method = (request.renews, request.starts_new, request.life_law, request.repair_law)
     machines = memo.get(
-        "machines", (log, *method, request.method), lambda: _machines(log, request, progress)
+        "machines",
+        (log, *method, request.method, request.ranks),
+        lambda: _machines(log, request, progress),
     )
     state.shows_fleet = len(machines) > 1 and request.equipment not in machines
     name = request.equipment if request.equipment in machines else next(iter(machines))
@@ -146,7 +150,7 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     return out
 
 
-_LAST_TABS = (N_("Periods"), N_("Laws"), log_input.CODES)
+_LAST_TABS = (N_("Periods"), N_("Laws"), *machine_views.TABLES, log_input.CODES)
 
 
 def _input(table: Table, request: Request, memo: Memo) -> log_input.LogInput:
@@ -176,6 +180,7 @@ def _machines(log: Log, request: Request, progress: Progress) -> dict[str, Machi
             life_law=request.life_law,
             repair_law=request.repair_law,
             method=request.method,
+            ranks=request.ranks,
         )
     return machines
 
@@ -319,6 +324,7 @@ def _show_machine(
         level=request.level,
         life_view=request.life_view,
         repair_view=request.repair_view,
+        is_ruled=request.ruled,
         memo=memo,
         progress=progress,
     )

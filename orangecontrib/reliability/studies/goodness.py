@@ -17,8 +17,10 @@ from ..engine import (
     Lifetimes,
     ReliabilityError,
     goodness_of_fit,
+    log_likelihood,
 )
 from ..engine.arrays import Progress, progress_part
+from ..engine.estimation.goodness.chi_square import MAX_CLASSES
 from ..engine.estimation.goodness.distances import critical_value
 from ..engine.estimation.goodness.verdicts import TESTS, Verdict
 from ..engine.estimation.nonparametric.survival import empirical
@@ -43,6 +45,8 @@ class Request:
     seed: int = 0
     textbook: bool = False
     picked: str = ""
+    #: The limits between the classes of χ²; none for classes of equal probability.
+    limits: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Tested:
     data: Lifetimes
     verdicts: dict[str, Verdict]
     own: bool
+    loglik: float
 
 
 def study(
@@ -64,7 +69,7 @@ def study(
         try:
             tested[item.name] = memo.get(
                 index,
-                (item.name, item.law, item.unit, item.fit, life, r.replicates, r.seed),
+                (item.name, item.law, item.unit, item.fit, life, r.replicates, r.seed, r.limits),
                 compute,
             )
         except ReliabilityError as reason:
@@ -91,13 +96,19 @@ def study(
         **_figures(tested, picked, r),
         N_("Tests"): Listing(details),
     }
+    if r.limits and picked.verdicts["chi2"].note:
+        out.warnings.append(picked.verdicts["chi2"].note)
     if (classes := picked.verdicts["chi2"].classes) is not None:
+        with np.errstate(invalid="ignore"):
+            shares = 100 * classes.terms / classes.statistic
         frame = pd.DataFrame(
             {
                 N_("Start"): classes.starts,
                 N_("End"): classes.ends,
                 N_("Observed"): classes.observed,
                 N_("Expected"): classes.expected,
+                N_("Part of χ²"): classes.terms,
+                N_("Share of χ² (%)"): shares,
             }
         )
         out.tabs[N_("χ² classes")] = Listing(
@@ -139,9 +150,18 @@ def _test(item: Distribution, life: LifeData | None, r: Request, progress: Progr
         if item.fit.family.has_modes:
             most = 199
     verdicts = goodness_of_fit(
-        subject, data, replicates=min(r.replicates, most), seed=r.seed, progress=progress
+        subject,
+        data,
+        replicates=min(r.replicates, most),
+        seed=r.seed,
+        classes=r.limits or MAX_CLASSES,
+        progress=progress,
     )
-    return Tested(item, data, verdicts, own)
+    try:
+        loglik = log_likelihood(item.law, data)
+    except ReliabilityError:  # a step curve has no density
+        loglik = np.nan
+    return Tested(item, data, verdicts, own, loglik)
 
 
 def _rank(verdict: Verdict) -> tuple[float, float]:
@@ -257,6 +277,7 @@ def _summary(tested: dict[str, Tested], test: str, alpha: float) -> pd.DataFrame
     return pd.DataFrame(
         {N_("Law"): name, N_("Verdict"): _word(x.verdicts[test], alpha)}
         | {TESTS[t]: cell(x.verdicts[t]) for t in TESTS}
+        | {N_("Log-likelihood"): x.loglik}
         for name, x in tested.items()
     )
 
@@ -284,6 +305,7 @@ def _details(tested: dict[str, Tested], r: Request) -> pd.DataFrame:
             row[N_("Method")] = verdict.method
             row[N_("Replicates")] = verdict.replicates or None
             row[N_("Degrees of freedom")] = verdict.df
+            row[N_("Log-likelihood")] = x.loglik
             row[N_("Note")] = verdict.note
             rows.append(row)
     frame = pd.DataFrame(rows)

@@ -8,19 +8,33 @@ from Orange.data import Table
 
 from ..engine import Lifetimes, ReliabilityError, fit, life_table
 from ..engine.estimation.meaning import meaning
+from ..engine.estimation.nonparametric.life_table import table_reliability
 from ..engine.estimation.regression.ranks import RANKS, resolve
-from ..engine.i18n import N_, _
-from ..engine.text import named, percent
+from ..engine.i18n import N_, _, label, sentences
+from ..engine.text import at_age, named, number, percent
 from ..engine.units import per
-from ..tables import life_data, table_of
+from ..tables import holds_rates, life_data, table_of
+from . import rates
 from .curves import MAX_CURVES, age_scale
 from .figure import Bars, Curve, Figure, Mark, Points, Scale, steps, thinned
 from .outcome import Listing, Outcome, stacked, unit_fact, with_unit
 
 
 def study(
-    table: Table, *, ranks: str, width: float | None, actuarial: bool, level: float, split: bool
+    table: Table,
+    *,
+    ranks: str,
+    width: float | None,
+    actuarial: bool,
+    level: float,
+    split: bool,
+    given: float | None = None,
+    lasts: float | None = None,
 ) -> Outcome:
+    if holds_rates(table):
+        out = rates.study(table)
+        out.outputs = {"table": out.outputs["points"]}
+        return out
     life = life_data(table)
     out = Outcome(warnings=list(life.notes))
     frames = {}
@@ -60,7 +74,35 @@ def study(
     shown = dict(list(frames.items())[:MAX_CURVES])
     out.tabs = {N_("Failure rate"): _rates(shown, unit), N_("R(t)"): _reliability(shown, unit)}
     out.outputs["table"] = table_of(frame, "Life table", units)
+    if lasts is not None:
+        try:
+            _add_conditional(out, frames, given or 0.0, lasts, grouped)
+        except ReliabilityError as reason:
+            out.warnings.append(str(reason))
     return out
+
+
+def _add_conditional(
+    out: Outcome, frames: dict[str, pd.DataFrame], given: float, lasts: float, grouped: bool
+) -> None:
+    if lasts < given:
+        raise ReliabilityError(_("Age b is before age a. Swap them."))
+    title = N_("P(T > {b} given T > {a})").format(a=number(given, 6), b=number(lasts, 6))
+    tables = {}
+    said = []
+    for group, frame in frames.items():
+        first, second = (table_reliability(frame, age, grouped) for age in (given, lasts))
+        lasting = second / first if first else np.nan
+        rows = [(at_age("R", given), first), (at_age("R", lasts), second), (title, lasting)]
+        rows.append((N_("Failing in between"), 1 - lasting))
+        tables[group] = pd.DataFrame(rows, columns=[N_("Quantity"), N_("Value")])
+        ratio = f"{number(second)} / {number(first)} = {number(lasting, 6)}"
+        said.append(named(group, f"{label(title)} = {ratio}."))
+        if grouped and not np.isin([given, lasts], np.r_[0, frame["End"]]).all():
+            out.notes.append(_("Within a class, R is read along a straight line."))
+    out.headline = sentences(*said[:3], out.headline)
+    out.tabs[N_("Conditional probability")] = Listing(stacked(tables), digits=6)
+    out.outputs["conditional"] = table_of(stacked(tables), "Conditional probability")
 
 
 def _trend(data: Lifetimes, level: float) -> str:

@@ -17,18 +17,27 @@ from ..engine.i18n import N_, _, label, ngettext, sentences
 from ..engine.origin import Doubt, Origin
 from ..engine.roles.evidence import Column
 from ..engine.roles.guessing import guess_roles
-from ..engine.roles.life_questions import life_question
+from ..engine.roles.life_questions import life_question, survivors_question
 from ..engine.roles.log_tables import Source, event_score, is_companion
-from ..engine.roles.mapping import Mapped, map_lifetimes, statuses_of
-from ..engine.roles.roles import ROLE_LABELS, TABLE_ONLY, Roles
+from ..engine.roles.mapping import Mapped, map_lifetimes, map_rates, statuses_of
+from ..engine.roles.roles import RATES, ROLE_LABELS, TABLE_ONLY, Roles
 from ..engine.roles.statuses import doubts_about
 from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
 from ..engine.tables.words import roles_of
-from ..engine.text import named, quantity
-from ..tables import IS_LOG, LifeData, lifetimes_table, marked_variables, set_origin, sheet_table
+from ..engine.text import named, quantity, whole
+from ..tables import (
+    IS_LOG,
+    LifeData,
+    lifetimes_table,
+    marked_variables,
+    rates_table,
+    set_origin,
+    sheet_table,
+)
 from .curves import MAX_CURVES, age_scale
 from .figure import FAINT, Bars, Curve, Figure, Mark, Points, Scale
 from .outcome import Listing, Outcome, WidgetState, unit_fact
+from .rates import add_rates
 
 _TIMELINE_ROWS = 300
 _ON_EVIDENCE = "evidence|"
@@ -196,6 +205,9 @@ def study(
         out.question = life_question(sheet, roles)
         if out.question:
             return out
+        if roles.shape == RATES:
+            _add_rates(out, sheet, roles, name)
+            return out
         mapped = map_lifetimes(sheet, roles)
     except ReliabilityError as reason:
         out.error = str(reason)
@@ -223,14 +235,36 @@ def study(
         out.tabs[N_("Problems")] = Listing(problems.sort_values("Row", ignore_index=True), digits=9)
         preview.flagged = np.isin(sheet.rows, problems["Row"])
     out.outputs["lifetimes"] = lifetimes_table(life, name, _carried(sheet, roles, mapped))
-    facts = _facts(roles)
+    facts = _facts(sheet, roles)
     out.about += facts
-    set_origin(out.outputs["lifetimes"], Origin(tuple(facts), tuple(map(Doubt, out.warnings))))
+    doubts = list(out.warnings)
+    if "on_test" not in pinned:
+        out.question = survivors_question(roles, life.data)
+    if out.question:
+        doubts.append(
+            _("Every unit is taken to have failed. In Lifetime Data, say how many were on test.")
+        )
+    set_origin(out.outputs["lifetimes"], Origin(tuple(facts), tuple(map(Doubt, doubts))))
     return out
 
 
-def _facts(roles: Roles) -> list[tuple[str, str]]:
-    used = {role: names for role, names in roles.used().items() if names}
+def _add_rates(out: Outcome, sheet: Sheet, roles: Roles, name: str) -> None:
+    ages, rates, problems = map_rates(sheet, roles)
+    out.warnings += [problem.as_left_out() for problem in problems]
+    shown = Outcome(tabs=out.tabs)
+    add_rates(shown, ages, rates, roles.unit)
+    out.headline = shown.headline
+    out.detail = sentences(shown.detail, out.detail)
+    out.hint = _("Connect Fit Distribution to send this law on.")
+    out.tabs = shown.tabs
+    out.outputs["lifetimes"] = rates_table(ages, rates, roles.unit, name)
+    doubts = tuple(map(Doubt, out.warnings))
+    set_origin(out.outputs["lifetimes"], Origin(tuple(_facts(sheet, roles)), doubts))
+
+
+def _facts(sheet: Sheet, roles: Roles) -> list[tuple[str, str]]:
+    headers = {name: name for name in sheet.names}  # those of a sample have labels
+    used = {role: [headers[n] for n in names] for role, names in roles.used().items() if names}
     columns = "; ".join(named(ROLE_LABELS[role], name_some(names)) for role, names in used.items())
     facts = [(_("Columns"), columns)]
     if roles.until.strip():
@@ -342,7 +376,7 @@ def timeline(life: LifeData) -> Figure:
         if which.any():
             marks.append(Points(times[which], y[which], name, colour, "x" if colour else ">"))
     ticks = (
-        [(at, f"× {n:,.0f}") for at, n in zip(y.tolist(), data.count[rows], strict=True)]
+        [(at, f"× {whole(n)}") for at, n in zip(y.tolist(), data.count[rows], strict=True)]
         if data.weighted
         else []
     )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -11,18 +12,20 @@ import pandas as pd
 
 from ..engine import Fit, ReliabilityError, Verdict, goodness_of_fit
 from ..engine.arrays import Progress
+from ..engine.estimation.goodness.distances import critical_value
+from ..engine.estimation.working import largest_gap
 from ..engine.i18n import N_, _, sentences
 from ..engine.maintenance.indicators import FMD
 from ..engine.maintenance.machines import Machine
 from ..engine.maintenance.renewal import Availability
 from ..engine.text import number, percent, quantity
 from ..engine.units import per
-from ..tables import LifeData
+from ..tables import LifeData, table_of
 from .curves import Wording
 from .figure import FAINT, Curve, Figure, Mark, Rule, Scale
 from .fitting import fit_figures, parameter_table
 from .outcome import Memo, Outcome, stacked, with_unit
-from .paper import points_table
+from .paper import line_of, mark_gap, points_listing, points_table, ruled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +41,10 @@ class _Time:
     share: float
     share_title: str = ""
     wording: Wording
+    #: The tab and the output of its row-by-row table, and the columns that it names otherwise.
+    table: str
+    output: str
+    columns: Mapping[str, str] = field(default_factory=dict)
 
 
 _TBF = _Time(
@@ -47,6 +54,8 @@ _TBF = _Time(
     functions={"R": "sf", "F": "cdf", "f": "pdf", "λ": "hazard"},
     share=0.1,
     wording=Wording(age=N_("Time between failures")),
+    table=N_("TBF table"),
+    output="tbf_points",
 )
 _TTR = _Time(
     name=N_("TTR"),
@@ -65,7 +74,11 @@ _TTR = _Time(
             "hazard": N_("Repair rate μ(t)"),
         },
     ),
+    table=N_("TTR table"),
+    output="ttr_points",
+    columns={"F": "M", "Fitted F": N_("Fitted M"), "Density": "g", "Failure rate": "μ"},
 )
+TABLES = (_TBF.table, _TTR.table)
 _NONE = (np.nan, np.nan)
 
 
@@ -77,21 +90,25 @@ def add_laws(
     level: float,
     life_view: str,
     repair_view: str,
+    is_ruled: bool,
     memo: Memo,
     progress: Progress,
 ) -> pd.DataFrame:
     """Add a tab for each law, and return the table of their figures."""
     frames = {}
     study = machine.study
-    for time, fit, mean, view in (
-        (_TBF, machine.life.fit, study.mtbf, life_view),
-        (_TTR, machine.repair.fit, study.mttr, repair_view),
+    for time, fit, view in (
+        (_TBF, machine.life.fit, life_view),
+        (_TTR, machine.repair.fit, repair_view),
     ):
         if fit is None:
             continue
-        compute = partial(_law_views, time, fit, mean, unit, level, progress)
-        frames[time.name], figures = memo.get(time.name, (fit, level), compute)
+        compute = partial(_law_views, time, fit, unit, level, progress)
+        frames[time.name], points, figures = memo.get(time.name, (fit, level), compute)
         out.tabs[time.tab] = figures[view]
+        if is_ruled and view == "Paper":
+            out.tabs[time.tab] = ruled(figures[view], fit, alone=True)
+        _add_table(out, time, fit, points, study, unit)
         how = _("{law}, by {method}").format(law=fit.law.describe(), method=fit.describe_method())
         out.about.append((_("Law of {time}").format(time=time.name), how))
     if study.trend:
@@ -105,29 +122,55 @@ def add_laws(
     return stacked(frames, N_("Of"))
 
 
+def _add_table(
+    out: Outcome, time: _Time, fit: Fit, points: pd.DataFrame, study: FMD, unit: str
+) -> None:
+    """A row per failure or per repair."""
+    listing = points_listing(points, fit, unit)
+    listing.frame = points.rename(columns=time.columns)
+    listing.units = {time.columns.get(name, name): own for name, own in listing.units.items()}
+    if time is _TTR:
+        listing.frame = listing.frame.drop(columns=["R", "Fitted R"])
+        with suppress(ReliabilityError):  # `add_availability` says why
+            listing.frame[N_("Availability D(t)")] = study.constant_rates().at(points["Time"])
+    listing.digits = 6
+    out.tabs[time.table] = listing
+    out.outputs[time.output] = table_of(listing.frame, time.table, listing.units)
+
+
 def _law_views(
-    time: _Time, fit: Fit, mean: float, unit: str, level: float, progress: Progress
-) -> tuple[pd.DataFrame, dict[str, Figure]]:
+    time: _Time, fit: Fit, unit: str, level: float, progress: Progress
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Figure]]:
+    """The table of the law's figures, that of its points, and its pictures."""
     replicates = 499 if fit.data.units < 2000 else 99
-    verdict = goodness_of_fit(fit, replicates=replicates, progress=lambda _share: progress(0.9))[
-        "ad"
-    ]
-    points = {"": points_table(fit, "median")}
-    figures = fit_figures({"": fit}, points, LifeData(fit.data, unit), level, wording=time.wording)
+    verdicts = goodness_of_fit(fit, replicates=replicates, progress=lambda _share: progress(0.9))
+    points = points_table(fit, fit.method.ranks)
+    life = LifeData(fit.data, unit)
+    figures = fit_figures({"": fit}, {"": points}, life, level, wording=time.wording)
     if time is _TBF:
-        rule = Rule(mean, time.mean)
+        rule = Rule(fit.law.mean(), _("Mean of the law"))
     else:
         most = fit.law.quantile(time.share)
         rule = Rule(most, _("90% within {time}").format(time=quantity(most, unit, 3)))
+    gap = largest_gap(fit.law, fit.data)
     for view, figure in figures.items():
-        figure.caption = sentences(_("{law}.").format(law=fit.law.describe()), _tested(verdict))
+        lines = [figure.caption, _tested(fit, verdicts["ad"])]
         if view != "Paper":
             figure.rules.append(rule)
-    return _law_table(time, fit, mean, verdict, unit, level), figures
+        if gap is not None and view in ("Paper", "F(t)"):
+            mark_gap(figure, fit, gap, on_paper=view == "Paper")
+            lines.append(_by_kolmogorov(fit, verdicts["ks"]))
+        figure.caption = "\n".join(filter(None, lines))
+    return _law_table(time, fit, points, verdicts, unit, level), points, figures
 
 
 def _law_table(
-    time: _Time, fit: Fit, mean: float, verdict: Verdict, unit: str, level: float
+    time: _Time,
+    fit: Fit,
+    points: pd.DataFrame,
+    verdicts: Mapping[str, Verdict],
+    unit: str,
+    level: float,
 ) -> pd.DataFrame:
     frame = parameter_table(
         fit, unit, level, "auto", time.share, mean_title=N_("mean"), b_title=time.share_title
@@ -138,20 +181,49 @@ def _law_table(
     for symbol, function in time.functions.items():
         title = N_("{function}({time})").format(function=symbol, time=time.mean)
         own_unit = per(unit) if function in ("pdf", "hazard") else ""
-        rows.append([title, getattr(fit.law, function)(mean), *_NONE, own_unit])
-    p_value = np.nan if verdict.p_value is None else verdict.p_value
-    rows.append([N_("Anderson-Darling fit test, p"), p_value, *_NONE, ""])
+        rows.append([title, getattr(fit.law, function)(fit.law.mean()), *_NONE, own_unit])
+    figures: dict[str, float | None] = {N_("Anderson-Darling fit test, p"): verdicts["ad"].p_value}
+    if fit.family.straight:
+        slope, intercept, r = line_of(fit, points)
+        figures |= {N_("slope of the line"): slope, N_("intercept"): intercept, "r": r, "r²": r**2}
+    figures |= {
+        N_("Kolmogorov-Smirnov D"): verdicts["ks"].statistic,
+        N_("D in the table at 5% (law not fitted)"): _tabled(fit),
+        N_("Kolmogorov-Smirnov fit test, p"): verdicts["ks"].p_value,
+    }
+    rows += [[title, np.nan if x is None else x, *_NONE, ""] for title, x in figures.items()]
     return pd.DataFrame(rows, columns=frame.columns)
 
 
-def _tested(verdict: Verdict) -> str:
+def _tabled(fit: Fit) -> float | None:
+    return None if fit.data.suspensions else critical_value("ks", fit.data.units, alpha=0.05)
+
+
+def _tested(fit: Fit, verdict: Verdict) -> str:
+    law = _("{law}.").format(law=fit.law.describe())
     if verdict.p_value is None:
-        return verdict.note
+        return sentences(law, verdict.note)
     if verdict.rejects():
         text = _("Rejected at 5% by Anderson-Darling (p = {p}).")
     else:
         text = _("Not rejected at 5% by Anderson-Darling (p = {p}).")
-    return text.format(p=number(verdict.p_value, 2))
+    return sentences(law, text.format(p=number(verdict.p_value, 2)))
+
+
+def _by_kolmogorov(fit: Fit, verdict: Verdict) -> str:
+    said = []
+    if (limit := _tabled(fit)) is not None:
+        text = _(
+            "The table's limit for D is {limit} at 5%, but only for a law that was not fitted."
+        )
+        said.append(text.format(limit=number(limit, 5)))
+    if verdict.p_value is not None:
+        if verdict.rejects():
+            text = _("Allowing for the fit, D rejects the law (p = {p}).")
+        else:
+            text = _("Allowing for the fit, D does not reject the law (p = {p}).")
+        said.append(text.format(p=number(verdict.p_value, 2)))
+    return sentences(*said)
 
 
 def add_availability(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -20,12 +20,15 @@ from ..engine.petri.reachability import Reachability
 from ..engine.petri.simulation import Run
 
 _DRAWN = 40  # markings
+_CYCLE = 50_000  # markings of the net without its failures
 _PLACES = 100  # that get an exact mean
 
 
 @dataclass
 class Exact:
     properties: pd.DataFrame = field(default_factory=pd.DataFrame)
+    #: The same properties, of the net without the transitions that are failures of parts.
+    cycle: pd.DataFrame | None = None
     graph: Model | None = None
     #: By observer: its mean at each time, its average to the horizon, and its long-run mean.
     curves: dict[str, Array] = field(default_factory=dict)
@@ -77,7 +80,23 @@ def analyse(
         if chain is not None:
             exact.notes.append(str(reason))
     exact.properties = _table(rows)
+    exact.cycle = _without_failures(net, min(limit, _CYCLE), progress)
     return exact
+
+
+def _without_failures(net: PetriNet, limit: int, progress: Progress) -> pd.DataFrame | None:
+    """Only for failures that end a history. Without one that is repaired, the net is no cycle."""
+    kept = [replace(t, resets=()) for t in net.transitions if not t.failure]
+    emptied = {place for t in kept for place in t.inputs}
+    failures = [t for t in net.transitions if t.failure]
+    if not (limit and kept and failures) or any(emptied & set(t.outputs) for t in failures):
+        return None
+    try:
+        return _table(
+            _properties(PetriNet(net.places, kept).reachability(limit, None, progress), False)
+        )
+    except ReliabilityError as reason:
+        return _table([(N_("Markings"), str(reason))])
 
 
 def _properties(graph: Reachability, stops: bool) -> list[tuple[str, str]]:

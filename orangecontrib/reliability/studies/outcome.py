@@ -57,6 +57,8 @@ class Listing:
 
     #: A hidden column whose text is each row's tooltip.
     tip_column: str = ""
+    #: Whether the last column takes the remaining width, and wraps its text.
+    wraps: bool = False
 
     def heading(self, column: str) -> str:
         """What the user reads above a column: its label and its unit."""

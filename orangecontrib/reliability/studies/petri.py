@@ -27,6 +27,7 @@ from .marks import Marks, refused
 from .net_analysis import Exact, analyse, unfinished
 from .net_parts import add_parts
 from .outcome import Listing, Memo, Outcome, stacked, unit_fact, with_unit
+from .typed_parts import add_typed_parts
 
 #: The most firings in a history, at a horizon that we choose.
 _FIRINGS = 40_000
@@ -44,6 +45,10 @@ class Request:
     clock: str = "system"
     #: The most markings that exact analysis explores; 0 for none.
     markings: int = 50_000
+    #: Whether the parts' typed laws are compared with their estimates; which is drawn; and when.
+    compares: bool = False
+    part: str = ""
+    part_ages: tuple[float, ...] = ()
 
 
 def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: Progress) -> Outcome:
@@ -131,13 +136,27 @@ def _outcome(
         _add_stop(out, run, exact, unit, r.level)
     _add_estimates(out, run, exact, bool(stop), unit, r.level)
     add_parts(out, run, r.clock, unit, r.level, memo, progress)
+    if r.compares:
+        add_typed_parts(
+            out,
+            net,
+            run,
+            part=r.part,
+            ages=r.part_ages,
+            unit=unit,
+            level=r.level,
+            memo=memo,
+            progress=progress,
+        )
     _add_properties(out, exact)
     return out
 
 
 def _add_properties(out: Outcome, exact: Exact) -> None:
-    out.tabs[N_("Properties")] = Listing(exact.properties)
+    out.tabs[N_("Properties")] = Listing(exact.properties, wraps=True)
     out.outputs["properties"] = table_of(exact.properties, "Properties")
+    if exact.cycle is not None:
+        out.tabs[N_("Without failures")] = Listing(exact.cycle, wraps=True)
     if exact.graph is not None:
         out.tabs[N_("Markings")] = exact.graph
 

@@ -18,7 +18,7 @@ from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.laws import Truncated
 from ..engine.maintenance.planning import Plan
 from ..engine.roles.costs import Costs, costs_by_name
-from ..engine.tables.typed import typed_number
+from ..engine.tables.typed import shown_number, typed_number
 from ..engine.text import named, number, percent, quantity, rounded, unit_key
 from ..tables import sheet_of, table_of
 from . import plans
@@ -148,7 +148,7 @@ def _typed_costs(cells: Mapping[str, str]) -> Costs:
     }
     return Costs(
         *(
-            typed_number(cells[key], what) if key in cells else math.nan
+            typed_number(cells[key], what, whole=key == plans.UNITS) if key in cells else math.nan
             for key, what in described.items()
         )
     )
@@ -230,7 +230,7 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
         (plans.UNITS, N_("Units from")),
     ):
         typed = pd.Series([r.by_law.get(name, {}).get(column) for name in names], dtype=object)
-        overrides[column] = typed.dropna()
+        overrides[column] = typed.dropna().map(shown_number)
         examples[column] = ((frame[source] == EXAMPLE) & typed.isna()).to_numpy()
     return Listing(
         frame,

@@ -37,9 +37,9 @@ from ..engine.origin import Origin
 from ..engine.roles.questions import Option, Question, Topic
 from ..engine.specs import inputs_among, unit_among
 from ..engine.text import (
+    at_age,
     interval,
     named,
-    number,
     percent,
     probability,
     quantity,
@@ -52,6 +52,7 @@ from ..tables import table_of
 from . import availability, safety
 from .curves import FUNCTIONS, function_figure
 from .figure import Band, Curve, Figure, Mark, Rule
+from .formula import add_formula
 from .marks import Marks, refused
 from .outcome import Listing, Memo, Outcome, unit_fact
 from .provenance import doubt_lines
@@ -75,6 +76,8 @@ class Request:
     views: Views = field(default_factory=Views)
     #: Whether the diagram is the one that the widget starts with.
     shows_example: bool = False
+    #: The block on which the formula is factored; "" leaves the choice open.
+    pivot: str = ""
 
 
 def study(model: Model, laws: Distributions, r: Request, memo: Memo, progress: Progress) -> Outcome:
@@ -249,6 +252,7 @@ def _study(
             )
             out.headline = sentences(out.headline, weak.format(names=name_some(single, 4)))
         _add_paths(out, system, importance, r.views, progress)
+        add_formula(out, system, (1 - importance["Probability"]).sort_index().to_dict(), r.pivot)
     if run is not None:
         _add_with_repair(out, marks, run, rows, unit, r, cuts, progress)
     leaves = system.repaired().expansion.leaves.values()
@@ -423,7 +427,6 @@ def _over_time(
     now = curves.iloc[-1]
     curves = curves.iloc[:-1]
     ages = ages[:-1]
-    at = number(mission, 6)
     if np.isnan(now["Lower"]):
         reliability = probability(now["R"], now["F"], 6)
     else:
@@ -452,9 +455,9 @@ def _over_time(
     out.exported[N_("Curves")] = Listing(pd.concat([curves, blocks], axis=1), units=units)
     out.outputs["curves"] = table_of(out.exported["Curves"].frame, "System curves", units)
     return mission, [
-        (f"R({at})", now["R"], now["Lower"], now["Upper"], ""),
-        (f"F({at})", now["F"], 1 - now["Upper"], 1 - now["Lower"], ""),
-        (f"λ({at})", now["Failure rate"], *_NONE, per(unit)),
+        (at_age("R", mission), now["R"], now["Lower"], now["Upper"], ""),
+        (at_age("F", mission), now["F"], 1 - now["Upper"], 1 - now["Lower"], ""),
+        (at_age("λ", mission), now["Failure rate"], *_NONE, per(unit)),
         (N_("MTTF"), mean, *_NONE, unit),
         *(
             (N_("B{percent} life").format(percent=share), life, *_NONE, unit)

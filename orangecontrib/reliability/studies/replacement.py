@@ -14,7 +14,7 @@ from ..engine.arrays import Array, Progress
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance.planning import at_least, cost_rates, plausible_ages
 from ..engine.roles.costs import Costs
-from ..engine.text import interval, number, percent, quantity, unit_key
+from ..engine.text import interval, number, percent, quantity, quantity_key, unit_key
 from ..engine.units import per
 from ..tables import table_of
 from .curves import ages_for
@@ -41,6 +41,8 @@ class Request:
     from_new: bool = True
     needed: int = 0
     use_a_year: float | None = None
+    #: An age to compare with the best one.
+    own_age: float | None = None
 
 
 def best_ages(item: Distribution, terms: Terms, progress: Progress) -> Array | None:
@@ -87,6 +89,7 @@ def add_replacement(
         return 1 / (1 + rate) if r.for_availability else rate
 
     what, of = (N_("Availability"), "") if r.for_availability else (N_("Cost"), per(unit))
+    rate_title = what if r.for_availability else N_("Cost rate")
     age = quantity(plan.age, unit)
     if spread is not None:
         age += f" {interval(ends[0], ends[1], 3)}"
@@ -102,9 +105,13 @@ def add_replacement(
                 ).format(share=percent(doubt, 2))
             )
     out.about.append(
-        (N_("Planned replacement; failure"), f"{number(terms.planned)}; {number(terms.failure)}")
+        (
+            N_("Planned replacement; failure"),
+            N_("{first}; {last}").format(first=number(terms.planned), last=number(terms.failure)),
+        )
     )
-    ages = np.linspace(0, max(ages_for([law])[-1], 1.3 * plan.age if plan.pays else 0), 301)[1:]
+    reach = max(ages_for([law])[-1], 1.3 * plan.age if plan.pays else 0, r.own_age or 0)
+    ages = np.linspace(0, reach, 301)[1:]
     rates, mtbr = cost_rates(law, ages, terms.planned, terms.failure)
     values = np.asarray(shown(rates))
     worst = 1.7 * plan.run_to_failure_rate or float(np.median(rates))
@@ -127,7 +134,7 @@ def add_replacement(
                 high=np.full(2, high),
             ),
         )
-    out.tabs[N_("Replacement")] = Figure(
+    figure = out.tabs[N_("Replacement")] = Figure(
         Scale(with_unit(N_("Replacement age"), unit), low=0, high=ages[-1]),
         Scale(with_unit(what, of), low=float(low), high=float(high)),
         marks,
@@ -144,12 +151,28 @@ def add_replacement(
     units = {"Age": unit, "MTBR": unit, "Cost rate": of}
     out.exported[N_("Curve")] = Listing(curve, units=units)
     out.outputs["curve"] = table_of(curve, "Replacement curve", units)
+    own = []
+    if r.own_age is not None:
+        (rate,), (between,) = cost_rates(law, np.array([r.own_age]), terms.planned, terms.failure)
+        at = quantity_key(r.own_age, unit)
+        titled = N_("{name} at {age}")
+        own = [
+            (titled.format(name=rate_title, age=at), shown(rate), *_NONE, of),
+            (titled.format(name=N_("MTBR"), age=at), between, *_NONE, unit),
+        ]
+        figure.rules.append(Rule(r.own_age, _("Yours"), setting="own_age"))
+        excess = rate / plan.cost_rate - 1 if plan.cost_rate else math.inf
+        text = _("Replacing at {age} is {excess} worse than the best.")
+        out.headline = sentences(
+            out.headline, text.format(age=at, excess=percent(max(excess, 0), 2))
+        )
     return [
         (N_("Best replacement age"), plan.age, *ends, unit),
-        (what if r.for_availability else N_("Cost rate"), shown(plan.cost_rate), *_NONE, of),
+        (rate_title, shown(plan.cost_rate), *_NONE, of),
         (N_("When run to failure"), shown(plan.run_to_failure_rate), *_NONE, of),
         (N_("Saving"), 100 * plan.saving, *_NONE, "%"),
         (N_("MTBR"), plan.mtbr, *_NONE, unit),
+        *own,
     ]
 
 

@@ -27,6 +27,7 @@ from ..engine.i18n import _, label, ngettext
 from ..engine.maintenance.kinds import KINDS
 from ..engine.roles.codes import Code
 from ..engine.roles.questions import Option, Question, Topic
+from ..engine.text import whole
 from ..studies.outcome import CodeSheet
 from .colours import ASKING, CAUTION
 from .fields import plain_label
@@ -144,8 +145,8 @@ class QuestionBox(_Tinted):
         if option.counts is None:
             button.clicked.connect(lambda: self.answered.emit(question, option.value))
             return [button]
-        count = QSpinBox(minimum=option.counts[0], maximum=option.counts[1], prefix="k = ")
-        count.setValue(option.counts[1])
+        count = QSpinBox(minimum=option.counts[0], maximum=option.counts[1], prefix=option.prefix)
+        count.setValue(option.count or option.counts[1])
         button.clicked.connect(lambda: self.answered.emit(question, (option.value, count.value())))
         return [button, count]
 
@@ -192,7 +193,7 @@ class CodesView(QTableWidget):
             title = code.key
             if code.is_table:
                 title = _("All rows of “{table}”").format(table=code.key)
-            texts = {0: title, 1: f"{code.rows:,}", self.columnCount() - 1: code.example}
+            texts = {0: title, 1: whole(code.rows), self.columnCount() - 1: code.example}
             for column in range(self.columnCount()):
                 item = QTableWidgetItem(texts.get(column, ""))
                 item.setToolTip(tooltip(item.text()) if len(item.text()) > 30 else "")

@@ -2,7 +2,7 @@
 
 from AnyQt.QtGui import QColor, QPalette
 
-from ..studies.figure import FAINT, INK
+from ..studies.figure import FAINT, GRID, INK
 
 _SERIES = [
     "2b7bba",
@@ -24,11 +24,11 @@ CAUTION = QColor("#d6a312")
 
 
 def colour(index: int, palette: QPalette, alpha: int = 255) -> QColor:
-    if index in (INK, FAINT):
+    if index < 0:
         return blend(
             palette.color(QPalette.Base),
             palette.color(QPalette.Text),
-            0.85 if index == INK else 0.4,
+            {INK: 0.85, FAINT: 0.4, GRID: 0.11}[index],
             alpha,
         )
     result = QColor("#" + _SERIES[index % len(_SERIES)])

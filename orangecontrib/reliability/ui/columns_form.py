@@ -8,7 +8,8 @@ from typing import Any
 
 from Orange.data import Table
 
-from ..engine.i18n import _
+from ..datasets import HEADERS
+from ..engine.i18n import Key, _
 from ..engine.roles.log_columns import ROLES
 from ..tables import variables_of
 from .fields import Choice
@@ -49,6 +50,9 @@ class ColumnChoices:
 
     def show(self, table: Table | None, guessed: Mapping[str, str]) -> None:
         names = [] if table is None else [v.name for v in variables_of(table)]
+        if table is not None and isinstance(table.name, Key):  # a sample, whose headers have labels
+            names = [HEADERS.get(name, name) for name in names]
+            guessed = {role: HEADERS.get(name, name) for role, name in guessed.items()}
         offer_columns(self.fields, names, guessed, self.chosen())
 
 

@@ -22,6 +22,7 @@ from AnyQt.QtWidgets import (
 )
 
 from ..engine.i18n import _, label
+from ..engine.tables.typed import shown_number, stored_number
 
 
 def plain_label(text: str = "", faint: bool = False) -> QLabel:
@@ -78,10 +79,14 @@ class Text(QLineEdit):
         super().__init__(placeholderText=placeholder)
         self.editingFinished.connect(self.finish)
 
+    @property
+    def stored(self) -> str:
+        return self.text()
+
     def finish(self) -> None:
         if self.isModified():
             self.setModified(False)
-            self.changed.emit(self.text())
+            self.changed.emit(self.stored)
 
     def show_value(self, value: Any) -> None:
         if not self.isModified() and self.text() != str(value):
@@ -90,6 +95,20 @@ class Text(QLineEdit):
 
     def sizeHint(self) -> QSize:
         return QSize(90, super().sizeHint().height())
+
+
+class Number(Text):
+    """Shows the user's decimal mark, and gives text that reads the same in every language."""
+
+    def __init__(self, placeholder: str = "") -> None:
+        super().__init__(shown_number(placeholder))
+
+    @property
+    def stored(self) -> str:
+        return stored_number(self.text())
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(shown_number(value))
 
 
 class Lines(QPlainTextEdit):

@@ -5,23 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol, TypeVar
 
-from AnyQt.QtCore import Qt
+from AnyQt.QtCore import Qt, QTimer
 from AnyQt.QtWidgets import (
     QFormLayout,
     QGroupBox,
     QHBoxLayout,
     QPushButton,
+    QScrollArea,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from ..engine.i18n import _, label
-from .fields import Choice, Text, Tick, Whole, typed_text
+from ..engine.text import percent
+from .fields import Choice, Number, Text, Tick, Whole, typed_text
 
 W = TypeVar("W", bound=QWidget)
 
-LEVELS = {0.8: "80%", 0.9: "90%", 0.95: "95%", 0.99: "99%"}
+LEVELS = (0.8, 0.9, 0.95, 0.99)
 
 
 class Owner(Protocol):
@@ -61,6 +63,15 @@ class Form(QWidget):
     def _open(self, opened: bool) -> None:
         self.opener.setArrowType(Qt.DownArrow if opened else Qt.RightArrow)
         self.body.setVisible(opened)
+        if opened:
+            QTimer(self, singleShot=True, timeout=self._scroll_into_view).start(30)
+
+    def _scroll_into_view(self) -> None:
+        area = self.parentWidget()
+        while area is not None and not isinstance(area, QScrollArea):
+            area = area.parentWidget()
+        if area is not None:
+            area.ensureWidgetVisible(self, 0, 0)
 
     def add(self, label: str, field: W, tip: str = "") -> W:
         if not label:
@@ -139,7 +150,11 @@ class Form(QWidget):
         )
 
     def text(self, name: str, label: str, placeholder: str = "", tip: str = "") -> Text:
-        return self.bound(name, label, Text(placeholder), tip)
+        """For a number or a date."""
+        return self.bound(name, label, Number(placeholder), tip)
+
+    def output_name(self, placeholder: str, tip: str) -> Text:
+        return self.bound("output_name", _("Name"), Text(placeholder), tip)
 
     def whole(
         self, name: str, label: str, low: int, high: int, tip: str = "", lowest_means: str = ""
@@ -155,6 +170,6 @@ class Form(QWidget):
         return self.choice(
             "level",
             _("Confidence"),
-            LEVELS,
+            {level: percent(level) for level in LEVELS},
             _("Of the two-sided bounds. One end of 90% bounds is a one-sided 95% bound."),
         )

@@ -96,6 +96,7 @@ class Grid(QTableView):
         self._model.edited.connect(lambda row, column, text: self._write(row, column, [[text]]))
         self.setModel(self._model)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().setDefaultSectionSize(140)
         self._undone: list[Cells] = []
         self._done: list[Cells] = []
 

@@ -16,9 +16,17 @@ from ..engine import ReliabilityError
 from ..engine.i18n import _, label
 from ..engine.laws import Parameter
 from ..engine.laws.registry import LAWS
-from ..engine.specs import INPUT, PROBABILITY, Spec, law_class, law_from, number_in
-from ..engine.text import number, rounded
-from .fields import Choice, Text, Tick
+from ..engine.specs import (
+    INPUT,
+    PROBABILITY,
+    Spec,
+    largest_plausible,
+    law_class,
+    law_from,
+    number_in,
+)
+from ..engine.text import number, plain_number, rounded
+from .fields import Choice, Number, Tick
 from .form import Form
 
 _FROM_INPUT = "input:"
@@ -33,6 +41,7 @@ class _Entry(NamedTuple):
     #: Whether it may be 0 or less. Its slider then adds, and does not multiply.
     signed: bool = False
     is_age: bool = True
+    most: float = math.inf
 
 
 class Slider(QWidget):
@@ -41,9 +50,9 @@ class Slider(QWidget):
     #: The new text, and whether it comes from a drag that goes on.
     edited = Signal(str, bool)
 
-    def __init__(self, text: Text | None = None) -> None:
+    def __init__(self, placeholder: str = "") -> None:
         super().__init__()
-        self.text = text or Text()
+        self.text = Number(placeholder)
         self.slider = QSlider(Qt.Horizontal, minimum=-100, maximum=100, pageStep=10)
         self._centre = 1.0
         self._reach = 0.0
@@ -53,7 +62,7 @@ class Slider(QWidget):
         layout.addWidget(self.slider, 3)
         self.text.changed.connect(lambda typed: self.edited.emit(typed, False))
         self.slider.valueChanged.connect(self._slid)
-        self.slider.sliderReleased.connect(lambda: self.edited.emit(self.text.text(), False))
+        self.slider.sliderReleased.connect(lambda: self.edited.emit(self.text.stored, False))
 
     def place(self, value: float, centre: float | None = None, reach: float = 0.0) -> None:
         """Put the handle at `value`. The range stays as it is for as long as it holds the value."""
@@ -81,7 +90,7 @@ class Slider(QWidget):
         else:
             value = self._centre * 10 ** (position / 100)
         self.text.setText(number(value, 3))
-        self.edited.emit(self.text.text(), self.slider.isSliderDown())
+        self.edited.emit(self.text.stored, self.slider.isSliderDown())
 
 
 class LawEditor(Form):
@@ -150,7 +159,8 @@ class LawEditor(Form):
         if entry.signed:
             reach = self._size() if entry.is_age else 1.0
         with suppress(ReliabilityError):  # the job reports a slip
-            row.place(number_in(self._spec, entry.name, entry.caption, default=0.0), reach=reach)
+            value = number_in(self._spec, entry.name, entry.caption, default=0.0, most=entry.most)
+            row.place(value, reach=reach)
 
     def _entries(self) -> list[_Entry]:
         if self._spec.get("law") == PROBABILITY:
@@ -173,6 +183,7 @@ class LawEditor(Form):
             caption=f"{label(parameter.caption)} {symbol}",
             signed=not parameter.positive,
             is_age=parameter.is_age,
+            most=largest_plausible(parameter),
         )
 
     def _moments(self) -> tuple[float, float]:
@@ -224,7 +235,7 @@ class LawEditor(Form):
             values = {"mean": mean, "std": spread * mean}
         else:
             values = law.from_moments(mean, spread * mean).params
-        return {"law": key} | {name: number(value, digits) for name, value in values.items()}
+        return {"law": key} | {name: plain_number(value, digits) for name, value in values.items()}
 
     def _emit(self, spec: dict[str, Any], live: bool = False) -> None:
         if spec and "share" in self._spec:

@@ -61,8 +61,8 @@ def add_calendar(form: Form) -> None:
 
 def typed_calendar(widget: StudyWidget) -> Calendar | None:
     """The operating hours that the user gave; None if they gave none."""
-    hours = widget.number("hours_a_day", _("hours a day"), "h")
-    starts = widget.number("day_starts", _("hour at which the day starts"), "h")
+    hours = widget.number("hours_a_day", _("hours a day"), "h", most=24)
+    starts = widget.number("day_starts", _("hour at which the day starts"), "h", most=24)
     if hours is None and starts is None and widget.days_a_week == 7:
         return None
     if hours is None:

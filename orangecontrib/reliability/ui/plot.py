@@ -16,7 +16,7 @@ from Orange.widgets.visualize.utils.plotutils import PlotWidget
 from ..engine.arrays import Array
 from ..engine.i18n import label
 from ..engine.text import named, number
-from ..studies.figure import INK, Band, Bars, Curve, Figure, Mark, Points, Rule, Scale
+from ..studies.figure import GRID, INK, Band, Bars, Curve, Figure, Mark, Points, Rule, Scale
 from .colours import colour
 from .plot_parts import SYMBOLS, Axis, Key, pen_of
 
@@ -67,7 +67,7 @@ class Plot(PlotWidget):
         super().__init__(
             viewBox=view,
             enableMenu=False,
-            axisItems={side: Axis(side) for side in ("left", "bottom")},
+            axisItems={side: Axis(side) for side in ("left", "bottom", "top", "right")},
         )
         view.plot = self
         self._view = view
@@ -103,7 +103,8 @@ class Plot(PlotWidget):
         for item in self._drawn:
             self._view.removeItem(item)
         x, y = self._limits
-        self._drawn = [item for mark in figure.marks if (item := _item(mark, palette, y))]
+        marks = [*_fine_grid(figure, x, y), *figure.marks]
+        self._drawn = [item for mark in marks if (item := _item(mark, palette, y))]
         self._drawn += [self._rule(rule) for rule in figure.rules if not rule.setting]
         for left, middle, text in figure.notes:
             self._drawn.append(
@@ -117,6 +118,12 @@ class Plot(PlotWidget):
         self.getAxis("left").show_scale(figure.y)
         self.getAxis("left").fit_width(*y, least=90 if figure.footer else 0)
         self.showGrid(x=figure.x.grid, y=figure.y.grid, alpha=0.12)
+        for side, scale in (("top", figure.top), ("right", figure.right)):
+            self.getAxis(side).show_scale(scale or Scale())
+            self.getAxis(side).setGrid(False)
+            self.showAxis(side, scale is not None)
+        if figure.right is not None:
+            self.getAxis("right").fit_width(*y)
         self._key.show_figure(figure)
         self.region.setBrush(colour(4, palette, 50))
         self.region.setRegion(figure.selection or x)
@@ -187,6 +194,15 @@ class Plot(PlotWidget):
             value = np.exp(y) if figure.y.log else y
             lines.append(named(c.label or figure.y.label, number(value)))
         return f"<p style='white-space:pre'>{'<br>'.join(map(html.escape, lines))}</p>"
+
+
+def _fine_grid(figure: Figure, x: tuple[float, float], y: tuple[float, float]) -> list[Curve]:
+    lines = []
+    if (at := figure.x.fine) is not None:
+        lines.append(Curve(np.repeat(at, 2), np.tile(y, len(at)), colour=GRID, style="pairs"))
+    if (at := figure.y.fine) is not None:
+        lines.append(Curve(np.tile(x, len(at)), np.repeat(at, 2), colour=GRID, style="pairs"))
+    return lines
 
 
 def _literal(text: str) -> str:

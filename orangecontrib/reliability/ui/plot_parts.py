@@ -47,12 +47,12 @@ class Axis(AxisItem):
 
     def boundingRect(self) -> QRectF:
         """With room for the labels at both ends, which are otherwise left out."""
-        across, along = (0, 10) if self.orientation == "left" else (22, 0)
+        across, along = (0, 10) if self.orientation in ("left", "right") else (22, 0)
         return super().boundingRect().adjusted(-across, -along, across, along)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         metrics = QFontMetricsF(self.font())
-        upright = self.orientation == "left"
+        upright = self.orientation in ("left", "right")
         placed: list[tuple[float, float]] = []
         self._labels = {}
         for at, text in self._candidates(low, high, size) if high > low else ():
@@ -68,7 +68,7 @@ class Axis(AxisItem):
         return [self._labels.get(value, "") for value in values]
 
     def _candidates(self, low: float, high: float, size: float) -> Iterator[tuple[float, str]]:
-        count = max(2, round(size / (45 if self.orientation == "left" else 75)))
+        count = max(2, round(size / (45 if self.orientation in ("left", "right") else 75)))
         if self._ruling.ticks is not None:
             yield from self._ruling.ticks
         elif self._ruling.dates:

@@ -10,10 +10,10 @@ from AnyQt.QtCore import pyqtSignal as Signal
 
 from ..engine.i18n import N_, _, label
 from ..engine.roles.roles import SHAPES, Roles
-from ..engine.text import fold
+from ..engine.text import fold, whole
 from ..engine.units import UNITS
 from ..studies.lifetime_data import State
-from .fields import Choice, Suggested, Text, Ticks, Whole
+from .fields import Choice, Number, Suggested, Ticks, Whole
 from .form import Form
 
 _COLUMNS = {
@@ -33,6 +33,7 @@ _COLUMNS = {
         N_("Entry age"),
         N_("The age at which observation began, if the unit was not watched from new."),
     ),
+    "rate": (N_("Failure rate"), N_("The failures per unit at risk, and per unit of age.")),
     "group": (N_("Group"), N_("Each group gets its own fit and its own curve.")),
 }
 
@@ -68,7 +69,7 @@ class RolesForm(Form):
                 )
         self._field(self, "unit", _("Unit"), Suggested(UNITS), _("The unit that the ages are in."))
         self._field(
-            self.more,
+            self,
             "on_test",
             _("Put on test"),
             Whole(0, 10**9, _("as listed")),
@@ -78,7 +79,7 @@ class RolesForm(Form):
             self,
             "until",
             _("Watched until"),
-            Text(),
+            Number(),
             _("The end of observation, at which the units still running are suspended."),
         )
         self.more.buttons({N_("Guess the columns again"): lambda: self.guess_wanted.emit("")})
@@ -129,9 +130,8 @@ class RolesForm(Form):
             _("Failed") if roles.suspended or roles.shape == "inspections" else _("Count"),
         )
         is_listed = roles.shape in ("times", "intervals")
-        self.more.show_row(
-            self.fields["on_test"], is_listed or roles.shape in ("survivors", "cumulated")
-        )
+        has_total = is_listed or roles.shape in ("survivors", "cumulated")
+        self.show_row(self.fields["on_test"], has_total and (not roles.status or roles.on_test > 0))
         self.show_row(
             self.fields["until"],
             roles.shape in ("dates", "readings") or (is_listed and roles.on_test > 0),
@@ -140,7 +140,7 @@ class RolesForm(Form):
         self.fields["until"].setPlaceholderText("2024-12-31" if roles.shape == "dates" else example)
         statuses = state.statuses if state else []
         self.statuses.offer(
-            {status: f"{label(status)}  ({count:,})" for status, count, _failed in statuses},
+            {status: f"{label(status)}  ({whole(count)})" for status, count, _failed in statuses},
             {status: failed for status, _count, failed in statuses}.get,
         )
         self.show_row(self.statuses, bool(statuses))

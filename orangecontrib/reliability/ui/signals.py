@@ -5,12 +5,14 @@ from __future__ import annotations
 import html
 from typing import Any
 
-from orangewidget.utils.signals import MultiInput, PartialSummary, summarize
+from orangewidget.utils.signals import Input, MultiInput, Output, PartialSummary, summarize
 
 from ..engine import Distributions
-from ..engine.i18n import ngettext
+from ..engine.i18n import N_, label, ngettext
 from ..engine.models.diagrams import Drawing
 from ..engine.text import named
+
+_LAWS = N_("Distributions")
 
 
 @summarize.register(Distributions)
@@ -26,9 +28,28 @@ def _drawing_summary(drawing: Drawing) -> PartialSummary:
     return PartialSummary(size, text.format(count=size))
 
 
-def laws_input(name: str = "Distributions", **options: Any) -> MultiInput:
+def input_of(name: str, kind: type, **options: Any) -> Input:
+    """An input that shows the label of the key `name`.
+
+    A link is saved with the signal's attribute name, which no language changes. One that has only
+    the English name is still found, through `replaces`.
+    """
+    return Input(label(name), kind, replaces=[str(name)], **options)
+
+
+def inputs_of(name: str, kind: type, **options: Any) -> MultiInput:
+    """As `input_of`, for any number of links."""
+    return MultiInput(label(name), kind, replaces=[str(name)], **options)
+
+
+def output_of(name: str, kind: type, **options: Any) -> Output:
+    """As `input_of`, for an output."""
+    return Output(label(name), kind, replaces=[str(name)], **options)
+
+
+def laws_input(name: str = _LAWS, **options: Any) -> MultiInput:
     """An input for any number of links. StudyWidget gathers what they carry into `laws`."""
-    return MultiInput(name, Distributions, **options)
+    return inputs_of(name, Distributions, **options)
 
 
 def link_handlers(signal: MultiInput, attribute: str = "links") -> tuple[Any, Any, Any]:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from Orange.data import Table
 from orangewidget.workflow.drophandler import FilesDropHandler
 
-from ..datasets import SAMPLES, Sample
+from ..datasets import HEADERS, SAMPLES, Sample
 from ..engine.arrays import Progress
-from ..engine.i18n import N_, _, label
+from ..engine.i18n import N_, _, decimal_mark, label
 from ..engine.tables.reading import SUFFIXES, read_grid, read_sheets
 from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, ReadOptions, Sheet
 from ..tables import sheet_of
@@ -101,11 +103,20 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.file_buttons = form.buttons({_("Open…"): self.browse, _("Reload"): self.reload})
         form.choice("sheet", _("Sheet"))
         self.grid = Grid(self.stored("typed", checked_cells) or [])
-        self.grid.changed.connect(lambda cells: self.change("typed", to_json(cells)))
+        self.grid.changed.connect(self._take_cells)
         self.grid.refused.connect(self.Error.not_saved)
         self.settingsAboutToBePacked.connect(self.grid.finish)
         self.grid_buttons = form.buttons({_("Paste"): self.grid.paste, _("Clear"): self.grid.clear})
         return form
+
+    def _take_cells(self, cells: list[list[str]]) -> None:
+        """A comma typed in French is a decimal mark. That is saved, for any other language."""
+        if self.decimal == AUTO and decimal_mark() == ",":
+            texts = "\n".join(cell for row in cells for cell in row)
+            unsure = re.search(r"(?m)^[1-9]\d{0,2},\d{3}$", texts)
+            if unsure and not re.search(r"(?m)^[\d,]*\.\d+$", texts):
+                self.store("decimal", ",")
+        self.change("typed", to_json(cells))
 
     def build_reading(self) -> None:
         form = self.reading_form = self.form(_("Reading"), folded=True)
@@ -212,8 +223,7 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
     def reader(self, options: ReadOptions) -> Reader | None:
         """None while there is nothing to read."""
         if self.source == "sample":
-            sample = SAMPLES[self.sample]
-            return file_reader(sample.path, ReadOptions(), 0, sample.title)
+            return sample_reader(SAMPLES[self.sample])
         if self.source == "file" and self.has_file:
             return file_reader(self.file, options, self.reloads)
         if self.source == "typed" and (cells := self.grid.cells):
@@ -267,13 +277,22 @@ class SourceWidget(StudyWidget, openclass=True):  # type: ignore[call-arg]
         self.reading_form.show_row(self.fields["drop_hidden"], is_file)
 
 
-def file_reader(path: Path, options: ReadOptions, reloads: int, title: str = "") -> Reader:
+def file_reader(path: Path, options: ReadOptions, reloads: int) -> Reader:
     return Reader(
-        name=title or path.stem,
-        place=label(title) or str(path),
+        name=path.stem,
+        place=str(path),
         inputs=(str(path), reloads, repr(options)),
         read=lambda progress: list(read_sheets(path, options, progress)),
     )
+
+
+def sample_reader(sample: Sample) -> Reader:
+    def read(progress: Progress) -> list[Sheet]:
+        (sheet,) = read_sheets(sample.path, ReadOptions(), progress)
+        sheet.frame.columns = pd.Index([HEADERS.get(n, n) for n in sheet.names], dtype=object)
+        return [sheet]
+
+    return Reader(name=sample.title, place=label(sample.title), inputs=(sample.file,), read=read)
 
 
 def table_reader(table: Table, options: ReadOptions) -> Reader:

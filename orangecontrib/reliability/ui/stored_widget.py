@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -11,7 +12,7 @@ from Orange.widgets.widget import Msg, OWWidget
 from ..engine import ReliabilityError
 from ..engine.errors import quoted
 from ..engine.i18n import _
-from ..engine.tables.typed import typed_number
+from ..engine.tables.typed import SMALL, typed_number
 from .fields import Lines, Suggested, Text
 from .form import Form
 from .messages import show_lines
@@ -83,14 +84,14 @@ class StoredWidget(OWWidget, openclass=True):  # type: ignore[call-arg]
         if name in self.fields:
             self.fields[name].show_value(value)
 
-    def number(self, name: str, what: str, unit: str = "") -> float | None:
+    def number(self, name: str, what: str, unit: str = "", most: float = math.inf) -> float | None:
         """The number typed for a setting; None if it was left empty."""
         text = getattr(self, name).strip()
-        return typed_number(text, what, unit) if text else None
+        return typed_number(text, what, unit, most) if text else None
 
     def share(self, name: str, what: str, usually_high: bool = False) -> float:
         """A setting typed in percent, as a proportion strictly between 0 and 1."""
-        value = typed_number(getattr(self, name).strip().removesuffix("%"), what)
+        value = typed_number(getattr(self, name).strip().removesuffix("%"), what, most=SMALL)
         if usually_high and 0 < value < 1 and "%" not in getattr(self, name):
             raise ReliabilityError(
                 _(

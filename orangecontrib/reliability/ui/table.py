@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -19,12 +20,13 @@ from AnyQt.QtCore import (
 )
 from AnyQt.QtCore import pyqtSignal as Signal
 from AnyQt.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QKeySequence
-from AnyQt.QtWidgets import QApplication, QStyledItemDelegate, QTableView
+from AnyQt.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QTableView
 
-from ..engine.i18n import _, label
+from ..engine.i18n import Numeral, _, label, plain
 from ..engine.text import number, percent
 from ..studies.outcome import Listing
 from .colours import ALERT, colour
+from .language import spreadsheet_mark
 
 _COPIED_ROWS = 100_000
 
@@ -37,7 +39,7 @@ def cell_text(value: Any, digits: int) -> str:
     if not isinstance(value, int | float | np.number):
         return ""
     if 0.999 < value < 1 - 1e-13:  # a reliability must not be rounded up to certainty
-        return number(float(percent(float(value), digits)[:-1]) / 100, 14)
+        return number(float(plain(percent(float(value), digits))[:-1]) / 100, 14)
     return number(float(value), digits)
 
 
@@ -96,7 +98,7 @@ class ListingModel(QAbstractTableModel):
         if pd.isna(value) and (listing.verbatim or not self._is_numeric(column)):
             return ""
         if self.names[column] in listing.scores and abs(value) < 1e15:
-            return f"{value:.2f}"
+            return Numeral.of(f"{value:.2f}")
         return cell_text(value, 12 if listing.verbatim else listing.digits)
 
     def _is_numeric(self, column: int) -> bool:
@@ -260,6 +262,11 @@ class ListingView(QTableView):
             )
             self._quiet = False
         self.resizeColumnsToContents()
+        self.setWordWrap(listing.wraps)
+        self.horizontalHeader().setStretchLastSection(listing.wraps)
+        if listing.wraps:
+            self.setColumnWidth(self._model.columnCount() - 1, 80)
+            self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeToContents)
         self.verticalScrollBar().setValue(scrolled)
         self.updateGeometry()
 
@@ -333,15 +340,17 @@ class ListingView(QTableView):
         copied = model.listing.frame.iloc[model.order[sorted(rows)[:_COPIED_ROWS]]]
         frame = replace(model.listing, frame=copied).titled()
 
-        def inert(value: Any) -> Any:  # a spreadsheet would run "=..." as a formula
-            return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@") else value
+        mark = spreadsheet_mark()
 
-        return (
-            frame.astype(object)
-            .map(inert)
-            .rename(columns=inert)
-            .to_csv(sep="\t", index=False, lineterminator="\n")
-        )
+        def pasted(value: Any) -> Any:
+            if isinstance(value, float) and not math.isnan(value):
+                return f"{value:.15g}".replace(".", mark)
+            if isinstance(value, str) and value[:1] in tuple("=+-@"):
+                return f"'{value}"  # a spreadsheet would run it as a formula
+            return value
+
+        cells = frame.astype(object).map(pasted).rename(columns=pasted)
+        return cells.to_csv(sep="\t", index=False, lineterminator="\n")
 
     def sizeHint(self) -> QSize:
         rows = (

@@ -45,9 +45,7 @@ class TreeWidget(ModelWidget, openclass=True):  # type: ignore[call-arg]
         )
         more.whole("listed", _("List at most"), 1, 100_000)
         more.choice("list_by", _("List by"), {"order": _("Order"), "probability": _("Probability")})
-        more.text(
-            "output_name", _("Name"), tip=_("The name by which other widgets refer to this system.")
-        )
+        more.output_name("", _("The name by which other widgets refer to this system."))
         return form, more
 
     def views(self) -> Views:

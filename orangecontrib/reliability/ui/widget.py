@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import time
 from typing import Any
 
 from AnyQt.QtCore import QSize, Qt, QTimer
@@ -17,6 +19,7 @@ from . import signals  # noqa: F401  (registers the summary of a link of laws)
 from .files import ask_path, workbook_job
 from .form import Form
 from .job_widget import JobWidget
+from .language import add_language_menu
 from .messages import show_lines
 from .plot import Plot
 from .report import report_outcome
@@ -47,6 +50,7 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
 
     def __init__(self) -> None:
         super().__init__()
+        add_language_menu(self)  # before any action of our own exists
         self._offers_stop = False
         self._blank: Plot | None = None
         self.results = Results()
@@ -70,7 +74,9 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
 
     def _build_buttons(self) -> None:
         row = gui.hBox(self.buttonsArea)
-        gui.auto_apply(row, self, "auto_apply", commit=self.commit)
+        gui.auto_commit(
+            row, self, "auto_apply", _("Apply"), _("Apply Automatically"), commit=self.commit
+        )
         self.export_button = QPushButton(
             _("Export to Excel…"), autoDefault=False, clicked=self._export_or_stop
         )
@@ -78,7 +84,7 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
         row.layout().addWidget(self.export_button)
 
     def sizeHint(self) -> QSize:
-        return QSize(1240, 700)
+        return QSize(1290, 700)
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
@@ -167,3 +173,6 @@ class StudyWidget(JobWidget, openclass=True):  # type: ignore[call-arg]
     def send_report(self) -> None:
         report_outcome(self, self.outcome, self.results.pictures(), self.reported_apart)
         self.report_html: str = self.report_html.replace("<img ", '<img style="max-width:100%" ')
+        # Orange names the day and the month in English.
+        now = time.strftime("%Y-%m-%d %H:%M")
+        self.report_html = re.sub(r"(?<=<span class='timestamp'>)[^<]*", now, self.report_html)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Output
 
 from ..engine import Distributions
 from ..engine.estimation.sampling import CENSORING, MAX_DRAWS
@@ -16,11 +15,11 @@ from ..engine.text import number
 from ..engine.units import UNITS
 from ..studies import distribution
 from ..studies.curves import FUNCTIONS, mode_name
-from ..ui.fields import Choice, Suggested, Text
+from ..ui.fields import Choice, Number, Suggested
 from ..ui.keywords import search_terms
 from ..ui.law_editor import LawEditor
 from ..ui.settings import saved, to_json
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -45,6 +44,7 @@ class OWDistribution(StudyWidget):
     priority = 20
     prompt = N_("The input carries no law yet.")
     keywords = search_terms(
+        "distribution, "
         "law, weibull, bathtub, calculator, simulate, loi, baignoire, calculatrice, tirage"
     )
 
@@ -52,14 +52,16 @@ class OWDistribution(StudyWidget):
         distributions = laws_input()
 
     class Outputs:
-        distribution = Output("Distribution", Distributions, default=True)
-        lifetimes = Output("Lifetimes", Table, default=True)
-        figures = Output("Figures", Table)
-        curves = Output("Curves", Table)
+        distribution = output_of(N_("Distribution"), Distributions, default=True)
+        lifetimes = output_of(N_("Lifetimes"), Table, default=True)
+        figures = output_of(N_("Figures"), Table)
+        curves = output_of(N_("Curves"), Table)
 
     #: One law spec per mode. While it is empty, the input laws are the modes.
     modes: str = saved("")
     combination: str = saved("competing")
+    #: Of laws that are compared, the one that the calculator and the sample use.
+    compared: int = saved(0)
     output_name: str = saved("")
     unit: str = saved("")
     age_a: str = saved("")
@@ -73,12 +75,10 @@ class OWDistribution(StudyWidget):
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
     def build(self) -> None:
-        self._mode = 0
+        self._mode = max(self.compared, 0)
         self._sliding = False
         form = self.law_form = self.form(_("Law"))
-        form.text(
-            "output_name",
-            _("Name"),
+        form.output_name(
             _("Law"),
             _("The name by which diagrams and nets refer to this law."),
         )
@@ -86,13 +86,16 @@ class OWDistribution(StudyWidget):
         form.choice(
             "combination",
             _("Modes"),
-            {"competing": _("Compete"), "mixed": _("Are mixed")},
-            _("Competing: the first mode to strike ends a life. Mixed: each unit has one mode."),
+            {"competing": _("Compete"), "mixed": _("Are mixed"), "compared": _("Are compared")},
+            _(
+                "Competing: the first mode to strike ends a life. Mixed: each unit has one mode. "
+                "Compared: separate laws, on one plot."
+            ),
         )
         self.mode = form.add(_("Edit"), Choice())
         self.mode.changed.connect(self._show_mode)
         self.mode_share = form.add(
-            _("Share"), Text("1"), _("Shares are scaled so that they sum to 1.")
+            _("Share"), Number("1"), _("Shares are scaled so that they sum to 1.")
         )
         self.mode_share.changed.connect(
             lambda text: self._edit(self._modes()[self._mode] | {"share": text}, False)
@@ -127,11 +130,15 @@ class OWDistribution(StudyWidget):
 
     def _show_mode(self, index: int) -> None:
         self._mode = index
+        if self.combination == "compared":
+            self.change("compared", index)
         self.update_controls()
 
     def _edit(self, spec: dict[str, Any], live: bool) -> None:
         modes = self._modes()
         modes[self._mode] = spec
+        if self.combination == "compared":
+            self.store("compared", self._mode)
         self._sliding = live
         self.change("modes", to_json(modes), live)
 
@@ -158,8 +165,10 @@ class OWDistribution(StudyWidget):
         at = 0.0
         if self.censoring != "none":
             at = self.number("censor_at", _("censoring value")) or 0.0
+        modes = self._modes()
         request = distribution.Request(
-            specs=self._modes(),
+            specs=modes,
+            compared=self.compared % len(modes) if self.combination == "compared" else None,
             mixed=self.combination == "mixed",
             name=self.output_name,
             unit=self.unit,
@@ -178,7 +187,8 @@ class OWDistribution(StudyWidget):
         modes = self._modes()
         form = self.law_form
         self._mode = min(self._mode, len(modes) - 1)
-        self.mode.offer({index: mode_name(index + 1) for index in range(len(modes))}, self._mode)
+        name_of = distribution.law_name if self.combination == "compared" else mode_name
+        self.mode.offer({index: name_of(index + 1) for index in range(len(modes))}, self._mode)
         self.editor.show_spec(modes[self._mode], [item.name for item in self.laws])
         self.mode_share.show_value(modes[self._mode].get("share", ""))
         for row in (self.mode, self.fields["combination"]):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import partial
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, MultiInput, Output
 
 from ..engine import Distributions, Gate, ReliabilityError, write_fault_tree
 from ..engine.errors import name_some
@@ -21,7 +20,7 @@ from ..studies import fault_tree
 from ..ui.keywords import search_terms
 from ..ui.model_widget import FileFormat
 from ..ui.settings import saved
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import input_of, inputs_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.tree_widget import TreeWidget
 
@@ -32,6 +31,7 @@ class OWFaultTree(TreeWidget):
     icon = "icons/fault_tree.svg"
     priority = 220
     keywords = search_terms(
+        "fault tree, AdD, "
         "fta, cut sets, open-psa, arbre de défaillances, coupes minimales, événement redouté"
     )
     kind = "tree"
@@ -40,16 +40,16 @@ class OWFaultTree(TreeWidget):
 
     class Inputs:
         distributions = laws_input()
-        tree = MultiInput("Fault Tree", TreeDrawing, default=True)
-        table = Input("Table", Table)
+        tree = inputs_of(N_("Fault Tree"), TreeDrawing, default=True)
+        table = input_of(N_("Table"), Table)
 
     class Outputs:
-        distribution = Output("Distribution", Distributions, default=True)
-        cut_sets = Output("Cut Sets", Table, default=True)
-        importance = Output("Importance", Table)
-        gates = Output("Gates", Table)
-        curve = Output("Curve", Table)
-        figures = Output("Figures", Table)
+        distribution = output_of(N_("Distribution"), Distributions, default=True)
+        cut_sets = output_of(N_("Cut Sets"), Table, default=True)
+        importance = output_of(N_("Importance"), Table)
+        gates = output_of(N_("Gates"), Table)
+        curve = output_of(N_("Curve"), Table)
+        figures = output_of(N_("Figures"), Table)
 
     top: str = saved("")
 

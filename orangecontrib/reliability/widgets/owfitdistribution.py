@@ -6,19 +6,22 @@ from functools import partial
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
 from ..engine.estimation.fitting import CRITERIA
 from ..engine.i18n import N_, _, label
 from ..engine.laws.registry import FAMILIES, USUAL
-from ..engine.tables.typed import typed_number
+from ..engine.specs import largest_plausible
+from ..engine.tables.typed import shown_number, typed_number
 from ..studies import fitting
 from ..tables import marked_variables, variables_of
+from ..ui.blank_paper import add_paper_controls
 from ..ui.choices import FIT_METHODS, RANK_CHOICES
-from ..ui.fields import Choice, Text, Ticks
+from ..ui.fields import Choice, Number, Ticks
 from ..ui.keywords import search_terms
+from ..ui.law_editor import Slider
 from ..ui.settings import saved, to_json
+from ..ui.signals import input_of, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -35,6 +38,10 @@ _PARAMETERS = {
     if len(f.parameters) > 1
 }
 
+#: The family whose location straightens the points, and that parameter.
+_SHIFTED = next(family for family in FAMILIES.values() if family.threshold)
+_SHIFT = f"{_SHIFTED.key}.{_SHIFTED.threshold}"
+
 
 def _texts(allowed: Any, content: dict[str, str], of_values: bool = False) -> dict[str, str]:
     if not all(
@@ -50,19 +57,21 @@ class OWFitDistribution(StudyWidget):
     icon = "icons/fit_distribution.svg"
     priority = 30
     keywords = search_terms(
+        "fit distribution, rangs, ranks, fiabilité, "
         "weibull, lognormal, likelihood, mttf, b10, ajustement, loi, papier, vraisemblance"
     )
     prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
-        lifetimes = Input("Lifetimes", Table)
+        lifetimes = input_of(N_("Lifetimes"), Table)
 
     class Outputs:
-        distribution = Output("Distribution", Distributions, default=True)
-        candidates = Output("Candidates", Distributions)
-        parameters = Output("Parameters", Table)
-        ranking = Output("Ranking", Table)
-        points = Output("Points", Table)
+        distribution = output_of(N_("Distribution"), Distributions, default=True)
+        candidates = output_of(N_("Candidates"), Distributions)
+        parameters = output_of(N_("Parameters"), Table)
+        ranking = output_of(N_("Ranking"), Table)
+        points = output_of(N_("Points"), Table)
+        covariance = output_of(N_("Covariance"), Table)
 
     ticked: str = saved(" ".join(USUAL))
     method: str = saved("mle")
@@ -80,6 +89,8 @@ class OWFitDistribution(StudyWidget):
     split: bool = saved(True)
     cause: str = saved("")
     output_name: str = saved("")
+    ruled: bool = saved(False)
+    overlay: bool = saved(False)
 
     table: Table | None = None
 
@@ -128,15 +139,33 @@ class OWFitDistribution(StudyWidget):
             _("Fix"), Choice(), _("A parameter that you know, and that is not to be estimated.")
         )
         self.parameter.changed.connect(self._show_parameter)
-        self.value = form.add(_("at"), Text(_("free")))
+        self.value = form.add(_("at"), Number(_("free")))
         self.value.changed.connect(self._fix)
-        form.tick("through_origin", _("Exponential line through 0"))
-        form.text(
-            "output_name",
-            _("Name"),
+        form.output_name(
             _("Fitted law"),
             _("The name by which diagrams and nets refer to this law."),
         )
+
+        self._build_classroom()
+
+    def _build_classroom(self) -> None:
+        form = self.form(_("Classroom"), folded=True)
+        add_paper_controls(self, form)
+        self.shift = form.add(
+            _("Location γ"),
+            Slider(_("free")),
+            _("Slide it to straighten the points. The law is then a Weibull 3P with this γ."),
+        )
+        self.shift.edited.connect(self._straighten)
+        form.tick("overlay", _("Draw the other laws too"))
+        form.tick("through_origin", _("Exponential line through 0"))
+
+    def _straighten(self, text: str, live: bool) -> None:
+        key = _SHIFTED.key
+        self.store("ticked", " ".join(dict.fromkeys([*self.ticked.split(), key])))
+        self.store("imposed", to_json({"": key}))
+        self.results.open_tab("Paper")
+        self._fix(text, _SHIFT, live)
 
     @Inputs.lifetimes
     def set_lifetimes(self, table: Table | None) -> None:
@@ -152,9 +181,9 @@ class OWFitDistribution(StudyWidget):
         self._parameter = key
         self.update_controls()
 
-    def _fix(self, text: str) -> None:
-        fixed = self._fixed() | {self._parameter: text.strip()}
-        self.change("fixed", to_json({key: value for key, value in fixed.items() if value}))
+    def _fix(self, text: str, parameter: str = "", live: bool = False) -> None:
+        fixed = self._fixed() | {parameter or self._parameter: text.strip()}
+        self.change("fixed", to_json({key: value for key, value in fixed.items() if value}), live)
 
     def pick(self, title: str, key: Any) -> None:
         if key is not None:
@@ -168,8 +197,11 @@ class OWFitDistribution(StudyWidget):
         fixed: dict[str, dict[str, float]] = {}
         for key, text in self._fixed().items():
             law, parameter = key.split(".")
+            family = FAMILIES[law]
             fixed.setdefault(law, {})[parameter] = typed_number(
-                text, _("fixed {parameter}").format(parameter=_PARAMETERS[key])
+                text,
+                _("fixed {parameter}").format(parameter=_PARAMETERS[key]),
+                most=largest_plausible(family.parameters[family.names.index(parameter)]),
             )
         request = fitting.Request(
             laws=tuple(self.ticked.split()),
@@ -185,6 +217,8 @@ class OWFitDistribution(StudyWidget):
             split=self.split,
             cause=self.cause,
             name=self.output_name,
+            ruled=self.ruled,
+            overlay=self.overlay,
             b_life=self.share("b_life", _("B-life")),
         )
         return partial(fitting.study, self.table, request, self.memo)
@@ -200,12 +234,15 @@ class OWFitDistribution(StudyWidget):
         self.sent.offer(offered, None if by_group else for_all)
         self.sent.setPlaceholderText(_("As picked in the table"))
         labels = {
-            k: f"{label(v)} = {fixed[k]}" if k in fixed else v
+            k: f"{label(v)} = {shown_number(fixed[k])}" if k in fixed else v
             for k, v in _PARAMETERS.items()
             if k.split(".")[0] in ticked or k in (*fixed, self._parameter)
         }
         self.parameter.offer(labels, self._parameter)
         self.value.show_value(fixed.get(self._parameter, ""))
+        self.shift.text.show_value(fixed.get(_SHIFT, ""))
+        if state := self.outcome.state_as(fitting.State):
+            self.shift.place(state.threshold, centre=0, reach=0.98 * state.first_failure)
         marked = marked_variables(self.table) if self.table is not None else {}
         columns = [] if self.table is None else variables_of(self.table)
         causes = [

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
 from ..engine.i18n import N_, _, label
@@ -18,11 +17,13 @@ from ..engine.text import number
 from ..engine.units import UNITS, measures_time
 from ..studies import fleet_views, fmd
 from ..ui import log_controls
-from ..ui.choices import FIT_METHODS
+from ..ui.blank_paper import add_paper_controls
+from ..ui.choices import FIT_METHODS, RANK_CHOICES
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
+from ..ui.signals import input_of, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -39,28 +40,31 @@ class OWFMD(StudyWidget):
     icon = "icons/fmd.svg"
     priority = 110
     keywords = search_terms(
+        "fmd, TBF, TTR, REX, rangs, "
         "ram, mtbf, mttr, availability, pareto, fiabilité, maintenabilité, disponibilité, arrêts"
     )
     prompt = N_("Connect Maintenance Log, or any table of stoppages.")
     reports_all = True
 
     class Inputs:
-        table = Input("Data", Table)
+        table = input_of(N_("Data"), Table)
 
     class Outputs:
-        indicators = Output("Indicators", Table, default=True)
-        equipment = Output("Equipment", Table)
-        life = Output("Life Distributions", Distributions, default=True)
-        repair = Output("Repair Distributions", Distributions)
-        tbf = Output("TBF Lifetimes", Table)
-        ttr = Output("TTR Lifetimes", Table)
-        selected = Output("Selected Data", Table)
-        law_figures = Output("Laws", Table)
-        availability = Output("Availability", Table)
-        pareto = Output("Pareto", Table)
-        breakdown = Output("Breakdown", Table)
-        fleet = Output("Fleet", Table)
-        periods = Output("Periods", Table)
+        indicators = output_of(N_("Indicators"), Table, default=True)
+        equipment = output_of(N_("Equipment"), Table)
+        life = output_of(N_("Life Distributions"), Distributions, default=True)
+        repair = output_of(N_("Repair Distributions"), Distributions)
+        tbf = output_of(N_("TBF Lifetimes"), Table)
+        ttr = output_of(N_("TTR Lifetimes"), Table)
+        selected = output_of(N_("Selected Data"), Table)
+        law_figures = output_of(N_("Laws"), Table)
+        availability = output_of(N_("Availability"), Table)
+        pareto = output_of(N_("Pareto"), Table)
+        breakdown = output_of(N_("Breakdown"), Table)
+        fleet = output_of(N_("Fleet"), Table)
+        periods = output_of(N_("Periods"), Table)
+        tbf_points = output_of(N_("TBF Table"), Table)
+        ttr_points = output_of(N_("TTR Table"), Table)
 
     columns: str = saved("")
     codes: str = saved("")
@@ -76,6 +80,8 @@ class OWFMD(StudyWidget):
     life_law: str = saved("")
     repair_law: str = saved("")
     method: str = saved("mle")
+    ranks: str = saved("median")
+    ruled: bool = saved(False)
     level: float = saved(0.95)
     mission: str = saved("")
     focus: str = saved("")
@@ -171,6 +177,9 @@ class OWFMD(StudyWidget):
             _("Mission"),
             tip=_("The time over which availability is plotted and averaged."),
         )
+        form = self.form(_("Classroom"), folded=True)
+        form.choice("ranks", _("Ranks"), RANK_CHOICES, _("Where the points go on the paper."))
+        add_paper_controls(self, form)
 
     @Inputs.table
     def set_table(self, table: Table | None) -> None:
@@ -221,6 +230,8 @@ class OWFMD(StudyWidget):
             life_law=self.life_law,
             repair_law=self.repair_law,
             method=self.method,
+            ranks=self.ranks,
+            ruled=self.ruled,
             level=self.level,
             mission=self.number("mission", _("mission")),
             equipment=self.focus,

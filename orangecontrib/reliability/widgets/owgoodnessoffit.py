@@ -6,15 +6,16 @@ from functools import partial
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions
 from ..engine.estimation.goodness.verdicts import TESTS
 from ..engine.i18n import N_, _
+from ..engine.tables.typed import typed_numbers
+from ..engine.text import percent
 from ..studies import goodness
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import input_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -25,17 +26,18 @@ class OWGoodnessOfFit(StudyWidget):
     icon = "icons/goodness_of_fit.svg"
     priority = 40
     keywords = search_terms(
+        "goodness of fit, "
         "kolmogorov, anderson, chi-square, p-value, test d'adéquation, khi-deux, ajustement"
     )
     prompt = N_("Connect the Candidates or the Distribution of Fit Distribution.")
 
     class Inputs:
         distributions = laws_input()
-        lifetimes = Input("Lifetimes", Table)
+        lifetimes = input_of(N_("Lifetimes"), Table)
 
     class Outputs:
-        distribution = Output("Distribution", Distributions, default=True)
-        tests = Output("Tests", Table)
+        distribution = output_of(N_("Distribution"), Distributions, default=True)
+        tests = output_of(N_("Tests"), Table)
 
     test: str = saved("ad")
     alpha: float = saved(0.05)
@@ -43,6 +45,7 @@ class OWGoodnessOfFit(StudyWidget):
     seed: int = saved(0)
     textbook: bool = saved(False)
     picked: str = saved("")
+    class_limits: str = saved("")
 
     table: Table | None = None
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
@@ -55,7 +58,7 @@ class OWGoodnessOfFit(StudyWidget):
         form.choice(
             "alpha",
             _("Level"),
-            {0.01: "1%", 0.05: "5%", 0.1: "10%", 0.2: "20%"},
+            {level: percent(level) for level in (0.01, 0.05, 0.1, 0.2)},
             _("The risk of rejecting a law that is right."),
         )
         form.choice(
@@ -65,6 +68,13 @@ class OWGoodnessOfFit(StudyWidget):
             "textbook",
             _("Show textbook critical values"),
             _("They are valid only for a law that was not fitted to these data."),
+        )
+        form = self.form(_("Classroom"), folded=True)
+        form.text(
+            "class_limits",
+            _("χ² classes"),
+            _("automatic"),
+            _("The limits between your own classes, such as 500; 1000; 2000."),
         )
         form = self.form(_("Bootstrap"), folded=True)
         form.whole(
@@ -92,6 +102,7 @@ class OWGoodnessOfFit(StudyWidget):
             seed=self.seed,
             textbook=self.textbook,
             picked=self.picked,
+            limits=tuple(typed_numbers(self.class_limits, _("limit of a class"))),
         )
         if not self.laws:
             return None

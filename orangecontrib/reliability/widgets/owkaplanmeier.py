@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from Orange.data import Table
 from Orange.widgets.utils.annotated_data import ANNOTATED_DATA_SIGNAL_NAME
-from Orange.widgets.widget import Input, Output
+from Orange.widgets.widget import Output
 
 from ..engine import Distributions
 from ..engine.i18n import N_, _
@@ -12,7 +12,7 @@ from ..studies import kaplan_meier
 from ..ui.fields import plain_label
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import input_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -23,20 +23,21 @@ class OWKaplanMeier(StudyWidget):
     icon = "icons/kaplan_meier.svg"
     priority = 50
     keywords = search_terms(
+        "kaplan-meier, "
         "survival, nelson-aalen, turnbull, log-rank, survie, non paramétrique, censure"
     )
     prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
-        lifetimes = Input("Lifetimes", Table)
+        lifetimes = input_of(N_("Lifetimes"), Table)
         distributions = laws_input()
 
     class Outputs:
-        selected = Output("Selected Data", Table, default=True)
+        selected = output_of(N_("Selected Data"), Table, default=True)
         annotated = Output(ANNOTATED_DATA_SIGNAL_NAME, Table)
-        estimate = Output("Estimate", Table)
-        summary = Output("Summary", Table)
-        distribution = Output("Distribution", Distributions)
+        estimate = output_of(N_("Estimate"), Table)
+        summary = output_of(N_("Summary"), Table)
+        distribution = output_of(N_("Distribution"), Distributions)
 
     estimator: str = saved("kaplan_meier")
     level: float = saved(0.95)

@@ -6,17 +6,16 @@ from contextlib import suppress
 from functools import partial
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions, ReliabilityError
 from ..engine.estimation.nonparametric.kernel import KERNELS
 from ..engine.i18n import N_, _
 from ..engine.text import number
 from ..studies import kernel
-from ..ui.fields import Text
 from ..ui.keywords import search_terms
 from ..ui.law_editor import Slider
 from ..ui.settings import saved
+from ..ui.signals import input_of, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -27,16 +26,16 @@ class OWKernelDensity(StudyWidget):
     icon = "icons/kernel_density.svg"
     priority = 60
     keywords = search_terms(
-        "smoothing, bandwidth, hazard, noyau, densité, lissage, taux de défaillance"
+        "kernel density, smoothing, bandwidth, hazard, noyau, densité, lissage, taux de défaillance"
     )
     prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
-        lifetimes = Input("Lifetimes", Table)
+        lifetimes = input_of(N_("Lifetimes"), Table)
 
     class Outputs:
-        distribution = Output("Distribution", Distributions, default=True)
-        curves = Output("Curves", Table)
+        distribution = output_of(N_("Distribution"), Distributions, default=True)
+        curves = output_of(N_("Curves"), Table)
 
     kernel: str = saved("gaussian")
     bandwidth: str = saved("")
@@ -49,7 +48,7 @@ class OWKernelDensity(StudyWidget):
         form.choice("kernel", _("Kernel"), {key: k.title for key, k in KERNELS.items()})
         self.slider = form.add(
             _("Bandwidth"),
-            Slider(Text()),
+            Slider(),
             _("The half-width of the kernel; for the Gaussian, its standard deviation."),
         )
         self.slider.edited.connect(lambda text, live: self.change("bandwidth", text, live))

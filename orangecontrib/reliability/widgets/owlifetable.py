@@ -5,13 +5,13 @@ from __future__ import annotations
 from functools import partial
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine.i18n import N_, _
 from ..studies import life_table
 from ..ui.choices import RANK_CHOICES
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
+from ..ui.signals import input_of, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -22,21 +22,25 @@ class OWLifeTable(StudyWidget):
     icon = "icons/life_table.svg"
     priority = 70
     keywords = search_terms(
+        "life table, rangs, "
         "actuarial, classes, hazard, table de survie, taux d'avarie, taux de défaillance"
     )
     prompt = N_("Connect Lifetime Data.")
 
     class Inputs:
-        lifetimes = Input("Lifetimes", Table)
+        lifetimes = input_of(N_("Lifetimes"), Table)
 
     class Outputs:
-        table = Output("Life Table", Table)
+        table = output_of(N_("Life Table"), Table, default=True)
+        conditional = output_of(N_("Conditional Probability"), Table)
 
     ranks: str = saved("raw")
     class_width: str = saved("")
     actuarial: bool = saved(False)
     level: float = saved(0.95)
     split: bool = saved(True)
+    age_a: str = saved("")
+    age_b: str = saved("")
 
     table: Table | None = None
 
@@ -56,6 +60,9 @@ class OWLifeTable(StudyWidget):
         )
         form.tick("split", _("One table per group"))
         form.level()
+        form = self.form(_("Conditional probability"), folded=True)
+        form.text("age_a", _("Age a"), "0", _("The age that the unit has reached."))
+        form.text("age_b", _("Age b"), tip=_("The age that it should reach."))
 
     @Inputs.lifetimes
     def set_lifetimes(self, table: Table | None) -> None:
@@ -73,5 +80,7 @@ class OWLifeTable(StudyWidget):
             actuarial=self.actuarial,
             level=self.level,
             split=self.split,
+            given=self.number("age_a", _("age a")),
+            lasts=self.number("age_b", _("age b")),
         )
         return lambda _progress: study()

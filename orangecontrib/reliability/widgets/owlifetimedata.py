@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..datasets import SAMPLES
 from ..engine.arrays import Progress
@@ -19,6 +18,7 @@ from ..studies.outcome import Outcome
 from ..ui.keywords import search_terms
 from ..ui.roles_form import RolesForm
 from ..ui.settings import saved, to_json
+from ..ui.signals import input_of, output_of
 from ..ui.source_widget import SourceWidget, TableDropHandler
 from ..ui.tasks import Job
 
@@ -29,16 +29,17 @@ class OWLifetimeData(SourceWidget):
     icon = "icons/lifetime_data.svg"
     priority = 10
     keywords = search_terms(
+        "lifetime data, REX, TBF, TTR, fiabilité, "
         "file, excel, csv, failures, données, durées de vie, fichier, historique, pannes"
     )
     prompt = N_("Open a file, choose a sample, or type your data.")
 
     class Inputs:
-        table = Input("Data", Table)
+        table = input_of(N_("Data"), Table)
 
     class Outputs:
-        lifetimes = Output("Lifetimes", Table, default=True)
-        table = Output("Data", Table)
+        lifetimes = output_of(N_("Lifetimes"), Table, default=True)
+        table = output_of(N_("Data"), Table)
 
     source: str = saved("sample")
     sample: str = saved("cutting_tools")
@@ -69,6 +70,8 @@ class OWLifetimeData(SourceWidget):
         roles = state.roles
         if question.topic is Topic.UNTIL:
             self._edit_roles(replace(roles, until=value), "until")
+        elif question.topic is Topic.ON_TEST:
+            self._edit_roles(replace(roles, on_test=value[1] if value else 0), "on_test")
         elif question.topic is Topic.STATUS and value is None:
             self._edit_roles(replace(roles, status="", statuses={}), "status")
         elif question.topic is Topic.STATUS:
@@ -76,7 +79,7 @@ class OWLifetimeData(SourceWidget):
                 replace(roles, statuses={**roles.statuses, value[0]: value[1]}), "statuses"
             )
         else:
-            ages = {"times", "start", "end"} & value.used().keys()
+            ages = {"times", "start", "end", "rate"} & value.used().keys()
             self.pinned = " ".join(sorted({"shape", *ages}))
             self.change("roles", to_json(asdict(value)))
 

@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
-from orangewidget.utils.signals import MultiInput
 
 from ..datasets import SAMPLES
 from ..engine import Calendar, ReliabilityError
@@ -31,7 +29,7 @@ from ..ui.fields import Choice, Suggested, Ticks
 from ..ui.form import Form
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
-from ..ui.signals import link_handlers
+from ..ui.signals import input_of, inputs_of, link_handlers, output_of
 from ..ui.source_widget import Reader, SourceWidget, TableDropHandler, file_reader, table_reader
 from ..ui.tasks import Job
 
@@ -101,6 +99,7 @@ class OWMaintenanceLog(SourceWidget):
     icon = "icons/maintenance_log.svg"
     priority = 105
     keywords = search_terms(
+        "maintenance log, REX, TBF, TTR, "
         "cmms, work orders, events, fleet, excel, csv, file, gmao, historique de maintenance, "
         "ordres de travail, interventions, parc"
     )
@@ -108,15 +107,15 @@ class OWMaintenanceLog(SourceWidget):
     reports_all = True
 
     class Inputs:
-        table = Input("Data", Table, default=True)
-        more_tables = MultiInput("More Data", Table)
+        table = input_of(N_("Data"), Table, default=True)
+        more_tables = inputs_of(N_("More Data"), Table)
 
     class Outputs:
-        log = Output("Log", Table, default=True)
-        lifetimes = Output("Part Lifetimes", Table)
-        in_service = Output("Units in Service", Table)
-        machines = Output("Machines", Table)
-        parts = Output("Parts", Table)
+        log = output_of(N_("Log"), Table, default=True)
+        lifetimes = output_of(N_("Part Lifetimes"), Table)
+        in_service = output_of(N_("Units in Service"), Table)
+        machines = output_of(N_("Machines"), Table)
+        parts = output_of(N_("Parts"), Table)
 
     source: str = saved("file")
     sample: str = saved("pump_fleet")

@@ -7,16 +7,16 @@ from functools import partial
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine import ReliabilityError
 from ..engine.i18n import N_, _
 from ..engine.roles.costs import Costs
+from ..engine.tables.typed import stored_number
 from ..engine.text import number
 from ..studies import planner, plans
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import input_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -33,6 +33,7 @@ class OWMaintenancePlanner(StudyWidget):
     icon = "icons/maintenance_planner.svg"
     priority = 130
     keywords = search_terms(
+        "maintenance planner, MTBR, "
         "preventive, replacement, cost, spares, préventif, remplacement, périodicité, rechanges"
     )
     prompt = N_("Connect a Distribution, from Fit Distribution or FMD for example.")
@@ -40,15 +41,15 @@ class OWMaintenancePlanner(StudyWidget):
     settings_version = 2
 
     class Inputs:
-        distributions = laws_input("Distribution")
-        in_service = Input("Units in Service", Table, default=True)
-        costs = Input("Costs", Table)
+        distributions = laws_input(N_("Distribution"))
+        in_service = input_of(N_("Units in Service"), Table, default=True)
+        costs = input_of(N_("Costs"), Table)
 
     class Outputs:
-        plan = Output("Plan", Table, default=True)
-        curve = Output("Cost Curve", Table)
-        plans = Output("Plans", Table)
-        due = Output("Due", Table)
+        plan = output_of(N_("Plan"), Table, default=True)
+        curve = output_of(N_("Cost Curve"), Table)
+        plans = output_of(N_("Plans"), Table)
+        due = output_of(N_("Due"), Table)
 
     law: str = saved("")
     reliability: str = saved("90")
@@ -65,6 +66,7 @@ class OWMaintenancePlanner(StudyWidget):
     service: str = saved("95")
     from_new: bool = saved(True)
     needed: int = saved(0)
+    own_age: str = saved("")
 
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
@@ -99,7 +101,8 @@ class OWMaintenancePlanner(StudyWidget):
 
     def edit(self, title: str, key: str, column: str, text: str) -> None:
         typed = self.stored("by_law", _cells) or {}
-        cells = {name: cell for name, cell in (typed.get(key, {}) | {column: text}).items() if cell}
+        edited = typed.get(key, {}) | {column: stored_number(text)}
+        cells = {name: cell for name, cell in edited.items() if cell}
         self.change("by_law", to_json({law: c for law, c in (typed | {key: cells}).items() if c}))
 
     def build(self) -> None:
@@ -118,6 +121,11 @@ class OWMaintenancePlanner(StudyWidget):
             "reliability",
             _("Reliability (%)"),
             tip=_("The plan gives the interval that keeps this reliability."),
+        )
+        form.text(
+            "own_age",
+            _("Your interval"),
+            tip=_("The plan also gives the cost and the MTBR of replacing at this age."),
         )
         form.level()
         form = self.form(_("Fleet"))
@@ -155,7 +163,11 @@ class OWMaintenancePlanner(StudyWidget):
         use_a_year = self.number("use_a_year", _("use a year"))
         if use_a_year is not None and use_a_year <= 0:
             raise ReliabilityError(_("The use a year must be above 0. Correct it."))
+        own_age = self.number("own_age", _("interval"))
+        if own_age is not None and own_age <= 0:
+            raise ReliabilityError(_("The interval must be above 0. Correct it."))
         request = planner.Request(
+            own_age=own_age,
             law=self.law,
             reliability=self.share("reliability", _("reliability"), usually_high=True),
             for_availability=self.aim == "availability",

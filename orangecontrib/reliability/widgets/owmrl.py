@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine.i18n import N_, _
 from ..engine.text import number
@@ -12,7 +11,7 @@ from ..tables import variables_of
 from ..ui.fields import plain_label
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import input_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -23,18 +22,18 @@ class OWMRL(StudyWidget):
     icon = "icons/mrl.svg"
     priority = 80
     keywords = search_terms(
-        "mean residual life, remaining useful life, rul, durée de vie résiduelle, restante"
+        "mrl, mean residual life, remaining useful life, rul, durée de vie résiduelle, restante"
     )
     prompt = N_("Connect a Distribution, from Fit Distribution for example.")
 
     class Inputs:
-        distributions = laws_input("Distribution")
-        lifetimes = Input("Lifetimes", Table, default=True)
-        in_service = Input("Units in Service", Table)
+        distributions = laws_input(N_("Distribution"))
+        lifetimes = input_of(N_("Lifetimes"), Table, default=True)
+        in_service = input_of(N_("Units in Service"), Table)
 
     class Outputs:
-        curve = Output("Curve", Table, default=True)
-        units = Output("Units", Table)
+        curve = output_of(N_("Curve"), Table, default=True)
+        units = output_of(N_("Units"), Table)
 
     law: str = saved("")
     age: str = saved("")

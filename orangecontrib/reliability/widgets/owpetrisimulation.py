@@ -8,7 +8,6 @@ from functools import partial
 
 from AnyQt.QtWidgets import QLabel
 from Orange.data import Table
-from Orange.widgets.widget import Input, MultiInput, Output
 
 from ..engine import Distributions, ReliabilityError
 from ..engine.i18n import N_, _
@@ -20,15 +19,17 @@ from ..engine.models.pnml import draw_pnml, write_pnml
 from ..engine.models.templates import net_blocks
 from ..engine.petri.game import Game
 from ..engine.petri.simulation import MAX_HISTORIES
+from ..engine.tables.typed import typed_numbers
 from ..engine.text import number, quantity
 from ..studies import petri
 from ..studies.net_parts import CLOCKS
+from ..studies.typed_parts import ONE_PART, TYPED_AND_ESTIMATED
 from ..ui.editor.symbols import Look
 from ..ui.fields import Lines, Text
 from ..ui.keywords import search_terms
 from ..ui.model_widget import FileFormat, ModelWidget
 from ..ui.settings import saved
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import input_of, inputs_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 
 _MARKINGS = {
@@ -47,6 +48,7 @@ class OWPetriSimulation(ModelWidget):
     icon = "icons/petri_simulation.svg"
     priority = 230
     keywords = search_terms(
+        "petri simulation, RdP, pétri, "
         "monte carlo, markov, pnml, réseau de petri, stochastique, jetons, fiabilité prévisionnelle"
     )
     kind = "net"
@@ -55,17 +57,19 @@ class OWPetriSimulation(ModelWidget):
 
     class Inputs:
         distributions = laws_input()
-        net = MultiInput("Net", NetDrawing, default=True)
-        table = Input("Table", Table)
+        net = inputs_of(N_("Net"), NetDrawing, default=True)
+        table = input_of(N_("Table"), Table)
 
     class Outputs:
-        lifetimes = Output("Lifetimes", Table, default=True)
-        parts = Output("Part Lifetimes", Table)
-        part_laws = Output("Part Distributions", Distributions)
-        estimates = Output("Estimates", Table)
-        curves = Output("Curves", Table)
-        part_figures = Output("Parts", Table)
-        properties = Output("Properties", Table)
+        lifetimes = output_of(N_("Lifetimes"), Table, default=True)
+        parts = output_of(N_("Part Lifetimes"), Table)
+        part_laws = output_of(N_("Part Distributions"), Distributions)
+        estimates = output_of(N_("Estimates"), Table)
+        curves = output_of(N_("Curves"), Table)
+        part_figures = output_of(N_("Parts"), Table)
+        properties = output_of(N_("Properties"), Table)
+        typed_parts = output_of(N_("Typed and Estimated"), Table)
+        part_curves = output_of(N_("Part Reliabilities"), Table)
 
     horizon: str = saved("")
     histories: int = saved(1000)
@@ -74,6 +78,9 @@ class OWPetriSimulation(ModelWidget):
     level: float = saved(0.95)
     clock: str = saved("system")
     markings: int = saved(50_000)
+    compares: bool = saved(False)
+    part: str = saved("")
+    part_ages: str = saved("")
 
     game: Game | None = None
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
@@ -156,6 +163,14 @@ class OWPetriSimulation(ModelWidget):
         form.level()
         form.choice("clock", _("Parts' lives in"), CLOCKS)
         form.choice("markings", _("Exact analysis"), _MARKINGS)
+        form = self.classroom_form = self.form(_("Classroom"), folded=True)
+        tip = _("Each part's typed law, beside the estimate from its simulated lives.")
+        form.tick("compares", _("Check the parts' laws"), tip).changed.connect(
+            lambda: setattr(self, "tab", TYPED_AND_ESTIMATED)
+        )
+        form.choice("part", _("Part")).changed.connect(lambda: self.results.open_tab(ONE_PART))
+        tip = _("The times of the table of R(t), such as 500; 1000.")
+        form.text("part_ages", _("R(t) at"), _("automatic"), tip)
 
     def _set_text(self, name: str, text: str) -> None:
         model = self.editor.model
@@ -224,6 +239,9 @@ class OWPetriSimulation(ModelWidget):
             level=self.level,
             clock=self.clock,
             markings=self.markings,
+            compares=self.compares,
+            part=self.part,
+            part_ages=tuple(typed_numbers(self.part_ages, _("time"))),
         )
         return self.with_inputs(
             partial(petri.study, self.shown_model, self.model_laws, request, self.memo)
@@ -236,6 +254,11 @@ class OWPetriSimulation(ModelWidget):
         self.observers.show_value(texts.get("observers", ""))
         self.stop_when.show_value(texts.get("stop", ""))
         self.watch_form.setEnabled(not self.is_locked())
+        transitions = self.shown_model.of_type("transition").values()
+        parts = {t["name"]: t["name"] for t in transitions if t.get("failure")}
+        self.fields["part"].offer({"": _("The first")} | parts, self.part)
+        for name in ("part", "part_ages"):
+            self.classroom_form.show_row(self.fields[name], self.compares)
         if marks.mission is None:
             used = ""
         else:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine.i18n import N_, _
 from ..engine.maintenance.processes import PROCESSES
@@ -19,6 +18,7 @@ from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
+from ..ui.signals import input_of, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
 
@@ -31,18 +31,19 @@ class OWRepairableSystems(StudyWidget):
     icon = "icons/repairable_systems.svg"
     priority = 120
     keywords = search_terms(
+        "repairable systems, "
         "mcf, nhpp, crow-amsaa, duane, laplace, growth, systèmes réparables, tendance, croissance"
     )
     prompt = N_("Connect Maintenance Log, or a table with one row per failure.")
 
     class Inputs:
-        table = Input("Data", Table)
+        table = input_of(N_("Data"), Table)
 
     class Outputs:
-        mcf = Output("Mean Cumulative Function", Table, default=True)
-        models = Output("Models", Table)
-        estimates = Output("Estimates", Table)
-        tests = Output("Trend Tests", Table)
+        mcf = output_of(N_("Mean Cumulative Function"), Table, default=True)
+        models = output_of(N_("Models"), Table)
+        estimates = output_of(N_("Estimates"), Table)
+        tests = output_of(N_("Trend Tests"), Table)
 
     columns: str = saved("")
     codes: str = saved("")

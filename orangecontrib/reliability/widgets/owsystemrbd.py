@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from Orange.data import Table
-from Orange.widgets.widget import Input, Output
 
 from ..engine import Distributions, ReliabilityError
 from ..engine.i18n import N_, _
@@ -15,10 +14,11 @@ from ..engine.models.diagrams import NetDrawing, TreeDrawing
 from ..engine.models.model import Model
 from ..engine.models.templates import DIAGRAMS, diagram_of_laws, diagram_template
 from ..engine.roles.questions import Question
+from ..engine.systems.formula import MAX_BLOCKS
 from ..studies import rbd
 from ..ui.keywords import search_terms
 from ..ui.settings import saved
-from ..ui.signals import laws_input, link_handlers
+from ..ui.signals import input_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.tree_widget import TreeWidget
 
@@ -29,6 +29,7 @@ class OWSystemRBD(TreeWidget):
     icon = "icons/system_rbd.svg"
     priority = 210
     keywords = search_terms(
+        "system rbd, pont, bridge, "
         "block diagram, series, parallel, redundancy, diagramme de fiabilité, série, parallèle, "
         "redondance"
     )
@@ -37,24 +38,25 @@ class OWSystemRBD(TreeWidget):
 
     class Inputs:
         distributions = laws_input()
-        table = Input("Table", Table)
+        table = input_of(N_("Table"), Table)
 
     class Outputs:
-        distribution = Output("Distribution", Distributions, default=True)
-        figures = Output("Figures", Table, default=True)
-        curves = Output("Curves", Table)
-        availability = Output("Availability", Table)
-        importance = Output("Importance", Table)
-        cut_sets = Output("Cut Sets", Table)
-        paths = Output("Paths", Table)
-        tree = Output("Fault Tree", TreeDrawing)
-        net = Output("Net", NetDrawing)
-        first_failure = Output("First Failure", Distributions)
-        downtime = Output("Downtime", Table)
+        distribution = output_of(N_("Distribution"), Distributions, default=True)
+        figures = output_of(N_("Figures"), Table, default=True)
+        curves = output_of(N_("Curves"), Table)
+        availability = output_of(N_("Availability"), Table)
+        importance = output_of(N_("Importance"), Table)
+        cut_sets = output_of(N_("Cut Sets"), Table)
+        paths = output_of(N_("Paths"), Table)
+        tree = output_of(N_("Fault Tree"), TreeDrawing)
+        net = output_of(N_("Net"), NetDrawing)
+        first_failure = output_of(N_("First Failure"), Distributions)
+        downtime = output_of(N_("Downtime"), Table)
 
     level: float = saved(0.95)
     crews: int = saved(0)
     with_repair: bool = saved(True)
+    pivot: str = saved("")
 
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
@@ -136,10 +138,14 @@ class OWSystemRBD(TreeWidget):
         tip = _("How many repairs can go on at once.")
         self.results_form.whole("crews", _("Crews"), 0, 999, tip, _("no limit"))
         more.level()
+        tip = _("The tab Formula takes this block as working, and then as failed.")
+        more.choice("pivot", _("Factor on"), tip=tip)
 
     def update_controls(self) -> None:
         super().update_controls()
         blocks = self.own.of_type("block").values()
+        names = {block["name"]: block["name"] for block in list(blocks)[:MAX_BLOCKS]}
+        self.fields["pivot"].offer({"": _("Automatic")} | names, self.pivot)
         maintained = "availability" in self.outcome.outputs or any("repair" in b for b in blocks)
         for name in ("with_repair", "crews"):
             self.results_form.show_row(self.fields[name], maintained)
@@ -151,6 +157,7 @@ class OWSystemRBD(TreeWidget):
             mission=self.number("mission", _("mission time")),
             level=self.level,
             crews=self.crews,
+            pivot=self.pivot,
             with_repair=self.with_repair,
             views=self.views(),
             shows_example=not self.model and "model" not in self.damaged_settings,

@@ -120,6 +120,17 @@ class Law(ABC):
         with np.errstate(all="ignore"):
             return float(self._std())
 
+    def variance(self) -> float:
+        """Variance of the life."""
+        with np.errstate(over="ignore"):
+            return float(np.square(self.std()))
+
+    def mode(self) -> float:
+        """The age at which the density is highest."""
+        self.require_whole_curve(_("mode"))
+        with np.errstate(all="ignore"):
+            return numerics.peak(self.log_pdf, self.age_at, self.support)
+
     def mrl(self, t: ArrayLike) -> Values:
         """Mean residual life E(T - t | T > t); 0 at an age that no unit passes."""
         self.require_whole_curve(_("mean residual life"))

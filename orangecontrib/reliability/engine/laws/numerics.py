@@ -160,3 +160,18 @@ def mean(law: Curve) -> float:
 
 def std(law: Curve) -> float:
     return float(np.sqrt(_moment_about(law, law.mean(), 2)))
+
+
+def peak(
+    log_pdf: Callable[[Array], Array],
+    age_at: Callable[[Array], Array],
+    support: tuple[float, float],
+) -> float:
+    """The highest of the density's peaks, found on a grid of quantiles that closes in on it."""
+    ages = np.unique(np.r_[support, age_at(np.geomspace(1e-12, 30, 600))])
+    ages = ages[np.isfinite(ages)]
+    for _round in range(7):
+        at = int(np.nan_to_num(log_pdf(ages), nan=-np.inf, posinf=np.inf).argmax())
+        best = ages[at]
+        ages = np.linspace(ages[max(at - 1, 0)], ages[min(at + 1, len(ages) - 1)], 41)
+    return float(best)

@@ -46,20 +46,22 @@ class Paper:
 _SMALLEST = ("ln(-ln(1 - F))", np.log, np.exp)
 _NORMAL = ("Φ⁻¹(F)", lambda h: -special.ndtri_exp(-h), lambda y: -special.log_ndtr(-y))
 
-WEIBULL = Paper(N_("Weibull"), True, *_SMALLEST)
-GUMBEL_MIN = Paper(N_("Gumbel (smallest value)"), False, *_SMALLEST)
-NORMAL = Paper(N_("Normal"), False, *_NORMAL)
-LOGNORMAL = Paper(N_("Lognormal"), True, *_NORMAL)
-EXPONENTIAL = Paper(N_("Semi-log"), False, "-ln(1 - F)", np.positive, np.positive, from_origin=True)
+WEIBULL = Paper(N_("Weibull paper"), True, *_SMALLEST)
+GUMBEL_MIN = Paper(N_("Gumbel (smallest value) paper"), False, *_SMALLEST)
+NORMAL = Paper(N_("Normal paper"), False, *_NORMAL)
+LOGNORMAL = Paper(N_("Lognormal paper"), True, *_NORMAL)
+EXPONENTIAL = Paper(
+    N_("Semi-log paper"), False, "-ln(1 - F)", np.positive, np.positive, from_origin=True
+)
 LOGLOGISTIC = Paper(
-    N_("Log-logistic"),
+    N_("Log-logistic paper"),
     True,
     "ln(F/(1 - F))",
     lambda h: h + log1mexp(h),
     lambda y: np.logaddexp(0, y),
 )
 GUMBEL_MAX = Paper(
-    N_("Gumbel (largest value)"),
+    N_("Gumbel (largest value) paper"),
     False,
     "-ln(-ln F)",
     lambda h: np.where(h > 40, h, -np.log(-log1mexp(h))),

@@ -70,6 +70,11 @@ class Parameter:
         return self.role in _AGES
 
     @property
+    def has_unit(self) -> bool:
+        """Whether its size depends on the unit of age. One that has none is never in thousands."""
+        return self.is_age or self.role is Role.RATE
+
+    @property
     def default(self) -> float | None:
         """Its value when it is left empty; None if it must be given."""
         return 0.0 if self.role is Role.THRESHOLD else None

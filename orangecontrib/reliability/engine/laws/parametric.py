@@ -12,7 +12,7 @@ from scipy import optimize
 from ..arrays import Array, Values
 from ..errors import ReliabilityError
 from ..i18n import N_, _
-from ..text import number
+from ..text import equations, number
 from . import papers
 from .base import Law
 from .family import Family
@@ -94,7 +94,7 @@ class Parametric(Law):
 
     def describe(self) -> str:
         given = (p for p in self.parameters if getattr(self, p.name) != p.default)
-        values = ", ".join(f"{p.symbol} = {number(getattr(self, p.name))}" for p in given)
+        values = equations({p.symbol: number(getattr(self, p.name)) for p in given})
         return N_("{law} ({values})").format(law=self.title, values=values)
 
     def table_factors(self) -> dict[str, float]:

@@ -6,6 +6,7 @@ from importlib import import_module
 
 from ..errors import check_choice
 from ..i18n import _
+from .base import Law
 from .family import Family
 from .parametric import Parametric
 
@@ -65,3 +66,13 @@ def law_with_moments(law: str, mean: float, std: float = 0.0) -> Parametric:
     """
     check_choice(_("law"), law, tuple(LAWS))
     return LAWS[law].with_moments(mean, std)
+
+
+def family_of(law: Law) -> Family:
+    """The simplest family that holds a law; for any other law, the default two-parameter one."""
+    if isinstance(law, Parametric):
+        given = {p.name for p in law.parameters if law.params[p.name] != p.default}
+        for family in law.families():
+            if given <= set(family.names):
+                return family
+    return next(family for family in FAMILIES.values() if family.wear_out_shape())

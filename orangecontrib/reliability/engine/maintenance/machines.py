@@ -35,15 +35,20 @@ class Machine:
 
     @classmethod
     def of(
-        cls, study: FMD, life_law: str = "", repair_law: str = "", method: str = "mle"
+        cls,
+        study: FMD,
+        life_law: str = "",
+        repair_law: str = "",
+        method: str = "mle",
+        ranks: str = "median",
     ) -> Machine:
         """Fit both laws. An empty key stands for the best of the candidates."""
-        life = _best(study.lives, life_law, method)
+        life = _best(study.lives, life_law, method, ranks)
         may_be_constant = not life_law or family_named(life_law).constant_rate
         if life.fit is None and may_be_constant and study.tbf and study.tbf.failures:
             # At a constant rate, an uptime that began unseen is as good as a whole one.
-            life = _best(study.tbf, Exponential.key, "mle")
-        repair = _best(study.ttr, repair_law, method) if study.has_durations else Estimate()
+            life = _best(study.tbf, Exponential.key, "mle", ranks)
+        repair = _best(study.ttr, repair_law, method, ranks) if study.has_durations else Estimate()
         return cls(study, life, repair)
 
     @property
@@ -68,11 +73,11 @@ class Machine:
         return Cycle(_with_mean(self.life.fit, up), _with_mean(self.repair.fit, down))
 
 
-def _best(data: Lifetimes | None, law: str, method: str) -> Estimate:
+def _best(data: Lifetimes | None, law: str, method: str, ranks: str) -> Estimate:
     if data is None or not data.failures:
         return Estimate(refusal=_("None is complete, so no law can be fitted."))
     laws = CANDIDATES[:1] if data.failures < _FEW else CANDIDATES
-    ranking = fit_all(data, [law] if law else laws, method)
+    ranking = fit_all(data, [law] if law else laws, method, ranks=ranks)
     if ranking.fits:
         return Estimate(ranking.fits[0])
     return Estimate(refusal=next(iter(ranking.refusals.values())))

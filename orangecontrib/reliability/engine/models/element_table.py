@@ -15,7 +15,7 @@ from ..errors import ReliabilityError
 from ..i18n import N_, _, joined_keys, label
 from ..laws.registry import LAWS
 from ..specs import INPUT, PROBABILITY, Spec, has_constant_rate, law_class, law_from, number_in
-from ..tables.typed import typed_number
+from ..tables.typed import shown_number, stored_number, typed_number
 from ..text import fold, named, named_key
 from ..units import conversion, known_unit
 from . import edits
@@ -38,8 +38,8 @@ class Column:
     title: str
     #: The property that it shows and sets.
     key: str
-    shown: Callable[[Any], str] = str
-    parsed: Callable[[str], Any] = str
+    shown: Callable[[Any], str] = shown_number
+    parsed: Callable[[str], Any] = stored_number
     #: Other headers that mean it, folded.
     also: tuple[str, ...] = ()
     #: 1 for a time, and -1 for a rate.
@@ -60,11 +60,13 @@ def spec_text(spec: Spec) -> str:
     if spec.get("law") == INPUT:
         return named_key(_INPUT, str(spec.get("name", "")))
     if spec.get("law") == PROBABILITY:
-        return named_key(_PROBABILITY, str(spec.get("value", "")))
+        return named_key(_PROBABILITY, shown_number(spec.get("value", "")))
     if (law := law_class(spec)) is None:
         return ""
     symbols = _MOMENTS if "mean" in spec else {p.name: p.symbol for p in law.parameters}
-    return named_key(law.title, pairs({symbols[n]: spec[n] for n in symbols if n in spec}))
+    return named_key(
+        law.title, pairs({symbols[n]: shown_number(spec[n]) for n in symbols if n in spec})
+    )
 
 
 def pairs(values: Properties) -> str:
@@ -87,7 +89,7 @@ def spec_from(text: str) -> Spec:
     if fold(head) in _spellings(_INPUT):
         return {"law": INPUT, "name": rest}
     if fold(head) in _spellings(_PROBABILITY):
-        return {"law": PROBABILITY, "value": rest.rpartition("=")[2].strip()}
+        return {"law": PROBABILITY, "value": stored_number(rest.rpartition("=")[2].strip())}
     laws = {name: law for law in LAWS.values() for name in _spellings(law.key, law.title)}
     if (law := laws.get(fold(head))) is None:
         example = spec_text({"law": "weibull", "beta": "2", "eta": "1000"})
@@ -104,27 +106,27 @@ def spec_from(text: str) -> Spec:
             cause = _("“{text}” is not a further parameter of this law. Give each of: {names}.")
             known = ", ".join(p.name for p in law.parameters)
             raise ReliabilityError(cause.format(text=part.strip(), names=known))
-        spec[key] = value
+        spec[key] = stored_number(value)
     return spec
 
 
 def _exponential(name: str, text: str) -> Spec:
-    return {"law": "exponential", name: text}
+    return {"law": "exponential", name: stored_number(text)}
 
 
 def _typed(name: str, spec: Spec) -> str:
     """The rate or the mean of an exponential law: as it was typed, or else from the other."""
     given = "mean" if "mean" in spec else "rate"
     if has_constant_rate(spec) and given == name:
-        return str(spec.get(name, ""))
+        return shown_number(spec.get(name, ""))
     with suppress(ReliabilityError, ZeroDivisionError):
         if has_constant_rate(spec):
-            return f"{1 / number_in(spec, given, given):.6g}"
+            return shown_number(f"{1 / number_in(spec, given, given):.6g}")
     return ""
 
 
 def _whole(text: str) -> int:
-    value = typed_number(text, _("count"))
+    value = typed_number(text, _("count"), whole=True)
     if value != int(value) or abs(value) > 10**6:
         raise ReliabilityError(_("“{text}” is not a whole number. Correct it.").format(text=text))
     return int(value)
@@ -150,8 +152,8 @@ def _probability_column(title: str, *also: str) -> Column:
     return Column(
         title,
         "life",
-        shown=lambda spec: str(spec.get("value", "")),
-        parsed=lambda text: {"law": PROBABILITY, "value": text},
+        shown=lambda spec: shown_number(spec.get("value", "")),
+        parsed=lambda text: {"law": PROBABILITY, "value": stored_number(text)},
         also=also,
         always=True,
     )
@@ -178,7 +180,7 @@ _COMPONENT = (
     Column(N_("Test details"), "testing", shown=pairs, parsed=_fixed),
     Column(N_("Fails on demand"), "demand"),
     Column(N_("Failed at the start"), "initial"),
-    Column(N_("Common cause"), "group", also=("cause commune",)),
+    Column(N_("Common cause"), "group", shown=str, parsed=str, also=("cause commune",)),
     Column(N_("Common share"), "common_share"),
     Column(N_("Common factors"), "factors", shown=pairs, parsed=_fixed),
     Column(N_("Replace at age"), "replace_age", power=1),
@@ -187,7 +189,14 @@ _COMPONENT = (
     Column(N_("Cost of a replacement"), "planned_cost", also=("planned cost",)),
     Column(N_("Cost of downtime"), "downtime_cost", also=("downtime cost",), power=-1),
 )
-_LABEL = Column(N_("Label"), "label", also=("libelle", "description", "designation"), always=True)
+_LABEL = Column(
+    N_("Label"),
+    "label",
+    shown=str,
+    parsed=str,
+    also=("libelle", "description", "designation"),
+    always=True,
+)
 COLUMNS = {
     "diagram": (
         *_COMPONENT[:3],
@@ -199,7 +208,7 @@ COLUMNS = {
         _exponential_column(N_("Rate"), "delay", "rate", *_RATES),
         _exponential_column(N_("Mean delay"), "delay", "mean", "mean", "moyenne"),
         _law_column(N_("Delay"), "delay", "law", "loi", "delai"),
-        Column(N_("Guard"), "guard", also=("garde",), always=True),
+        Column(N_("Guard"), "guard", shown=str, parsed=str, also=("garde",), always=True),
         Column(N_("Weight"), "weight", also=("poids",)),
         Column(N_("Priority"), "priority", parsed=_whole, also=("priorite",)),
         Column(

@@ -226,6 +226,19 @@ class Column:
         return dated and not self.unit and self.filled > 2 and may_be_day_numbers(self.known)
 
     @property
+    def holds_failure_rates(self) -> bool:
+        """Whether the header names a failure rate, and not just any rate."""
+        if self.kind != "number" or not self.filled:
+            return False
+        of_failure = self.says(r"fail\w*|defaill\w*|pannes?|avaries?|risque|hasard|hazard")
+        named = self.says("rates?|taux") and (of_failure or self.says_only("rates?|taux|t"))
+        return (
+            named
+            or "λ" in self.name
+            or (self.says_only("lambda|hazard|t") and self.says("lambda|hazard"))
+        )
+
+    @property
     def holds_gaps(self) -> bool:
         """Whether the header names times between failures."""
         return self.kind == "number" and (

@@ -14,7 +14,7 @@ import numpy as np
 from ..tables import words
 from ..tables.sheet import Sheet
 from .evidence import IDENTIFIER, MEAN, Column, Strength, columns_of, machine_columns
-from .roles import TABLE_ONLY, Roles
+from .roles import RATES, TABLE_ONLY, Roles
 from .statuses import status_column
 from .table_kind import TableKind, kind_of_table
 
@@ -78,6 +78,8 @@ class _Guess:
         return [name for name in self.free if self.columns[name].kind == kind]
 
     def roles(self, shape: str | None) -> Roles:
+        if rates := self._rates(shape):
+            return rates
         entry = self.take("entry")
         if running := self._running_total(shape):
             return running
@@ -114,6 +116,21 @@ class _Guess:
         if shape is None:
             shape = "inspections" if inspected and count else "times"
         return replace(common, shape=shape, times=times)
+
+    def _rates(self, shape: str | None) -> Roles | None:
+        """Ages beside failure rates, and no count from which the lives could be had."""
+        numbers = [self.columns[name] for name in self.of_kind("number")]
+        rates = [column for column in numbers if column.holds_failure_rates]
+        others = [column for column in numbers if column not in rates]
+        ages = [column for column in others if column.age_strength] or others
+        counts = [c for c in others if c not in ages and c.is_whole and not c.is_numbering]
+        sure = len(rates) == len(ages) == 1 and not (counts or self.status or ages[0].no_age)
+        if shape != RATES and not (shape is None and sure and ages[0].distinct == ages[0].filled):
+            return None
+        if not rates and len(numbers) == 2:
+            ages, rates = numbers[:1], numbers[1:]
+        names = tuple(column.name for column in ages[:1])
+        return Roles(RATES, names, rate=rates[0].name if rates else "")
 
     def _bare_count(self) -> str:
         """Under "N" stand counts, unless the values number the rows or the units."""

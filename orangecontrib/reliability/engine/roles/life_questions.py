@@ -7,13 +7,14 @@ from dataclasses import replace
 from itertools import permutations
 
 from ..i18n import _, ngettext
+from ..lifetimes import Lifetimes
 from ..tables.sheet import Sheet
 from ..text import fold
 from .evidence import Column, columns_of
-from .guessing import with_stated_unit
+from .guessing import guess_roles, with_stated_unit
 from .mapping import statuses_of
 from .questions import Option, Question, Topic
-from .roles import EMPTY, TABLE_ONLY, Roles
+from .roles import EMPTY, RATES, TABLE_ONLY, Roles
 
 _MOST_OPTIONS = 8
 #: A status that is not understood is a slip if it is rarer than this, and its row is left out.
@@ -31,6 +32,25 @@ def life_question(sheet: Sheet, roles: Roles) -> Question | None:
     return _about_statuses(sheet, roles) or _about_the_end(sheet, roles)
 
 
+def may_hide_survivors(roles: Roles) -> bool:
+    """Whether the table counts failures by class or by age, and has no place for survivors."""
+    counted = roles.shape in ("times", "intervals", "cumulated") and bool(roles.count)
+    return counted and not (roles.status or roles.suspended)
+
+
+def survivors_question(roles: Roles, data: Lifetimes) -> Question | None:
+    """Asked beside the result. Survivors that are left out can turn early failures into wear."""
+    if not may_hide_survivors(roles) or roles.on_test or data.suspensions or roles.group:
+        return None
+    count = data.failures
+    options = (
+        Option(0, _("{count:,}: they all failed").format(count=count)),
+        Option(None, _("More, namely:"), counts=(min(count, 10**9), 10**9), prefix="", count=count),
+    )
+    text = _("The table counts {count:,} failures and no survivor. How many units were on test?")
+    return Question(Topic.ON_TEST, text.format(count=count), options)
+
+
 def _about_ages(sheet: Sheet, roles: Roles) -> Question:
     columns = columns_of(sheet)
     numbers = [c for c in columns if c.kind == "number" and c.name != roles.status]
@@ -42,6 +62,10 @@ def _about_ages(sheet: Sheet, roles: Roles) -> Question:
             dated = Roles("dates", start=start.name, end=end.name, status=roles.status, unit="days")
             label = _("From “{start}” to “{end}”").format(start=start.name, end=end.name)
             options.append(Option(dated, label, f"{start.examples(1)} → {end.examples(1)}"))
+    if len(numbers) == 2 and (rates := guess_roles(sheet, RATES)).times and rates.rate:
+        if not Column(sheet, rates.rate).is_whole:
+            hint = _("“{rate}” gives the rate at each age.").format(rate=rates.rate)
+            options.append(Option(rates, _("None: these are failure rates"), hint))
     options.append(
         Option(
             Roles(TABLE_ONLY),

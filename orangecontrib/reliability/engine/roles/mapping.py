@@ -47,6 +47,19 @@ def map_lifetimes(sheet: Sheet, roles: Roles) -> Mapped:
     return _Mapper(sheet, roles).mapped()
 
 
+def map_rates(sheet: Sheet, roles: Roles) -> tuple[Array, Array, list[Problem]]:
+    """The ages and the rates of a table of rates, and the rows that were left out."""
+    if len(roles.times) != 1 or not roles.rate:
+        raise ReliabilityError(_("Choose one column for the ages, and one for the rates."))
+    rows = CheckedRows(sheet)
+    ages = rows.numbers(roles.times[0])
+    rates = rows.numbers(roles.rate)
+    cause = _("The age or the rate is not above 0")
+    rows.report(~((ages > 0) & (rates > 0)), cause, _("It has no logarithm."))
+    factor = conversion(sheet.units.get(roles.times[0], ""), roles.unit)
+    return factor * ages[~rows.bad], rates[~rows.bad] / factor, rows.problems
+
+
 def statuses_of(sheet: Sheet, roles: Roles) -> tuple[pd.Categorical, dict[str, bool | None]]:
     """The status column's labels, and whether each means failure."""
     labels = labels_of(sheet, roles.status)

@@ -20,6 +20,8 @@ class Topic(Enum):
     COLUMN = auto()
     #: The value gives a kind for each of some codes.
     CODES = auto()
+    #: The value is the number of units that were put on test; 0 if all are in the table.
+    ON_TEST = auto()
     DATE_ORDER = auto()
     DURATION_UNIT = auto()
     SINCE = auto()
@@ -40,6 +42,9 @@ class Option:
     hint: str = ""
     #: The least and the most of a whole number that goes with the answer.
     counts: tuple[int, int] | None = None
+    #: What stands before that number, and its first value if that is not the most.
+    prefix: str = "k = "
+    count: int | None = None
 
 
 @dataclass(frozen=True)

@@ -25,10 +25,13 @@ SHAPES = {
     "readings": N_("Start and end meter readings"),
     "survivors": N_("Survivors, by age"),
     "cumulated": N_("Cumulated failures, by age"),
+    "rates": N_("Failure rates, by age"),
     "table": N_("A log (table only)"),
 }
 #: The shape of a table that is only to be read, such as a maintenance log.
 TABLE_ONLY = "table"
+#: The shape of a table that gives a failure rate at each age, and no units.
+RATES = "rates"
 ROLE_LABELS = {
     "times": N_("Time"),
     "start": N_("Start"),
@@ -39,6 +42,7 @@ ROLE_LABELS = {
     "inspected": N_("Inspected"),
     "entry": N_("Entry age"),
     "group": N_("Group"),
+    "rate": N_("Failure rate"),
 }
 MAX_STATUSES = 50
 EMPTY = N_("(empty)")
@@ -67,6 +71,7 @@ class Roles:
     on_test: int = 0
     #: The end of observation, as typed: an age, or a date for the shape "dates".
     until: str = ""
+    rate: str = ""
 
     def used(self) -> dict[str, tuple[str, ...]]:
         """The columns of each role that the shape has."""
@@ -78,6 +83,7 @@ class Roles:
             "readings": "start end status count group",
             "survivors": "times count group",
             "cumulated": "times count group",
+            "rates": "times rate",
         }.get(self.shape, "").split()
         used = {}
         for role in names:

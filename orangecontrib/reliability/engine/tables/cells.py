@@ -108,6 +108,26 @@ _MONTHS = {
 }
 
 
+_RAISED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "+-0123456789-")
+_POWER_OF_TEN = re.compile(
+    r"(?:(\d) ?[·⋅×xX*. ] ?|(?<![\d.,]))10 ?"
+    r"(?:(?:\^|\*\*) ?[({]?([-+−]?\d+)[)}]?|([⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))"
+)
+
+
+def with_exponent(text: str) -> str:
+    """Rewrite a power of ten as it stands in a book.
+
+    >>> with_exponent("3·10^-4"), with_exponent("2,5 × 10⁻³"), with_exponent("10^6")
+    ('3e-4', '2,5e-3', '1e6')
+    """
+    if "10" not in text:
+        return text
+    return _POWER_OF_TEN.sub(
+        lambda found: f"{found[1] or 1}e{(found[2] or found[3]).translate(_RAISED)}", text
+    )
+
+
 def clean(text: str) -> str:
     """Trim, and drop what only a spreadsheet's export put there."""
     if not (text.isascii() and text.isprintable()):
@@ -148,7 +168,8 @@ def _parse_text(text: str) -> Cell:
         return text
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
-    plain = (text.lower() if text.isascii() else fold(text.replace("−", "-"))).lstrip("'")
+    plain = with_exponent(text)
+    plain = (plain.lower() if plain.isascii() else fold(plain.replace("−", "-"))).lstrip("'")
     if not plain or plain in words.MISSING or _NO_DATE.fullmatch(plain):
         return None
     if plain in words.UNKNOWN:

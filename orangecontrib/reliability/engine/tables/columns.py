@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError, name_rows
-from ..i18n import _
+from ..i18n import N_, _
 from ..text import number, unique_name
 from ..units import conversion
 from . import dates, words
@@ -393,7 +393,9 @@ class _Builder:
         if any(isinstance(cell, Class) for cell in raw.cells):
             for side, values in (("start", lower), ("end", upper)):
                 self._strays(
-                    self.add(f"{name} {side}", raw.spread(values, np.nan), unit), raw, stray
+                    self.add(_SIDES[side].format(name=name), raw.spread(values, np.nan), unit),
+                    raw,
+                    stray,
                 )
             return
         name = self.add_numbers(name, raw.spread(lower, np.nan), unit)
@@ -405,7 +407,8 @@ class _Builder:
         if (upper > lower).any():
             codes = raw.spread(np.where(unread, -1, upper == lower), -1)
             self.sheet.marks[name] = self.add(
-                f"{name} status", pd.Categorical.from_codes(codes, STATUS_LABELS)
+                N_("{name} status").format(name=name),
+                pd.Categorical.from_codes(codes, STATUS_LABELS),
             )
 
     def _strays(self, name: str, raw: _Raw, stray: Array) -> None:
@@ -462,5 +465,6 @@ class _Builder:
         return order or "dmy"
 
 
+_SIDES = {"start": N_("{name} start"), "end": N_("{name} end")}
 # "NC", "none" or "-" can be a real label, so a text column keeps them.
 _NO_LABEL = {word for word in words.UNKNOWN if word[0] == "#"} | {"n/a", "nan", "?", "null"}

@@ -16,7 +16,7 @@ from ..i18n import ngettext
 from ..text import fold
 from ..units import known_unit
 from . import words
-from .cells import Number, kind_of, label_of, parse
+from .cells import Class, Number, kind_of, label_of, parse
 from .sheet import ReadOptions
 
 Grid = Sequence[Sequence[Any]]
@@ -49,8 +49,34 @@ def lies_sideways(grid: Grid) -> bool:
         return False
     if len(lines) == 1:
         return len(set(lines[0][1:])) == 1 and lines[0].count(lines[0][-1]) > 2
+    if len(lines) == 2 and _heads_a_line(
+        *[row[:50] for row in grid if any(map(label_of, row))][-2:]
+    ):
+        return True
     return all(kinds[0] == "text" and len(kinds) > len(lines) + 2 for kinds in lines) and (
         "text" not in lines[0][1:]
+    )
+
+
+def _heads_a_line(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
+    """Whether classes or ages stand over their counts or rates, where no label says so."""
+    heads, values = (
+        [cell for cell in map(parse, row) if cell is not None] for row in (upper, lower)
+    )
+    if not 2 < len(heads) == len(values) or not all(isinstance(v, Number) for v in values):
+        return False
+    if all(isinstance(head, Class | Number) for head in heads) and isinstance(heads[1], Class):
+        return True
+    ages, under = (
+        np.array([np.fmin(cell.point, cell.comma) for cell in row if isinstance(cell, Number)])
+        for row in (heads, values)
+    )
+    steps = np.diff(ages)
+    if len(ages) < max(len(heads), 4) or not (steps > 0).all():
+        return False
+    # Two lines of lives are alike in size, and are not evenly spaced.
+    return bool(
+        np.median(ages) > 8 * np.median(under) or (np.ptp(steps) == 0 and under[0] <= ages[-1])
     )
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..arrays import Array, Progress, no_progress
 from ..errors import ReliabilityError, ReliabilityWarning, name_rows
-from ..i18n import _
+from ..i18n import N_, _
 from ..text import unique_name
 from . import words
 from .cells import kind_of, label_of, parse
@@ -353,7 +353,9 @@ def _typed(
     units = {}
     for c, name, unit in zip_longest(body.columns, layout.names, layout.units, fillvalue=""):
         if name or any(map(label_of, body[c].dropna())):
-            name = unique_name(name or f"Column {len(columns) + 1}", columns)
+            name = unique_name(
+                name or N_("Column {number}").format(number=len(columns) + 1), columns
+            )
             columns[name] = body[c]
             units[name] = unit
     found = replace(found, skip_rows=layout.skip_rows, header_rows=layout.header_rows)

@@ -12,7 +12,7 @@ from ...engine.models.elements import Element
 from ...engine.models.trees import GATES
 from ...engine.specs import INPUT, PROBABILITY, has_constant_rate, is_deterministic, law_class
 from ...engine.systems.standby import MAX_SPARES
-from ..fields import Choice, Text, Tick, Ticks, Whole
+from ..fields import Choice, Number, Text, Tick, Ticks, Whole
 from ..law_editor import LawEditor
 
 ARC = "arc"
@@ -132,7 +132,7 @@ def rows_of(kind: str) -> list[Row]:
             return [own_name, Row(name="tokens", caption=_("Tokens"), make=whole, default=0)]
         case "transition":
             return [own_name, *_transition_rows()]
-    types = {"": _("Normal"), "test": _("Test"), "inhibitor": _("Inhibitor")}
+    types = {"": _("Ordinary"), "test": _("Test"), "inhibitor": _("Inhibitor")}
     return [
         Row(name="type", caption=_("Type"), make=partial(Choice, types)),
         Row(name="weight", caption=_("Weight"), make=partial(Whole, 1, 10**6)),
@@ -153,14 +153,14 @@ def _standby_rows() -> list[Row]:
         Row(
             name="switch",
             caption=_("Switch works"),
-            make=partial(Text, "1"),
+            make=partial(Number, "1"),
             tip=_("The probability that a changeover succeeds."),
             shown=_has_spares,
         ),
         Row(
             name="dormant",
             caption=_("Rate while waiting"),
-            make=partial(Text, "0"),
+            make=partial(Number, "0"),
             tip=_("For warm standby: the rate at which a spare fails while it waits."),
             shown=_has_spares,
         ),
@@ -174,7 +174,7 @@ def _rare(
     return Row(
         name=name,
         caption=caption,
-        make=partial(Text, placeholder),
+        make=partial(Text if name == "group" else Number, placeholder),
         tip=tip,
         shown=lambda element: name in element or shown(element),
         is_rare=True,
@@ -296,7 +296,7 @@ def _transition_rows() -> list[Row]:
         Row(
             name="weight",
             caption=_("Weight"),
-            make=partial(Text, "1"),
+            make=partial(Number, "1"),
             tip=_("Its odds against others that are due at the same instant."),
             shown=_may_tie,
         ),

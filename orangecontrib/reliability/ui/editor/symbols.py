@@ -21,6 +21,7 @@ from AnyQt.QtGui import (
 from ...engine.i18n import _, ngettext
 from ...engine.models.elements import Element
 from ...engine.specs import PROBABILITY, is_deterministic, law_label
+from ...engine.tables.typed import shown_number
 from ..colours import ALERT, blend, colour
 
 TREE_TYPES = ("gate", "event", "house", "transfer")
@@ -322,11 +323,13 @@ def _upkeep(element: Element) -> list[str]:
             text = ngettext("+{count} warm", "+{count} warm", spares)
         notes.append(text.format(count=spares))
     if "interval" in element:
-        notes.append(_("tested every {interval}").format(interval=element["interval"]))
+        notes.append(
+            _("tested every {interval}").format(interval=shown_number(element["interval"]))
+        )
     elif "repair" in element:
         notes.append(_("repaired"))
     if "replace_age" in element:
-        notes.append(_("replaced at {age}").format(age=element["replace_age"]))
+        notes.append(_("replaced at {age}").format(age=shown_number(element["replace_age"])))
     return notes
 
 
@@ -339,4 +342,4 @@ def _timing(transition: Element) -> str:
         return law_label(delay)
     if str(transition.get("weight", "1")) in ("", "1", "1.0"):
         return ""
-    return _("weight {weight}").format(weight=transition["weight"])
+    return _("weight {weight}").format(weight=shown_number(transition["weight"]))

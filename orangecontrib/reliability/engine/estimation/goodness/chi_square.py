@@ -1,5 +1,6 @@
 """Pearson's χ² test, on equiprobable classes or on the classes that the data came in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...errors import ReliabilityError
 from ...i18n import _
 from ...laws import Law
 from ...lifetimes import Lifetimes
+from ...text import number
 from ..nonparametric.survival import has_risk_sets, number_at_risk
 
 MIN_EXPECTED = 5 - 1e-9
@@ -23,15 +25,22 @@ class Classes:
     ends: Array
     observed: Array
     expected: Array
-    statistic: float
+    #: Each class's part of the statistic.
+    terms: Array
     df: int
 
+    @property
+    def statistic(self) -> float:
+        return float(self.terms.sum())
 
-def chi_square(law: Law, data: Lifetimes, classes: int = MAX_CLASSES) -> Classes:
+
+def chi_square(law: Law, data: Lifetimes, classes: int | Sequence[float] = MAX_CLASSES) -> Classes:
     """Compare observed and expected failures, or refuse where the data cannot be counted so."""
     data = data.occupied()
     if data.late_entry and not data.has_intervals:
         raise ReliabilityError(_("With late entry, the units cannot be counted in common classes."))
+    if not isinstance(classes, int | np.integer):
+        return _multinomial(law, data, _chosen(data, classes), merged=False)
     if not data.has_intervals:
         return _multinomial(law, data, _equiprobable(law, data, classes))
     if not data.exact.any() and has_risk_sets(data):
@@ -51,30 +60,52 @@ def chi_square(law: Law, data: Lifetimes, classes: int = MAX_CLASSES) -> Classes
     raise ReliabilityError(_("The intervals overlap, so the failures cannot be counted by class."))
 
 
+def _end_of_observation(data: Lifetimes) -> Array:
+    """The one age at which the survivors were all suspended; empty if there are none."""
+    ends = np.unique(data.times[~data.failed])
+    if len(ends) and ends[0] < data.times.max():
+        raise ReliabilityError(
+            _("Suspensions among the failures leave the count of each class unknown.")
+        )
+    return ends
+
+
 def _equiprobable(law: Law, data: Lifetimes, classes: int) -> Array:
     """Inner edges of classes with equal expected counts, up to the end of observation."""
-    ends = np.unique(data.times[~data.failed])
-    covered = 1.0
-    if len(ends):
-        if ends[0] < data.times.max():
-            raise ReliabilityError(
-                _("Suspensions among the failures leave the count of each class unknown.")
-            )
-        covered = law.cdf(ends[0])
+    ends = _end_of_observation(data)
+    covered = law.cdf(ends[0]) if len(ends) else 1.0
     count = max(1, min(classes, int(data.units * covered / MIN_EXPECTED)))
     return np.r_[law.quantile(covered * np.arange(1, count) / count), ends]
 
 
-def _multinomial(law: Law, data: Lifetimes, edges: Array) -> Classes:
+def _chosen(data: Lifetimes, limits: Sequence[float]) -> Array:
+    """The user's own edges, if every unit falls wholly within one class."""
+    if data.late_entry:
+        raise ReliabilityError(_("With late entry, the units cannot be counted in common classes."))
+    ends = _end_of_observation(data)
+    edges = np.unique(np.r_[np.asarray(limits, dtype=float), ends])
+    edges = edges[(edges > 0) & (edges <= ends.min(initial=np.finfo(float).max))]
+    within = data.failed & ~data.exact
+    passed = np.searchsorted(edges, data.lower[within], side="right")
+    if (cut := passed < np.searchsorted(edges, data.upper[within])).any():
+        raise ReliabilityError(
+            _(
+                "The limit {age} cuts one of the data's own classes. Choose among their limits."
+            ).format(age=number(edges[passed[cut][0]]))
+        )
+    return edges
+
+
+def _multinomial(law: Law, data: Lifetimes, edges: Array, merged: bool = True) -> Classes:
     index = np.where(data.failed, np.searchsorted(edges, data.times), len(edges))
     observed = np.bincount(index, data.count, len(edges) + 1)
     expected = -data.units * np.diff(np.r_[1, law.sf(edges), 0])
-    first = _merge(expected[None])
+    first = _merge(expected[None]) if merged else np.arange(len(expected))
     observed = np.add.reduceat(observed, first)
     expected = np.add.reduceat(expected, first)
     limits = np.r_[0, edges][first]
-    statistic = float(((observed - expected) ** 2 / expected).sum())
-    return Classes(limits, np.r_[limits[1:], np.inf], observed, expected, statistic, len(first) - 1)
+    terms = np.where(observed == expected, 0, (observed - expected) ** 2 / expected)
+    return Classes(limits, np.r_[limits[1:], np.inf], observed, expected, terms, len(first) - 1)
 
 
 def _binomial(
@@ -85,11 +116,9 @@ def _binomial(
     variance = np.add.reduceat(expected * (1 - np.nan_to_num(probability, nan=1)), first)
     observed = np.add.reduceat(failures, first)
     expected = np.add.reduceat(expected, first)
-    statistic = float(
-        np.where(observed == expected, 0, (observed - expected) ** 2 / variance).sum()
-    )
+    terms = np.where(observed == expected, 0, (observed - expected) ** 2 / variance)
     last = np.r_[first[1:], len(ends)] - 1
-    return Classes(starts[first], ends[last], observed, expected, statistic, len(first))
+    return Classes(starts[first], ends[last], observed, expected, terms, len(first))
 
 
 def _merge(expected: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...lifetimes import Lifetimes
 from ...text import number
 from .. import resampling
 from ..result import Fit
-from .chi_square import MAX_CLASSES, Classes, chi_square
+from .chi_square import MAX_CLASSES, MIN_EXPECTED, Classes, chi_square
 from .distances import distances, known_law_p_value
 
 TESTS = {
@@ -66,7 +67,7 @@ def goodness_of_fit(
     *,
     replicates: int = 999,
     seed: int = 0,
-    classes: int = MAX_CLASSES,
+    classes: int | Sequence[float] = MAX_CLASSES,
     progress: Progress = no_progress,
 ) -> dict[str, Verdict]:
     """Test a law against data: Anderson-Darling, Kolmogorov-Smirnov, Cramér-von Mises and χ².
@@ -82,8 +83,9 @@ def goodness_of_fit(
     replicates : int
         The number of simulated samples behind a p-value.
     seed : int
-    classes : int
-        The most classes that the χ² test may use.
+    classes : int or sequence of float
+        The most classes that the χ² test may use; or the limits between classes, which are then
+        never merged.
     progress : callable, optional
         Called with the share of the work done.
 
@@ -122,7 +124,9 @@ def goodness_of_fit(
     return verdicts
 
 
-def _chi_square_test(law: Law, fitted: int, data: Lifetimes, classes: int) -> Verdict:
+def _chi_square_test(
+    law: Law, fitted: int, data: Lifetimes, classes: int | Sequence[float]
+) -> Verdict:
     try:
         table = chi_square(law, data, classes)
     except ReliabilityError as reason:
@@ -131,9 +135,14 @@ def _chi_square_test(law: Law, fitted: int, data: Lifetimes, classes: int) -> Ve
         note = _(
             "Too few failures: classes with an expected count of 5 leave no degree of freedom."
         )
+        if not isinstance(classes, int | np.integer):
+            note = _("These classes leave no degree of freedom. Give more limits.")
         return Verdict(note=note, classes=table)
     p_value = float(special.chdtrc(df, table.statistic))
-    return Verdict(table.statistic, p_value, N_("χ² law"), df=df, classes=table)
+    note = ""
+    if table.expected.min() < MIN_EXPECTED:
+        note = _("A class expects fewer than 5 units, so the p-value of χ² is only indicative.")
+    return Verdict(table.statistic, p_value, N_("χ² law"), note, df=df, classes=table)
 
 
 def _distance_tests(

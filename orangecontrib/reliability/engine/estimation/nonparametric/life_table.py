@@ -102,6 +102,21 @@ def life_table(
     )
 
 
+def table_reliability(table: pd.DataFrame, age: float, grouped: bool) -> float:
+    """R as a life table gives it: along a straight line within a class, and else by steps."""
+    ends = np.r_[0, table["End"]]
+    reliability = np.r_[1, table["R"]]
+    if age < 0 or (age > ends[-1] and reliability[-1] > 0):
+        raise ReliabilityError(
+            _("The table runs from 0 to {end}. Choose ages within it, or fit a law.").format(
+                end=number(ends[-1])
+            )
+        )
+    if grouped:
+        return float(np.interp(age, ends, reliability))
+    return float(reliability[np.searchsorted(ends, age, side="right") - 1])
+
+
 def _edges(data: Lifetimes, width: float | None) -> Array:
     last = data.times.max()
     if data.has_intervals:
