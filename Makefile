@@ -39,7 +39,7 @@ wheel: $(VENV)/installed
 	sh scripts/check-wheel.sh $(BIN)/python $(FROM)
 
 validate: $(VENV)/installed
-	OMP_NUM_THREADS=1 $(BIN)/python -m scripts.validate
+	OMP_NUM_THREADS=1 $(BIN)/python -m scripts.validation $(ARGS)
 
 bench: $(VENV)/installed
 	$(BIN)/python -m pip install -q -e ".[bench]"

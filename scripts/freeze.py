@@ -97,6 +97,7 @@ def life_data(folder):
         criterion="bic",
         level=0.9,
         b_life="5",
+        sides="lower",
         imposed=json.dumps({"": "weibull"}),
         focus="lot 1",
         fixed=json.dumps({"weibull.beta": "1,2"}),
@@ -157,6 +158,7 @@ def life_data(folder):
         mission="50",
         level=0.9,
         age_column="Time",
+        sides="upper",
     )
     modes = [
         {"law": "gamma", "mean": "900", "std": "300", "share": "2"},

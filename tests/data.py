@@ -15,6 +15,12 @@ FOLDER = Path(orangecontrib.reliability.__file__).parent / "datasets"
 A_TIMES = [12, 31, 47, 66, 90, 135, 100, 150]
 A_FAILED = [1, 1, 1, 1, 1, 1, 0, 0]
 SAMPLE_A = rel.Lifetimes.from_times(A_TIMES, A_FAILED)
+TEN = rel.Lifetimes.from_times([12, 31, 47, 66, 90, 112, 135, 58, 100, 150], [1] * 7 + [0] * 3)
+#: The 95% bounds for costs of 1 and 5, from a grid in tests/engine/test_small_samples.py.
+FURNACE_BEST_AGES = (580, 1200)
+THREE_PARAMETERS = rel.Lifetimes.from_times(
+    np.arange(5, 116, 10), count=[2, 4, 8, 17, 30, 48, 69, 82, 74, 46, 16, 3]
+)
 
 
 def load(name):

@@ -59,6 +59,8 @@ class Wald(Parametric):
 def fitted(key):
     """A fit to 80 lives of the family's own law, of which the longest are cut short."""
     law = FAMILIES[key].basis.with_moments(200, 55)
+    if FAMILIES[key].spares_some:
+        law = rel.Limited(law.scaled(0.6), 0.7)
     return rel.fit(rel.draw_lifetimes(law, 80, seed=3, censoring="time", at=260), key)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import optimize, special, stats
 
 from harness.promises import summary_of
 from orangecontrib.reliability.tables import table_of
@@ -58,6 +58,56 @@ def _at_the_mean_of_the_law(stored):
     return figures | {"Estimate": figures["Estimate"] + total(law.mean()) - total(4530)}
 
 
+def _likelihood_ratio_throughout(stored):
+    """Version 1 gave Fisher bounds on the mean and the deviation, whatever bounds were chosen.
+
+    The two lognormal causes of v1/life_data.ows are profiled here with SciPy.
+    """
+    logs = np.log([12, 31, 47, 66, 90, 135])
+    #: The logarithm of each life is μ plus a function of σ.
+    shifts = [
+        lambda sigma: sigma**2 / 2,
+        lambda sigma: (sigma**2 + np.log(np.expm1(sigma**2))) / 2,
+        lambda sigma: sigma * stats.norm.ppf(0.1),
+    ]
+    total = np.zeros(2)
+    for failed in (np.arange(6) % 2 == cause for cause in (0, 1)):
+
+        def drop(mu, sigma, failed=failed):
+            z = (logs - mu) / sigma
+            return (z[failed] ** 2 / 2 + np.log(sigma)).sum() - special.log_ndtr(-z[~failed]).sum()
+
+        best = optimize.minimize(lambda x: drop(*x), [4, 1], method="Nelder-Mead", tol=1e-10)
+        mu, sigma = best.x
+
+        def ends(held, low, centre, high, free=(0.05, 12), best=best):
+            def excess(value):
+                least = optimize.minimize_scalar(lambda x: held(value, x), bounds=free).fun
+                return 2 * (least - best.fun) - stats.chi2.ppf(0.95, 1)
+
+            return np.array([optimize.brentq(excess, centre, far) for far in (low, high)])
+
+        total += ends(drop, -10, mu, 30) + ends(lambda s, m: drop(m, s), 0.1, sigma, 9, (0, 20))
+        for shift in shifts:
+            held = lambda value, s, shift=shift: drop(value - shift(s), s)  # noqa: E731
+            total += np.exp(ends(held, -10, mu + shift(sigma), 40))
+    return stored["Causes: parameters"] | {"Lower": total[0], "Upper": total[1]}
+
+
+def _order_of_suspensions_kept(stored):
+    """Version 1's replicates let that order vary, and its p-values were too large.
+
+    They are simulated, so no other source gives their digits. doc/validation.md checks their level.
+    """
+    tests = stored["Goodness of Fit: tests"]
+    return {name: total for name, total in tests.items() if name not in ("p-value", "Verdict")}
+
+
+def _no_trend_in_four_gaps(stored):
+    """Version 1 found one. Of the 24 orders of four gaps, none is rarer than 2 in 24."""
+    return stored["FMD: equipment"] | {"Trend": 1}
+
+
 #: By workflow and output, the rows that version 1 did not have. They are no part of its sums.
 ADDED = {
     "v1/life_data.ows": {"Distribution: figures": r"[fH]\(.*|Variance|Mode"},
@@ -68,8 +118,16 @@ ADDED = {
 def corrections(path, stored):
     """By "widget: output", what stands in place of a frozen workflow's stored figures."""
     match "/".join(path.parts[-2:]):
+        case "v1/life_data.ows":
+            return {
+                "Causes: parameters": _likelihood_ratio_throughout(stored),
+                "Goodness of Fit: tests": _order_of_suspensions_kept(stored),
+            }
         case "v1/maintenance.ows":
-            return _all_eight_failures() | {"FMD: law_figures": _at_the_mean_of_the_law(stored)}
+            return _all_eight_failures() | {
+                "FMD: law_figures": _at_the_mean_of_the_law(stored),
+                "FMD: equipment": _no_trend_in_four_gaps(stored),
+            }
         case "v1/systems.ows":
             return _each_unit_repaired()
     return {}

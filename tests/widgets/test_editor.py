@@ -178,7 +178,9 @@ class TestDiagram:
         hand = self.hand(make)
         hand.w.send(distributions=rel.Distributions([rel.Distribution("Oven", fit.law, "h", fit)]))
         row = hand.command("The input laws in series").frame("figures").iloc[0]
-        assert (row.Lower, row.Upper) == pytest.approx(fit.sf_bounds(500), rel=1e-5)
+        assert (row.Lower, row.Upper) == pytest.approx(
+            fit.sf_bounds(500, method="corrected"), rel=1e-5
+        )
         assert 24 * hand.w.type("unit", "days").output("distribution")[0].law.mean() == digits(
             1274.75
         )

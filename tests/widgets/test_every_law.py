@@ -26,7 +26,9 @@ def test_the_editor_keeps_the_mean_and_takes_each_parameter(make, law):
         assert w.output("distribution")[0].law.std() == pytest.approx(wanted.std(), rel=1e-4)
 
 
-@pytest.mark.parametrize("key", [key for key, f in FAMILIES.items() if not f.has_modes])
+@pytest.mark.parametrize(
+    "key", [k for k, f in FAMILIES.items() if not (f.has_modes or f.spares_some)]
+)
 def test_fit_distribution_shows_it_with_bounds(make, key):
     family = FAMILIES[key]
     law = family.basis.with_moments(200, 40)

@@ -39,7 +39,8 @@ class TestFitDistribution:
         assert w.frame("parameters").iloc[0][["Estimate", "Lower", "Upper"]].values == digits(
             [10.158, 7.85072, 13.1435]
         )
-        w.choose("bounds", "Automatic")
+        assert "corrected" in w.choose("bounds", "Automatic").detail
+        w.choose("bounds", "Likelihood ratio")
         assert "β = 10.2 [7.68, 12.9]" in w.headline
         assert "wear-out" in w.headline
         assert w.choose(w.widget.sent, "The best").headline.startswith("GEV fits best")

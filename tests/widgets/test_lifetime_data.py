@@ -12,7 +12,7 @@ from orangewidget.tests.base import DummySignalManager
 
 from harness.canvas import application
 from orangecontrib.reliability import engine as rel
-from orangecontrib.reliability.tables import life_data
+from orangecontrib.reliability.tables import life_data, table_of
 from tests.data import A_FAILED, A_TIMES, SAMPLE_A, digits, load
 from tests.files import write_all
 from tests.widgets.driver import lives, sample
@@ -198,3 +198,44 @@ def test_a_status_that_comes_later_is_still_found(opened, tmp_path):
     w.type(w.widget.roles_form.fields["unit"], "h")
     path.write_text("TBF;Etat\n120;F\n340;S\n")
     assert w.press("Reload").headline == "1 failure, 1 suspension. The oldest unit reached 340 h."
+
+
+def read(make, **columns):
+    table = table_of(pd.DataFrame({name: np.array(x) for name, x in columns.items()}), "typed")
+    return make("Lifetime Data").send(table=table)
+
+
+@pytest.mark.parametrize(
+    ("header", "oldest"),
+    [
+        ("Durée (milliers d’heures)", "9800 h"),
+        ("TBF (×1000 h)", "9800 h"),
+        ("Durée de vie (10^5 cycles)", "980000 cycles"),
+        ("Kilométrage (milliers de km)", "9800 km"),
+        ("Life (thousands of cycles)", "9800 cycles"),
+        ("Life of the X100 (h)", "9.8 h"),
+        ("TBF (h)", "9.8 h"),
+    ],
+)
+def test_a_multiple_in_a_header_counts(make, header, oldest):
+    assert f"reached {oldest}." in read(make, **{header: [4, 1.3, 9.8]}).headline
+
+
+def test_a_multiple_of_a_rate_counts(make):
+    ages = {"Âge (h)": [10, 20, 30, 40]}
+    plain = read(make, **ages, λ=[3e-4, 5e-4, 12e-4, 20e-4]).headline
+    assert read(make, **ages, **{"λ (10^-4/h)": [3, 5, 12, 20]}).headline == plain
+    assert read(make, **ages, λ=["3.10-4", "5.10-4", "1,2.10-3", "2x10-3"]).headline == plain
+
+
+@pytest.mark.parametrize("header", ["N(t)", "Matériels en fonctionnement", "Survivants"])
+def test_a_table_of_units_still_working(make, header):
+    widget = read(make, **{"t (h)": [0, 100, 200, 300], header: [150, 138, 128, 123]})
+    assert widget.headline.startswith("27 failures, 123 suspensions")
+
+
+def test_failures_by_class_beside_the_units_still_working(make):
+    classes = {"Intervalle": ["0-100", "100-200", "200-300"]}
+    widget = read(make, **classes, **{"N(t)": [150, 138, 128], "n(t)": [12, 10, 5]})
+    assert widget.headline.startswith("27 failures")
+    assert "How many units" in widget.asked

@@ -9,7 +9,7 @@ from AnyQt.QtTest import QTest
 
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.tables import life_data, table_of
-from tests.data import digits, load
+from tests.data import FURNACE_BEST_AGES, digits, load
 from tests.files import write_all
 from tests.widgets.driver import by, laws, sample
 
@@ -204,4 +204,5 @@ class TestPlanner:
             distributions=rel.Distributions([rel.Distribution("a", fit.law, "h", fit)])
         )
         age, low, high = w.frame("plan").iloc[1][["Value", "Lower", "Upper"]]
-        assert 450 < low < age < high < 1100
+        assert low < age < high
+        assert (low, high) == pytest.approx(FURNACE_BEST_AGES, rel=0.03)

@@ -6,6 +6,7 @@ The names in `__all__` are kept from release to release. The modules below them 
 from .distribution import Distribution, Distributions
 from .errors import ModelError, NoMaximumError, ReliabilityError, ReliabilityWarning
 from .estimation.bounds.constant_rate import exponential_bounds
+from .estimation.bounds.weibayes import Weibayes, weibayes
 from .estimation.causes import by_cause
 from .estimation.fitting import Ranking, fit, fit_all
 from .estimation.goodness.verdicts import Verdict, goodness_of_fit
@@ -33,14 +34,16 @@ from .laws import (
     Uniform,
     Weibull,
 )
+from .laws.limited import Limited
 from .lifetimes import Lifetimes
-from .maintenance.events import Events, Trend, mean_cumulative, trend_tests
+from .maintenance.events import Events, mean_cumulative
 from .maintenance.history import Calendar
 from .maintenance.indicators import FMD, fmd
 from .maintenance.log import Log
 from .maintenance.planning import Plan, Spares, age_replacement, spares
 from .maintenance.processes import PowerLaw, power_law
 from .maintenance.renewal import Availability
+from .maintenance.trend import Trend, trend_tests
 from .models.open_psa import read_fault_tree, write_fault_tree
 from .models.pnml import read_pnml
 from .petri.estimates import Estimate
@@ -86,6 +89,7 @@ __all__ = [
     "KernelDensity",
     "Law",
     "Lifetimes",
+    "Limited",
     "Log",
     "LogLogistic",
     "LogRank",
@@ -113,6 +117,7 @@ __all__ = [
     "Trend",
     "Uniform",
     "Verdict",
+    "Weibayes",
     "Weibull",
     "age_replacement",
     "by_cause",
@@ -138,5 +143,6 @@ __all__ = [
     "spares",
     "trend_tests",
     "turnbull",
+    "weibayes",
     "write_fault_tree",
 ]

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from .i18n import N_, Numeral, _, joined_keys, label
 
@@ -99,6 +99,11 @@ def named_key(name: str, key: str) -> str:
     if not name:
         return key
     return N_("{name}: {text}").format(name=name, text=key)
+
+
+def clauses(parts: Iterable[str]) -> str:
+    """Join with semicolons, spaced as the user's language wants them."""
+    return _("{first}; {last}").format(first="", last="").join(parts)
 
 
 def equations(values: Mapping[str, str]) -> str:

@@ -1,5 +1,7 @@
 """Units of age, their spellings and their conversions."""
 
+import re
+
 from .errors import ReliabilityError
 from .i18n import N_, _
 from .text import fold, unit_key
@@ -44,14 +46,23 @@ def known_unit(word: str) -> str | None:
     return _SPELLINGS.get(fold(word))
 
 
+def split_multiple(unit: str) -> tuple[float, str]:
+    """Return (1000, "h") for "1000 h", and (1, "h") for "h"."""
+    found = re.fullmatch(r"(10*|0\.0*1|1e[-+]\d\d) (.+)", unit)
+    return (float(found[1]), found[2]) if found else (1.0, unit)
+
+
 def measures_time(unit: str) -> bool:
-    return (symbol := known_unit(unit)) is not None and _UNITS[symbol][0] == "time"
+    symbol = known_unit(split_multiple(unit)[1])
+    return symbol is not None and _UNITS[symbol][0] == "time"
 
 
 def conversion(source: str, target: str) -> float:
     """Return the number of `target` units in one `source` unit. An unstated unit fits any."""
     if not source or not target or fold(source) == fold(target):
         return 1.0
+    many, source = split_multiple(source)
+    few, target = split_multiple(target)
     a = known_unit(source)
     b = known_unit(target)
     if a is None or b is None or _UNITS[a][0] != _UNITS[b][0]:
@@ -60,7 +71,7 @@ def conversion(source: str, target: str) -> float:
                 source=unit_key(source), target=unit_key(target)
             )
         )
-    return _UNITS[a][1] / _UNITS[b][1]
+    return many * _UNITS[a][1] / (few * _UNITS[b][1])
 
 
 def per(unit: str) -> str:

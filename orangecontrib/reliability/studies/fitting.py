@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -23,38 +22,34 @@ from ..engine import (
 )
 from ..engine.arrays import Progress, progress_part
 from ..engine.estimation.fitting import CRITERIA, Ranking
-from ..engine.estimation.meaning import cautions, meaning
-from ..engine.estimation.nonparametric.survival import empirical
+from ..engine.estimation.meaning import meaning
 from ..engine.i18n import N_, _, label, sentences
-from ..engine.laws import Combined
+from ..engine.laws import Weibull
+from ..engine.laws.parameters import BETA
 from ..engine.laws.registry import FAMILIES
 from ..engine.origin import Doubt, Origin
 from ..engine.roles.roles import labels_of
-from ..engine.text import named, named_key, number, percent, quantity, unit_key
+from ..engine.text import named, named_key, number, percent, quantity
 from ..tables import LifeData, holds_rates, life_data, sheet_of, table_of
 from . import rates
+from .confidence import MTTF, Confidence, has_bounds, parameter_table
 from .curves import (
     FUNCTIONS,
-    LIFE,
     MAX_CURVES,
-    Wording,
     ages_for,
-    empirical_marks,
-    function_figure,
-    histogram,
-    mode_curves,
-    mode_name,
     too_many_groups,
     values_of,
 )
-from .figure import INK, Band, Curve, Figure, Mark
+from .figure import Curve, Figure
+from .fit_plots import fit_figures
+from .no_failure import LowerBound, bound_figures, lower_bound
 from .outcome import Listing, Memo, Outcome, WidgetState, stacked, unit_fact
-from .paper import paper_figure, points_listing, points_table, points_units, ruled
+from .paper import points_listing, points_table, points_units, ruled
 
-_MTTF = N_("MTTF")
-_MANY_FAILURES = 100
 #: With more groups than this, likelihood-ratio bounds would be too slow for a default.
 _MANY_GROUPS = 30
+#: A gap in AICc that chance seldom gives.
+_DECISIVE = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +62,7 @@ class Request:
     fixed: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     level: float = 0.95
     bounds: str = "auto"
+    sides: str = "both"
     #: By group, the law that the user imposes; under "", for every group.
     imposed: Mapping[str, str] = field(default_factory=dict)
     #: The group whose parameters are shown.
@@ -78,6 +74,10 @@ class Request:
     #: Whether the paper is ruled as if printed, and whether the other laws are drawn too.
     ruled: bool = False
     overlay: bool = False
+
+    @property
+    def confidence(self) -> Confidence:
+        return Confidence(self.level, self.bounds, self.sides)
 
 
 @dataclass
@@ -111,21 +111,30 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     if r.bounds == "auto" and len(parts) > _MANY_GROUPS:
         r = replace(r, bounds="fisher")
     out = Outcome(warnings=list(life.notes))
-    chosen = _chosen(rankings, r, out)
+    unfailed = _lower_bounds(parts, life.unit, r)
+    rankings = {group: ranking for group, ranking in rankings.items() if group not in unfailed}
+    if not rankings:
+        return _bounds_alone(out, unfailed, life, r)
+    chosen = _chosen(rankings, parts, r, out)
     ranked = _ranking_listing(rankings, chosen, r)
     focus = r.focus if r.focus in chosen else next(iter(chosen))
     tables = {}
     doubts = [Doubt(text) for text in life.notes]
     for group, fit in chosen.items():
         progress(0.9)
-        inputs = (fit, r.level, r.bounds, r.b_life)
-        tables[group], remarks = memo.get(
+        tables[group], remarks, notes = memo.get(
             ("figures", group),
-            inputs,
-            partial(parameter_table, fit, life.unit, r.level, r.bounds, r.b_life),
+            (fit, r.level, r.bounds, r.sides, r.b_life),
+            partial(parameter_table, fit, life.unit, r.confidence, r.b_life),
         )
+        remarks = [*remarks, *memo.get(("spared", group), (fit, r.laws), partial(_spared, fit, r))]
+        out.notes += [named(group, text) for text in notes]
         out.warnings += [named(group, text) for text in remarks]
         doubts += [Doubt(text, "" if r.cause else group) for text in remarks]
+    for group, bound in unfailed.items():
+        tables[group] = bound.frame
+        out.warnings.append(named(group, bound.headline))
+        doubts.append(Doubt(bound.doubt, group))
     out.origin = Origin(doubts=tuple(doubts))
     _describe(out, focus, chosen[focus], rankings[focus], r)
     if r.cause:
@@ -134,7 +143,7 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         out.headline = sentences(total.format(mean=quantity(mean, life.unit)), out.headline)
     out.about = [unit_fact(life.unit), (N_("Ranked by"), CRITERIA[r.criterion])]
     parameters = stacked(tables)
-    out.top = {N_("Laws"): ranked, N_("Parameters"): _parameters_listing(tables[focus])}
+    out.top = {N_("Laws"): ranked, N_("Parameters"): _parameters_listing(tables[focus], r)}
     points = {
         g: memo.get(("points", g), (f, r.ranks), partial(points_table, f, r.ranks))
         for g, f in chosen.items()
@@ -146,8 +155,8 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         out.notes.append(too_many_groups(len(chosen)))
     out.tabs |= memo.get(
         "plots",
-        (*shown.values(), r.ranks, r.level),
-        lambda: fit_figures(shown, points, life, r.level, bool(r.cause)),
+        (*shown.values(), r.ranks, r.level, r.bounds, r.sides),
+        lambda: fit_figures(shown, points, life, r.confidence, bool(r.cause)),
     )
     if r.overlay and len(shown) == 1:
         _overlay(out, chosen[focus], rankings[focus])
@@ -155,17 +164,17 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
         out.tabs["Paper"] = ruled(paper, next(iter(shown.values())), len(shown) == 1)
     working = stacked(points)
     out.tabs[N_("Points")] = points_listing(working, chosen[focus], life.unit)
-    covariance = stacked({g: _covariance(f) for g, f in chosen.items() if _has_bounds(f)})
+    covariance = stacked({g: _covariance(f) for g, f in chosen.items() if has_bounds(f)})
     if len(covariance):
         out.tabs[N_("Covariance")] = Listing(covariance, digits=6)
     out.state = State(
         first_failure=min(float(data.occupied().upper.min()) for data in parts.values()),
         threshold=chosen[focus].params.get(chosen[focus].family.threshold, 0.0),
     )
-    if len(chosen) > 1:
+    if len(tables) > 1:
         out.tabs[N_("All parameters")] = Listing(parameters)
     out.outputs = {
-        "distribution": _distributions(chosen, life, r),
+        "distribution": _distributions(chosen, unfailed, life, r),
         "candidates": Distributions(
             _distribution(named_key(g, f.family.title), g, f, life, r)
             for g, ranking in rankings.items()
@@ -179,9 +188,58 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     return out
 
 
-def _parameters_listing(table: pd.DataFrame) -> Listing:
-    rows = table.index[table["Quantity"] == _MTTF]
-    return Listing(table, overrides={"Quantity": pd.Series(_("MTTF (a course's MTBF)"), rows)})
+def _lower_bounds(parts: dict[str, Lifetimes], unit: str, r: Request) -> dict[str, LowerBound]:
+    """For the groups with no failure, if the shape of a Weibull law is fixed."""
+    beta = r.fixed.get(Weibull.key, {}).get(BETA.name)
+    if beta is None or Weibull.key not in r.laws:
+        return {}
+    return {
+        group: lower_bound(data, beta, unit, r.level, r.b_life)
+        for group, data in parts.items()
+        if not data.failures and (data.times > data.entry).any()
+    }
+
+
+def _bounds_alone(
+    out: Outcome, unfailed: dict[str, LowerBound], life: LifeData, r: Request
+) -> Outcome:
+    group, first = next(iter(unfailed.items()))
+    out.headline = named(group, first.headline)
+    out.detail = _("{data}; one-sided exact χ² bounds (Weibayes).").format(data=life.data.summary())
+    out.notes.append(first.doubt)
+    out.origin = Origin(doubts=tuple(Doubt(x.doubt, group) for group, x in unfailed.items()))
+    out.about = [unit_fact(life.unit)]
+    parameters = stacked({group: bound.frame for group, bound in unfailed.items()})
+    out.top = {N_("Parameters"): Listing(parameters, hidden=["Upper"])}
+    out.tabs |= bound_figures(unfailed, life.unit)
+    out.outputs = {
+        "distribution": _distributions({}, unfailed, life, r),
+        "parameters": table_of(parameters, "Parameters"),
+    }
+    return out
+
+
+def _spared(fit: Fit, r: Request) -> list[str]:
+    """A warning if the data are far likelier under a law that spares some units."""
+    family = next(family for family in FAMILIES.values() if family.spares_some)
+    data = fit.data
+    can_tell = 5 <= data.failures <= data.suspensions and len(data) < 20_000
+    if family.key in r.laws or not can_tell or not fit.method.is_likelihood:
+        return []
+    rivals = fit_all(data, [family.key]).fits
+    if not rivals or rivals[0].aicc > fit.aicc - _DECISIVE:
+        return []
+    text = _(
+        "The failures stop while most units go on, as if only {share} of them could fail. Tick "
+        "“{law}”, which fits far better."
+    )
+    return [text.format(share=percent(rivals[0].law.cdf(np.inf), 2), law=family.title)]
+
+
+def _parameters_listing(table: pd.DataFrame, r: Request) -> Listing:
+    rows = table.index[table["Quantity"] == MTTF]
+    overrides = {"Quantity": pd.Series(_("MTTF (a course's MTBF)"), rows)}
+    return Listing(table, overrides=overrides, hidden=r.confidence.hidden)
 
 
 def _covariance(fit: Fit) -> pd.DataFrame:
@@ -209,25 +267,22 @@ def _overlay(out: Outcome, fit: Fit, ranking: Ranking) -> None:
 
 
 def _describe(out: Outcome, group: str, fit: Fit, ranking: Ranking, r: Request) -> None:
-    bounds = usable_bounds(fit, r.bounds)
+    confidence = r.confidence
     best = fit is ranking.fits[0] and len(ranking.fits) > 1
     verdict = _("{law} fits best.") if best else _("{law}.")
     out.headline = named(
-        group, sentences(verdict.format(law=fit.family.title), meaning(fit, r.level, bounds))
+        group,
+        sentences(
+            verdict.format(law=fit.family.title),
+            meaning(fit, confidence.both, confidence.of(fit), r.sides),
+        ),
     )
-    if not _has_bounds(fit):
-        method = _("{data}; {method}; no bounds.")
-    elif bounds == "fisher" or fit.family.constant_rate:
-        method = _("{data}; {method}; two-sided {level} {kind} bounds.")
-    else:
-        method = _("{data}; {method}; two-sided {level} {kind} bounds (Fisher for bands and MTTF).")
-    out.detail = method.format(
+    out.detail = _("{data}; {method}; {bounds}.").format(
         data=fit.data.summary(),
         method=fit.describe_method(),
-        level=percent(r.level),
-        kind=fit.describe_bounds(bounds),
+        bounds=confidence.describe(fit) if has_bounds(fit) else _("no bounds"),
     )
-    if best and _has_bounds(fit):
+    if best and has_bounds(fit):
         rival = ranking.fits[1]
         if (gap := _score(rival, r) - _score(fit, r)) < 2:
             close = _("{law} is about as good (gap {gap}).")
@@ -258,7 +313,9 @@ def _rankings(parts: dict[str, Lifetimes], r: Request, progress: Progress) -> di
     }
 
 
-def _chosen(rankings: dict[str, Ranking], r: Request, out: Outcome) -> dict[str, Fit]:
+def _chosen(
+    rankings: dict[str, Ranking], parts: dict[str, Lifetimes], r: Request, out: Outcome
+) -> dict[str, Fit]:
     chosen: dict[str, Fit] = {}
     refused: list[str] = []
     for group, ranking in rankings.items():
@@ -274,6 +331,8 @@ def _chosen(rankings: dict[str, Ranking], r: Request, out: Outcome) -> dict[str,
             out.notes += lines
         else:
             refused += lines
+        if not parts[group].failures:
+            refused.append(_("If you know the Weibull β, fix it under More for a bound on life."))
         if not ranking.fits:
             continue
         chosen[group] = next((f for f in ranking.fits if f.family.key == wanted), ranking.fits[0])
@@ -282,7 +341,7 @@ def _chosen(rankings: dict[str, Ranking], r: Request, out: Outcome) -> dict[str,
             refused.append(named(group, instead))
     if not chosen or (r.cause and len(chosen) < len(rankings)):
         raise ReliabilityError(" ".join(refused[:3]))
-    out.warnings += refused
+    out.warnings += dict.fromkeys(refused)
     return chosen
 
 
@@ -313,137 +372,6 @@ def _ranking_listing(rankings: dict[str, Ranking], chosen: dict[str, Fit], r: Re
     )
 
 
-def usable_bounds(fit: Fit, wanted: str) -> str:
-    """The kind of bounds asked for if this fit has it, and else the nearest that it has.
-
-    "auto" takes likelihood-ratio bounds where they cover better: on small samples.
-    """
-    if not fit.method.is_likelihood:
-        return "fisher"
-    if wanted == "auto":
-        small = fit.data.failures < _MANY_FAILURES and len(fit.data) < 5000
-        return "likelihood" if small and not fit.family.has_modes else "fisher"
-    exact = fit.family.constant_rate and not fit.data.has_intervals
-    return "likelihood" if wanted == "exact" and not exact else wanted
-
-
-def parameter_table(
-    fit: Fit,
-    unit: str,
-    level: float,
-    method: str,
-    b_life: float = 0.1,
-    *,
-    mean_title: str = _MTTF,
-    b_title: str = "",
-) -> tuple[pd.DataFrame, list[str]]:
-    """Parameters, MTTF, standard deviation and a B-life with bounds; and remarks on them."""
-    method = usable_bounds(fit, method)
-    remarks = cautions(fit, method)
-    none = (math.nan, math.nan)
-
-    def tried(bounds: Callable[[], tuple]) -> tuple:
-        try:
-            return bounds()
-        except ReliabilityError as reason:
-            remarks.append(str(reason))
-            return none
-
-    rows = []
-    found = tried(lambda: (fit.bounds(level, method),))[0]
-    for p in fit.family.parameters:
-        held = p.name in fit.fixed or p.name in fit.at_limit
-        ends = found[p.name] if isinstance(found, dict) and not held else none
-        title = N_("{name} (fixed)").format(name=p.title) if p.name in fit.fixed else p.title
-        rows.append((title, fit.params[p.name], *ends, p.unit(unit)))
-    mean = fit.law.mean()
-    std = fit.law.std()
-    of_mean = of_std = none
-    if fit.family.constant_rate and isinstance(found, dict):
-        low_rate, high_rate = found[fit.family.anchor.name]
-        of_mean = of_std = (1 / high_rate, 1 / low_rate)
-    else:
-        if mean < math.inf:
-            of_mean = tried(lambda: fit.bounds_of(lambda law: law.mean(), level, mean > 0))
-        if std < math.inf:
-            of_std = tried(lambda: fit.bounds_of(lambda law: law.std(), level, positive=True))
-    by_profile = not fit.family.has_modes and (fit.family.anchor in fit.free or len(fit.free) == 1)
-    of_life = tried(lambda: fit.quantile_bounds(b_life, level, method if by_profile else "fisher"))
-    unit = unit_key(unit)
-    b_title = b_title or N_("B{percent} life").format(percent=number(100 * b_life))
-    rows += [
-        (mean_title, mean, *of_mean, unit),
-        (N_("standard deviation"), std, *of_std, unit),
-        (b_title, fit.law.quantile(b_life), *of_life, unit),
-    ]
-    frame = pd.DataFrame(
-        rows, columns=[N_("Quantity"), N_("Estimate"), N_("Lower"), N_("Upper"), N_("Unit")]
-    )
-    return frame, list(dict.fromkeys(remarks))
-
-
-def fit_figures(
-    shown: Mapping[str, Fit],
-    points: Mapping[str, pd.DataFrame],
-    life: LifeData,
-    level: float,
-    total: bool = False,
-    wording: Wording = LIFE,
-) -> dict[str, Figure]:
-    """Probability paper and the five functions, over the data."""
-    fits = list(shown.values())
-    alone = len(shown) == 1
-    names = [named(group, fit.family.title) for group, fit in shown.items()]
-    banded = level if len(shown) <= 3 and all(map(_has_bounds, fits)) else None
-    figures = {}
-    if on_paper := [
-        (name, f, points[g])
-        for name, (g, f) in zip(names, shown.items(), strict=True)
-        if g in points
-    ]:
-        figures[N_("Paper")] = paper_figure(on_paper, life.unit, banded, wording)
-    ages = ages_for([f.law for f in fits], [f.data for f in fits])
-    curves = [empirical(fit.data) for fit in fits]
-    for function in FUNCTIONS:
-        marks: list[Mark] = []
-        for colour, (name, fit, curve) in enumerate(zip(names, fits, curves, strict=True)):
-            if function == "pdf" and alone:
-                marks += histogram(curve)
-            elif function not in ("pdf", "hazard"):
-                seen = empirical_marks(curve, function, curve.method if alone else "")
-                seen[0].colour = INK if alone else colour
-                marks += seen
-            if banded and function != "pdf":
-                marks.insert(0, _band(fit, function, ages, banded, colour))
-            marks.append(Curve(ages, values_of(fit.law, function, ages), name, colour))
-        if total and not alone:
-            joint = CompetingRisks(*(fit.law for fit in fits))
-            marks.append(Curve(ages, values_of(joint, function, ages), _("All causes"), INK))
-        if alone and isinstance(fits[0].law, Combined):
-            marks += mode_curves(fits[0].law, function, ages, [mode_name(1), mode_name(2)])
-        figures[FUNCTIONS[function].tab] = function_figure(
-            function, life.unit, ages, marks, wording
-        )
-    return figures
-
-
-def _has_bounds(fit: Fit) -> bool:
-    try:
-        return bool(fit.standard_errors)
-    except ReliabilityError:
-        return False
-
-
-def _band(fit: Fit, function: str, ages: np.ndarray, level: float, colour: int) -> Band:
-    if function == "hazard":
-        low, high = fit.bounds_of(lambda law: law.hazard(ages), level, positive=True)
-    elif function == "cumulative_hazard":
-        low, high = fit.cumulative_hazard_bounds(ages, level)
-    else:
-        low, high = (r if function == "sf" else 1 - r for r in fit.sf_bounds(ages, level))
-    return Band(ages, low, colour=colour, high=high)
-
-
 def _distribution(name: str, part: str, fit: Fit, life: LifeData, r: Request) -> Distribution:
     """A cause's law is about all the units, and a group's about its own."""
     if r.cause:
@@ -451,12 +379,18 @@ def _distribution(name: str, part: str, fit: Fit, life: LifeData, r: Request) ->
     return Distribution(name, fit.law, life.unit, fit, group=part)
 
 
-def _distributions(chosen: dict[str, Fit], life: LifeData, r: Request) -> Distributions:
+def _distributions(
+    chosen: dict[str, Fit], unfailed: dict[str, LowerBound], life: LifeData, r: Request
+) -> Distributions:
     """Named by group or by the user, and not by law: next month's best law may be another."""
     name = r.name.strip()
     items = [
         _distribution(f"{name} {g}".strip() or N_("Fitted law"), g, f, life, r)
         for g, f in chosen.items()
+    ]
+    items += [
+        Distribution(f"{name} {g}".strip() or N_("Fitted law"), bound.law, life.unit, group=g)
+        for g, bound in unfailed.items()
     ]
     if r.cause:
         joint = CompetingRisks(*(fit.law for fit in chosen.values()))

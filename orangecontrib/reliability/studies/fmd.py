@@ -17,13 +17,13 @@ from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance import fleet
 from ..engine.maintenance.indicators import FMD
 from ..engine.maintenance.machines import Machine
+from ..engine.maintenance.trend import LEWIS_ROBINSON, Trend, among_many
 from ..engine.origin import Doubt
 from ..engine.roles.log_tables import LogOptions
 from ..engine.text import named, natural_order, number, percent, quantity, rounded, unit_key
 from ..marked_log import is_marked_log
 from ..tables import LifeData, lifetimes_table, marked_variables, positions_in, sheet_of, table_of
 from . import fleet_views, log_input, log_views, machine_views
-from .fitting import usable_bounds
 from .outcome import Listing, Memo, Outcome, WidgetState, unit_fact
 
 EQUIPMENT = N_("Equipment")
@@ -185,8 +185,19 @@ def _machines(log: Log, request: Request, progress: Progress) -> dict[str, Machi
     return machines
 
 
-def _trend(found: FMD) -> str:
-    test = found.trend.get("Lewis-Robinson")
+def _trend_tests(machines: dict[str, Machine]) -> dict[str, Trend]:
+    """Of the machines that have one. The p-values allow for the number of machines tested."""
+    tests = {
+        name: machine.study.trend[LEWIS_ROBINSON]
+        for name, machine in machines.items()
+        if LEWIS_ROBINSON in machine.study.trend
+    }
+    p_values = among_many([test.p_value for test in tests.values()])
+    pairs = zip(tests.items(), p_values, strict=True)
+    return {name: replace(test, p_value=float(p)) for (name, test), p in pairs}
+
+
+def _trend(test: Trend | None) -> str:
     if test is None:
         return ""
     if test.p_value > 0.05:
@@ -212,11 +223,11 @@ def _doubts(machines: dict[str, Machine], unit: str) -> list[Doubt]:
     )
     doubts = []
     far_means = []
+    tests = _trend_tests(machines)
     for name, machine in machines.items():
         study = machine.study
-        if text := trends.get(_trend(study)):
-            p_value = study.trend["Lewis-Robinson"].p_value
-            doubts.append(Doubt(text.format(p=number(p_value, 2)), name))
+        if text := trends.get(_trend(tests.get(name))):
+            doubts.append(Doubt(text.format(p=number(tests[name].p_value, 2)), name))
         if abs(np.log(machine.mean_ratio)) > np.log(_FAR):
             mean = quantity(machine.mean_ratio * study.mtbf, unit)
             far_means.append(Doubt(far.format(mean=mean, mtbf=quantity(study.mtbf, unit)), name))
@@ -312,7 +323,7 @@ def _show_machine(
     ).format(level=percent(request.level))
     if fit := machine.life.fit:
         law = _("Times between failures: {law}.").format(law=fit.family.title)
-        trend = meaning(fit, request.level, usable_bounds(fit, "auto"))
+        trend = meaning(fit, request.level, fit.usable_bounds())
         out.detail = sentences(law, trend, out.detail)
     indicators = study.indicators(request.level, log.unit)
     out.tabs[N_("Indicators")] = Listing(_known(indicators, log), digits=6)
@@ -438,6 +449,7 @@ def _summary(log: Log, machines: dict[str, Machine]) -> pd.DataFrame:
     def inverse(mean: float) -> float:
         return 1 / mean if mean > 0 else np.nan
 
+    tests = _trend_tests(machines)
     summary = pd.DataFrame(
         {
             N_("Equipment"): name,
@@ -452,7 +464,7 @@ def _summary(log: Log, machines: dict[str, Machine]) -> pd.DataFrame:
             N_("Operational availability"): m.study.operational_availability,
             N_("TBF law"): m.life.fit.family.title if m.life.fit else "",
             N_("TTR law"): m.repair.fit.family.title if m.repair.fit else "",
-            N_("Trend"): _trend(m.study),
+            N_("Trend"): _trend(tests.get(name)),
         }
         for name, m in machines.items()
     )

@@ -192,13 +192,6 @@ def _describe(
         instead = _("{wanted} does not apply, so {test} decides.")
         instead = instead.format(wanted=TESTS[r.test], test=TESTS[test])
         out.notes.append(sentences(instead, picked.verdicts[r.test].note))
-    if verdict.method == "bootstrap" and picked.data.suspensions and picked.data.failures < 50:
-        out.notes.append(
-            _(
-                "With suspensions and few failures, these tests reject less often than their "
-                "level: a law may pass too easily."
-            )
-        )
     for x in tested.values():
         if x.item.fit and not x.own:
             out.warnings.append(

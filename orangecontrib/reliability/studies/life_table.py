@@ -101,7 +101,7 @@ def _add_conditional(
         if grouped and not np.isin([given, lasts], np.r_[0, frame["End"]]).all():
             out.notes.append(_("Within a class, R is read along a straight line."))
     out.headline = sentences(*said[:3], out.headline)
-    out.tabs[N_("Conditional probability")] = Listing(stacked(tables), digits=6)
+    out.tabs[N_("From age a to b")] = Listing(stacked(tables), digits=6)
     out.outputs["conditional"] = table_of(stacked(tables), "Conditional probability")
 
 

@@ -24,7 +24,7 @@ from ..engine.roles.roles import RATES, ROLE_LABELS, TABLE_ONLY, Roles
 from ..engine.roles.statuses import doubts_about
 from ..engine.tables.sheet import DATE_ORDERS, DECIMALS, ENCODINGS, SEPARATORS, Sheet
 from ..engine.tables.words import roles_of
-from ..engine.text import named, quantity, whole
+from ..engine.text import clauses, named, quantity, whole
 from ..tables import (
     IS_LOG,
     LifeData,
@@ -265,7 +265,7 @@ def _add_rates(out: Outcome, sheet: Sheet, roles: Roles, name: str) -> None:
 def _facts(sheet: Sheet, roles: Roles) -> list[tuple[str, str]]:
     headers = {name: name for name in sheet.names}  # those of a sample have labels
     used = {role: [headers[n] for n in names] for role, names in roles.used().items() if names}
-    columns = "; ".join(named(ROLE_LABELS[role], name_some(names)) for role, names in used.items())
+    columns = clauses(named(ROLE_LABELS[role], name_some(names)) for role, names in used.items())
     facts = [(_("Columns"), columns)]
     if roles.until.strip():
         facts.append((_("Watched until"), roles.until))
@@ -304,7 +304,7 @@ def decisions(sheet: Sheet) -> str:
         parts.append(_("no header"))
     if not parts:
         return ""
-    return _("Read as: {choices}.").format(choices="; ".join(parts))
+    return _("Read as: {choices}.").format(choices=clauses(parts))
 
 
 def _headline(life: LifeData) -> str:

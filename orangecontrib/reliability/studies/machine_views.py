@@ -21,9 +21,10 @@ from ..engine.maintenance.renewal import Availability
 from ..engine.text import number, percent, quantity
 from ..engine.units import per
 from ..tables import LifeData, table_of
+from .confidence import Confidence, parameter_table
 from .curves import Wording
 from .figure import FAINT, Curve, Figure, Mark, Rule, Scale
-from .fitting import fit_figures, parameter_table
+from .fit_plots import fit_figures
 from .outcome import Memo, Outcome, stacked, with_unit
 from .paper import line_of, mark_gap, points_listing, points_table, ruled
 
@@ -146,7 +147,7 @@ def _law_views(
     verdicts = goodness_of_fit(fit, replicates=replicates, progress=lambda _share: progress(0.9))
     points = points_table(fit, fit.method.ranks)
     life = LifeData(fit.data, unit)
-    figures = fit_figures({"": fit}, {"": points}, life, level, wording=time.wording)
+    figures = fit_figures({"": fit}, {"": points}, life, Confidence(level), wording=time.wording)
     if time is _TBF:
         rule = Rule(fit.law.mean(), _("Mean of the law"))
     else:
@@ -173,8 +174,8 @@ def _law_table(
     level: float,
 ) -> pd.DataFrame:
     frame = parameter_table(
-        fit, unit, level, "auto", time.share, mean_title=N_("mean"), b_title=time.share_title
-    )[0]
+        fit, unit, Confidence(level), time.share, mean_title=N_("mean"), b_title=time.share_title
+    ).frame
     rows = [list(row) for row in frame.itertuples(index=False)]
     for row in rows[: len(fit.params)]:
         row[0] = N_("{law} {parameter}").format(law=fit.family.title, parameter=row[0])

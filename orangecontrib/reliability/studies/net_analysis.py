@@ -18,6 +18,7 @@ from ..engine.models.model import Model
 from ..engine.petri.markov import Chain, check_markovian
 from ..engine.petri.reachability import Reachability
 from ..engine.petri.simulation import Run
+from ..engine.text import clauses
 
 _DRAWN = 40  # markings
 _CYCLE = 50_000  # markings of the net without its failures
@@ -135,7 +136,7 @@ def _deadlocks(graph: Reachability, stops: bool) -> str:
         text = _("{count:,}, stops included. For example: {examples}.")
     else:
         text = _("{count:,}. For example: {examples}.")
-    examples = "; ".join(label(graph.describe(state)) for state in dead[:2])
+    examples = clauses(label(graph.describe(state)) for state in dead[:2])
     return text.format(count=len(dead), examples=examples)
 
 

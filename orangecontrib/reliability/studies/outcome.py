@@ -15,7 +15,7 @@ from ..engine.models.model import Model
 from ..engine.origin import Origin
 from ..engine.roles.codes import Code
 from ..engine.roles.questions import Question, Topic
-from ..engine.text import named, unit_key
+from ..engine.text import clauses, named, unit_key
 from .figure import Figure
 
 T = TypeVar("T")
@@ -145,7 +145,7 @@ class Outcome:
             (_("Method"), self.detail),
             *self.about,
             *self.sources,
-            (_("Inputs"), "; ".join(named(name, value) for name, value in self.inputs)),
+            (_("Inputs"), clauses(named(name, value) for name, value in self.inputs)),
             (_("Error"), self.error),
             (_("Question"), self.question.text if self.question else ""),
         ]

@@ -14,6 +14,7 @@ from ..engine.i18n import N_, _, label
 from ..engine.laws import Combined, Mixture, papers
 from ..engine.text import number, percent
 from ..engine.units import per
+from .confidence import Confidence
 from .curves import Wording, mode_name
 from .figure import FAINT, Band, Curve, Figure, Mark, Points, Scale, thinned
 from .outcome import Listing, with_unit
@@ -64,7 +65,10 @@ def points_units(unit: str) -> dict[str, str]:
 
 
 def paper_figure(
-    shown: list[tuple[str, Fit, pd.DataFrame]], unit: str, level: float | None, wording: Wording
+    shown: list[tuple[str, Fit, pd.DataFrame]],
+    unit: str,
+    confidence: Confidence | None,
+    wording: Wording,
 ) -> Figure:
     """The paper of the first fit. Each entry is a label, a fit and its `points_table`."""
     first = shown[0][1]
@@ -93,8 +97,8 @@ def paper_figure(
     x = np.linspace(0 if paper.from_origin else left - margin, right + margin, 200)
     ages = paper.time(x) + shift
     for colour, (name, fit, _points) in enumerate(shown):
-        if level is not None:
-            low, high = (paper.y_of_hazard(h) for h in fit.cumulative_hazard_bounds(ages, level))
+        if confidence is not None:
+            low, high = (paper.y_of_hazard(h) for h in confidence.hazard_band(fit, ages))
             marks.insert(0, Band(x, low, colour=colour, high=high))
         marks.append(Curve(x, paper.y_of_hazard(fit.law.cumulative_hazard(ages)), name, colour))
     if isinstance(first.law, Combined) and len(shown) == 1:

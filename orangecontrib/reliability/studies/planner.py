@@ -11,8 +11,9 @@ import pandas as pd
 from Orange.data import Table
 
 from ..engine import Distribution, Distributions, ReliabilityError, age_replacement
-from ..engine.arrays import Array, Progress, progress_part
+from ..engine.arrays import Array, Progress
 from ..engine.errors import name_some
+from ..engine.estimation.bounds.figures import ages_at
 from ..engine.estimation.meaning import mass_below_zero
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.laws import Truncated
@@ -77,15 +78,14 @@ def study(
         out.warnings += fleet.warnings
     rows = {}
     for index, one in enumerate(laws):
-        step = progress_part(progress, index, len(laws))
+        progress(index / len(laws))
         bounded = one is item or len(laws) <= _BOUNDED_LAWS
         try:
-            rows[one.name] = _row(one, listed, fleet, r, memo, step if bounded else None)
+            rows[one.name] = _row(one, listed, fleet, r, memo, bounded)
         except ReliabilityError as reason:
             if len(laws) == 1:
                 raise
             out.warnings.append(named(one.name, str(reason)))
-        step(1)
     if not rows:
         raise ReliabilityError(" ".join(out.warnings[:2]))
     shown = rows.get(item.name) or next(iter(rows.values()))
@@ -117,9 +117,8 @@ def _row(
     fleet: Fleet | None,
     r: Request,
     memo: Memo,
-    progress: Progress | None,
+    bounded: bool,
 ) -> _Row:
-    """Without `progress`, the slow bounds on the best age are not computed."""
     own = None if fleet is None else fleet.of(item)
     terms = plans.terms_for(
         item,
@@ -131,8 +130,8 @@ def _row(
     inputs = (item.law, terms.planned, terms.failure)
     plan = memo.get(("plan", item.name), inputs, lambda: age_replacement(*inputs))
     spread = None
-    if progress is not None:
-        spread = memo.get(("ages", item.name), inputs, lambda: best_ages(item, terms, progress))
+    if bounded:
+        spread = memo.get(("ages", item.name), inputs, lambda: best_ages(item, terms))
     a_year = plans.use_a_year(item, r.use_a_year, own)
     due = None
     if own is not None and len(own) and plan.pays:
@@ -164,7 +163,8 @@ def _show_one(out: Outcome, row: _Row, r: Request) -> None:
     safe = float(law.quantile(1 - r.reliability))
     ends = (math.nan, math.nan)
     if item.fit is not None and law is item.law and row.spread is not None:
-        ends = item.fit.quantile_bounds(1 - r.reliability, r.level)
+        wanted = ages_at(item.fit.family, -math.log(r.reliability))
+        ends = tuple(item.fit.limits(wanted, r.level, item.fit.usable_bounds()).values[:, 0])
     out.headline += " " + _("R falls to {share} at {age}.").format(
         share=percent(r.reliability), age=quantity(safe, item.unit)
     )

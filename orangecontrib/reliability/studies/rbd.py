@@ -431,7 +431,7 @@ def _over_time(
         reliability = probability(now["R"], now["F"], 6)
     else:
         reliability = f"{probability(now['R'], now['F'], 4)} {interval(now['Lower'], now['Upper'])}"
-        method = _("{level} bounds from the fitted laws, by the delta method.")
+        method = _("{level} bounds, from those of the fitted laws.")
         out.detail = method.format(level=percent(r.level))
     out.headline = _("R({time}) = {reliability}. MTTF {mean}.").format(
         time=quantity(mission, unit, 6), reliability=reliability, mean=quantity(mean, unit)

@@ -11,8 +11,9 @@ from Orange.data import Table
 from ..engine import ReliabilityError
 from ..engine.arrays import Progress
 from ..engine.i18n import N_, _, ngettext, sentences
-from ..engine.maintenance.events import Events, Trend, mean_cumulative, trend_tests
+from ..engine.maintenance.events import Events, mean_cumulative
 from ..engine.maintenance.processes import PROCESSES, PowerLaw, Process
+from ..engine.maintenance.trend import Trend, trend_tests
 from ..engine.text import number, percent, quantity, quantity_key, rounded, unit_key
 from ..engine.units import per
 from ..tables import table_of

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine import Distribution, Law, Plan, ReliabilityError, age_replacement, spares
-from ..engine.arrays import Array, Progress
+from ..engine.arrays import Array
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance.planning import at_least, cost_rates, plausible_ages
 from ..engine.roles.costs import Costs
@@ -45,11 +45,11 @@ class Request:
     own_age: float | None = None
 
 
-def best_ages(item: Distribution, terms: Terms, progress: Progress) -> Array | None:
+def best_ages(item: Distribution, terms: Terms) -> Array | None:
     if item.fit is None:
         return None
     try:
-        return plausible_ages(item.fit, terms.planned, terms.failure, progress=progress)
+        return plausible_ages(item.fit, terms.planned, terms.failure)
     except ReliabilityError:  # a rank regression that has no bounds
         return None
 
@@ -95,8 +95,8 @@ def add_replacement(
         age += f" {interval(ends[0], ends[1], 3)}"
     out.headline = _advice(plan, age, r) if plan.pays else _why_not(terms)
     if spread is not None:
-        method = _("{level} bounds from {count} laws drawn from the fit's uncertainty.")
-        out.detail = sentences(out.detail, method.format(level=percent(r.level), count=len(spread)))
+        method = _("{level} bounds, over the laws that the data allow.")
+        out.detail = sentences(out.detail, method.format(level=percent(r.level)))
         if 0.05 <= (doubt := float(np.isinf(spread).mean())) <= 0.95:
             out.notes.append(
                 _(

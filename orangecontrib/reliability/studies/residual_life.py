@@ -11,13 +11,16 @@ from Orange.data import Table
 from ..engine import Distribution, Distributions, Law, Lifetimes, ReliabilityError
 from ..engine.arrays import Array
 from ..engine.errors import name_rows
+from ..engine.estimation.bounds.figures import residual_lives
 from ..engine.estimation.nonparametric.survival import SurvivalCurve, empirical
+from ..engine.estimation.result import Fit
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.roles.guessing import guess_roles
 from ..engine.roles.roles import labels_of
-from ..engine.text import fold, interval, named, number, percent, quantity, rounded, unique_name
+from ..engine.text import fold, named, number, percent, quantity, rounded, unique_name
 from ..engine.units import conversion
 from ..tables import life_data, marked_variables, sheet_of, table_of
+from .confidence import Confidence
 from .curves import MAX_CURVES, age_scale, ages_for, values_of
 from .figure import INK, Band, Curve, Figure, Mark, Rule, Scale
 from .outcome import Listing, Memo, Outcome, WidgetState, unit_fact, with_unit
@@ -34,7 +37,12 @@ class Request:
     age: float | None = None
     mission: float | None = None
     level: float = 0.95
+    sides: str = "both"
     age_column: str = ""
+
+    @property
+    def confidence(self) -> Confidence:
+        return Confidence(self.level, sides=self.sides)
 
 
 @dataclass
@@ -87,11 +95,11 @@ def study(
     out.state = State(age, mission)
     curve = memo.get(
         "curve",
-        (law, item.fit, ages[-1], mission, r.level),
-        lambda: _figures(item, ages, mission, r.level),
+        (law, item.fit, ages[-1], mission, r.level, r.sides),
+        lambda: _figures(item, ages, mission, r.confidence),
     )
-    now = _figures(item, np.array([age]), mission, r.level)
-    _describe(out, item, now.iloc[0], mission, r.level, data)
+    now = _figures(item, np.array([age]), mission, r.confidence)
+    _describe(out, item, now.iloc[0], mission, r.confidence, data)
     if len(laws) > 1:
         out.headline = named(item.name, out.headline)
     units = dict.fromkeys(["Age", _MEAN, "Lower", "Upper", _MEDIAN], unit)
@@ -153,14 +161,23 @@ def _mean_left(law: Law, ages: Array) -> Array:
     return values_of(steps or law, "restricted_mrl", ages)
 
 
-def _figures(item: Distribution, ages: Array, mission: float, level: float) -> pd.DataFrame:
+def _mean_bounds(fit: Fit, ages: Array, confidence: Confidence) -> Array:
+    method = confidence.of(fit)
+    if method == "fisher":
+        return np.array(fit.bounds_of(lambda law: law.mrl(ages), confidence.both, positive=True))
+    return fit.curve_bounds(residual_lives, ages, confidence.both, method)
+
+
+def _figures(
+    item: Distribution, ages: Array, mission: float, confidence: Confidence
+) -> pd.DataFrame:
     law = item.law
     blank = np.full(len(ages), np.nan)
     low = high = blank
     mean = _mean_left(law, ages)
     if item.fit is not None and np.isfinite(mean).all():
         try:
-            low, high = item.fit.bounds_of(lambda moved: moved.mrl(ages), level, positive=True)
+            low, high = confidence.kept(*_mean_bounds(item.fit, ages, confidence))
         except ReliabilityError:
             low = high = blank
     median = blank.copy()
@@ -187,16 +204,16 @@ def _describe(
     item: Distribution,
     now: pd.Series,
     mission: float,
-    level: float,
+    confidence: Confidence,
     data: Lifetimes | None,
 ) -> None:
     unit = item.unit
     law = item.law
-    banded = not np.isnan(now["Lower"])
+    banded = not now[["Lower", "Upper"]].isna().all()
     restricted = law.horizon < np.inf
     left = quantity(now[_MEAN], unit)
     if banded:
-        left += f" {interval(now['Lower'], now['Upper'], 3)}"
+        left += f" {confidence.text(now['Lower'], now['Upper'])}"
     if restricted:
         mean = _("At age {age}, a unit has at least {time} left on average.")
     else:
@@ -217,8 +234,12 @@ def _describe(
         )
     # Both are keys: a law whose name is that of its family need not be named twice.
     name = "" if law.describe().startswith(item.name) else item.name
-    method = _("{law}; {level} bounds by the delta method.") if banded else _("{law}.")
-    out.detail = method.format(law=named(name, law.describe()), level=percent(level))
+    out.detail = _("{law}.").format(law=named(name, law.describe()))
+    if banded and item.fit:
+        text = _("{law}; {bounds}.")
+        out.detail = text.format(
+            law=named(name, law.describe()), bounds=confidence.describe(item.fit)
+        )
     out.about = [unit_fact(unit), (N_("Mission"), quantity(mission, unit))]
     if restricted:
         out.warnings.append(
@@ -227,6 +248,8 @@ def _describe(
                 "up to there. Fit a law to go further."
             ).format(horizon=quantity(law.horizon, unit))
         )
+    elif np.isinf(now[_MEAN]) and law.sf(np.inf) > 0:
+        out.warnings.append(_("Some units never fail under this law, so its mean is infinite."))
     elif np.isinf(now[_MEAN]):
         out.warnings.append(
             _("The law's tail is so heavy that its mean is infinite. Use the median.")
@@ -244,8 +267,11 @@ def _marks(
 ) -> list[Mark]:
     ages = curve["Age"].to_numpy()
     mean = _("Mean, {law}").format(law=item.name) if len(laws) > 1 else _("Mean")
+    low, high = (curve[side] for side in ("Lower", "Upper"))
+    if low.isna().all() != high.isna().all():  # a one-sided band reaches to the estimate
+        low, high = low.fillna(curve[_MEAN]), high.fillna(curve[_MEAN])
     marks: list[Mark] = [
-        Band(ages, curve["Lower"].to_numpy(), high=curve["Upper"].to_numpy()),
+        Band(ages, low.to_numpy(), high=high.to_numpy()),
         Curve(ages, curve[_MEAN].to_numpy(), mean),
         Curve(ages, curve[_MEDIAN].to_numpy(), _("Median"), style="dashed"),
     ]
@@ -328,7 +354,7 @@ def _fleet(
             owner = Distribution(owner.name, owner.law_in(item.unit), item.unit)
         distinct, back = np.unique(ages[rows], return_inverse=True)
         parts.append(
-            _figures(owner, distinct, mission, r.level)
+            _figures(owner, distinct, mission, r.confidence)
             .iloc[back]
             .set_axis(rows)
             .assign(**{N_("Law"): owner.name})

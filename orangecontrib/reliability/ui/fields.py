@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from AnyQt.QtCore import QSize, Qt, QTimer
+from AnyQt.QtCore import QRegularExpression, QSize, Qt, QTimer
 from AnyQt.QtCore import pyqtSignal as Signal
-from AnyQt.QtGui import QPalette, QWheelEvent
+from AnyQt.QtGui import QPalette, QRegularExpressionValidator, QWheelEvent
 from AnyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -23,6 +24,7 @@ from AnyQt.QtWidgets import (
 
 from ..engine.i18n import _, label
 from ..engine.tables.typed import shown_number, stored_number
+from ..engine.text import percent
 
 
 def plain_label(text: str = "", faint: bool = False) -> QLabel:
@@ -163,6 +165,41 @@ class Suggested(QComboBox):
     def show_value(self, value: str) -> None:
         self._shown = value
         self.setEditText(self._labels.get(value, value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Level(QComboBox):
+    """A confidence level: one of the usual ones, or any that is typed, as 97.5 or as 0.975."""
+
+    changed = Signal(object)
+
+    def __init__(self, usual: Iterable[float]) -> None:
+        super().__init__(editable=True, insertPolicy=QComboBox.NoInsert, focusPolicy=Qt.StrongFocus)
+        self.addItems([percent(level) for level in usual])
+        self.setCompleter(None)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
+        pattern = QRegularExpression(r"\d{0,2}([.,]\d{0,6})?[ \x{a0}\x{202f}]?%?")
+        self.setValidator(QRegularExpressionValidator(pattern, self))
+        self._level = 0.95
+        self.activated.connect(self.finish)
+        self.lineEdit().editingFinished.connect(self.finish)
+
+    def finish(self) -> None:
+        typed = self.currentText()
+        digits = re.sub(r"[\s%]", "", typed).replace(",", ".")
+        value = float(digits) if digits.strip(".") else 0.0
+        level = value if value < 1 and "%" not in typed else round(value / 100, 10)
+        is_new = 0 < level != self._level
+        self.show_value(level or self._level)
+        if is_new:
+            self.changed.emit(level)
+
+    def show_value(self, value: float) -> None:
+        self._level = value
+        self.setCurrentIndex(self.findText(percent(value, 8)))
+        self.setEditText(percent(value, 8))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

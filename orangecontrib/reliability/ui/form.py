@@ -17,9 +17,9 @@ from AnyQt.QtWidgets import (
     QWidget,
 )
 
+from ..engine.estimation.bounds.limits import SIDES
 from ..engine.i18n import _, label
-from ..engine.text import percent
-from .fields import Choice, Number, Text, Tick, Whole, typed_text
+from .fields import Choice, Level, Number, Text, Tick, Whole, typed_text
 
 W = TypeVar("W", bound=QWidget)
 
@@ -166,10 +166,10 @@ class Form(QWidget):
     def tick(self, name: str, text: str, tip: str = "") -> Tick:
         return self.bound(name, "", Tick(text), tip)
 
-    def level(self) -> Choice:
-        return self.choice(
-            "level",
-            _("Confidence"),
-            {level: percent(level) for level in LEVELS},
-            _("Of the two-sided bounds. One end of 90% bounds is a one-sided 95% bound."),
-        )
+    def level(self, tip: str = "") -> Level:
+        tip = tip or _("Of the bounds. Choose a level, or type any other.")
+        return self.bound("level", _("Confidence"), Level(LEVELS), tip, lambda v: 0 < v < 1)
+
+    def sides(self) -> Choice:
+        tip = _("A lower bound at 95% is the lower end of two-sided bounds at 90%.")
+        return self.choice("sides", _("Sides"), SIDES, tip)

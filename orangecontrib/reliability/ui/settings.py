@@ -31,6 +31,7 @@ class KeepingHandler(SettingsHandler):
         newer = not isinstance(version, int) or version > instance.settings_version
         instance.newer_settings = data if newer else None
         instance.damaged_settings = {}
+        instance.is_fresh = not data
         data = {} if newer else data
         for name, value in list(data.items()):
             setting = self.known_settings.get(name)

@@ -13,7 +13,7 @@ from ..engine import ReliabilityError
 from ..engine.errors import quoted
 from ..engine.i18n import _
 from ..engine.tables.typed import SMALL, typed_number
-from .fields import Lines, Suggested, Text
+from .fields import Level, Lines, Suggested, Text
 from .form import Form
 from .messages import show_lines
 from .settings import KeepingHandler
@@ -28,7 +28,8 @@ class StoredWidget(OWWidget, openclass=True):  # type: ignore[call-arg]
     settingsHandler = KeepingHandler()
     settings_version = 1
 
-    #: Both are set by the handler.
+    #: These are set by the handler. A fresh widget comes from no saved workflow.
+    is_fresh: bool
     newer_settings: dict[str, Any] | None
     damaged_settings: dict[str, Any]
 
@@ -107,7 +108,7 @@ class StoredWidget(OWWidget, openclass=True):  # type: ignore[call-arg]
         return value / 100
 
     def _finish_typing(self) -> None:
-        for field in self.findChildren((Text, Suggested, Lines, ListingView)):
+        for field in self.findChildren((Text, Suggested, Level, Lines, ListingView)):
             field.finish()
 
     def _show_damage(self) -> None:

@@ -113,7 +113,7 @@ class OWDistribution(StudyWidget):
             _("Reliability (%)"),
             tip=_("The table gives the age at which R falls to this value."),
         )
-        form = self.sample_form = self.form(_("Sample"), folded=True)
+        form = self.sample_form = self.form(_("Random sample"), folded=True)
         form.whole("sample_size", _("Units"), 1, MAX_DRAWS)
         form.whole("seed", _("Seed"), 0, 999_999)
         form.choice("censoring", _("Censoring"), CENSORING)

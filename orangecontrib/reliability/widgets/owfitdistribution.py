@@ -29,7 +29,8 @@ _BOUNDS = {
     "auto": N_("Automatic"),
     "fisher": N_("Fisher"),
     "likelihood": N_("Likelihood ratio"),
-    "exact": N_("Exact χ² (exponential)"),
+    "corrected": N_("Corrected (r*)"),
+    "exact": N_("Exact χ²"),
 }
 _PARAMETERS = {
     f"{f.key}.{p.name}": N_("{law} {symbol}").format(law=f.title, symbol=p.symbol)
@@ -80,6 +81,7 @@ class OWFitDistribution(StudyWidget):
     criterion: str = saved("aicc")
     level: float = saved(0.95)
     bounds: str = saved("auto")
+    sides: str = saved("both")
     b_life: str = saved("10")
     #: By group, the law that the user chose; under "", for every group.
     imposed: str = saved("")
@@ -121,15 +123,14 @@ class OWFitDistribution(StudyWidget):
             "bounds",
             _("Bounds"),
             _BOUNDS,
-            (
-                _(
-                    "On the parameters and the B-life. Automatic means likelihood ratio under 100 "
-                    "failures. Bands and the MTTF use Fisher bounds."
-                )
+            _(
+                "Automatic means the corrected likelihood ratio under 100 failures, and Fisher "
+                "from there on. Exact bounds need an exponential law, or a Weibull with β fixed."
             ),
         )
         form.level()
         form = self.form(_("More"), folded=True)
+        form.sides()
         form.choice("criterion", _("Rank by"), CRITERIA)
         form.text(
             "b_life", _("B-life (%)"), tip=_("The share failed at the B-life that the table shows.")
@@ -212,6 +213,7 @@ class OWFitDistribution(StudyWidget):
             fixed=fixed,
             level=self.level,
             bounds=self.bounds,
+            sides=self.sides,
             imposed=self._imposed(),
             focus=self.focus,
             split=self.split,

@@ -60,7 +60,7 @@ class OWLifeTable(StudyWidget):
         )
         form.tick("split", _("One table per group"))
         form.level()
-        form = self.form(_("Conditional probability"), folded=True)
+        form = self.form(_("From age a to b"), folded=True)
         form.text("age_a", _("Age a"), "0", _("The age that the unit has reached."))
         form.text("age_b", _("Age b"), tip=_("The age that it should reach."))
 

@@ -12,6 +12,7 @@ from ..engine.arrays import Progress
 from ..engine.i18n import N_, _
 from ..engine.roles.questions import Question, Topic
 from ..engine.roles.roles import Roles, roles_from
+from ..engine.units import split_multiple
 from ..studies import lifetime_data
 from ..studies.lifetime_data import State
 from ..studies.outcome import Outcome
@@ -90,7 +91,9 @@ class OWLifetimeData(SourceWidget):
             and roles.shape != "dates"
             and (state := self.outcome.state_as(State))
         ):
-            stated = [state.sheet.units.get(name, "") for name in roles.used()[role]]
+            stated = [
+                split_multiple(state.sheet.units.get(name, ""))[1] for name in roles.used()[role]
+            ]
             if any(stated) and roles.unit not in stated:  # the unit follows the column
                 roles = replace(roles, unit=max(stated))
                 pinned = pinned - {"unit"}

@@ -39,6 +39,7 @@ class OWMRL(StudyWidget):
     age: str = saved("")
     mission: str = saved("")
     level: float = saved(0.95)
+    sides: str = saved("both")
     age_column: str = saved("")
 
     table: Table | None = None
@@ -51,6 +52,7 @@ class OWMRL(StudyWidget):
         form.text("age", _("Age"), tip=_("The age that the unit has reached."))
         form.text("mission", _("Mission"), tip=_("The further time that it should last."))
         form.level()
+        form.sides()
         form.choice(
             "age_column",
             _("Ages in"),
@@ -74,6 +76,7 @@ class OWMRL(StudyWidget):
             age=self.number("age", _("age")),
             mission=self.number("mission", _("mission")),
             level=self.level,
+            sides=self.sides,
             age_column=self.age_column,
         )
         inputs = self.laws, self.table, self.in_service, request, self.memo

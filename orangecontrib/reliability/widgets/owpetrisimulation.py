@@ -10,7 +10,7 @@ from AnyQt.QtWidgets import QLabel
 from Orange.data import Table
 
 from ..engine import Distributions, ReliabilityError
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, label
 from ..engine.models import edits
 from ..engine.models.diagrams import NetDrawing
 from ..engine.models.model import Model
@@ -91,7 +91,12 @@ class OWPetriSimulation(ModelWidget):
         self.take_table(table)
 
     def first_model(self) -> Model:
-        return net_blocks()["Repairable component"]
+        """A saved workflow that stores no net means the English one, so another is stored."""
+        english, shown = (net_blocks(name)["Repairable component"] for name in (str, label))
+        if not self.is_fresh or shown.to_json() == english.to_json():
+            return english
+        self.model = shown.to_json()
+        return shown
 
     def add_commands(self) -> None:
         editor = self.editor

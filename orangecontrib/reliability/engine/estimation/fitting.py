@@ -49,6 +49,8 @@ def fit(
         - "exponential": rate
         - "weibull": beta, eta
         - "weibull3": beta, eta, gamma
+        - "limited_weibull": share, beta, eta
+          (only that share of the units ever fails)
         - "normal", "lognormal", "gumbel_min", "gumbel_max": mu, sigma
           (those of ln t, for the lognormal)
         - "gamma": shape, rate

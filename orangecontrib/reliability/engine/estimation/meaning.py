@@ -12,6 +12,8 @@ from .result import Fit
 
 #: Below this, Fisher bounds cover the truth less than 93 times in 100: see doc/validation.md.
 FEW_FAILURES = 20
+_FEW_FOR_THREE = 50
+_TOO_FEW = 4
 
 
 def rate_trend(law: Law) -> str:
@@ -30,9 +32,12 @@ def rate_trend(law: Law) -> str:
     }.get(tuple(turns.astype(int)), _("The failure rate rises and falls more than once."))
 
 
-def meaning(fit: Fit, level: float = 0.95, method: str = "fisher") -> str:
+def meaning(fit: Fit, level: float = 0.95, method: str = "fisher", sides: str = "both") -> str:
     """For example "β = 2.5 [1.6, 4.0]: the failure rate rises with age, which is wear-out."."""
     shape = fit.family.wear_out_shape()
+    if fit.family.spares_some:
+        failing = percent(fit.law.cdf(np.inf))
+        return _("Only {share} of the units ever fail, so there is no MTTF.").format(share=failing)
     if isinstance(fit.law, CompetingRisks):
         ages = fit.law.quantile((np.arange(400) + 0.5) / 400)
         share = float(np.mean(fit.law.laws[0].hazard(ages) / fit.law.hazard(ages)))
@@ -42,11 +47,13 @@ def meaning(fit: Fit, level: float = 0.95, method: str = "fisher") -> str:
         return rate_trend(fit.law)
     value = fit.params[shape.name]
     try:
-        low, high = fit.bounds(level, method)[shape.name]
+        low, high = fit.parameter_limits(level, method).values[
+            :, list(fit.params).index(shape.name)
+        ]
     except ReliabilityError:
         low = high = value
     start = f"{shape.symbol} = {number(value, 3)}"
-    if low < high:
+    if low < high and sides == "both":
         start += f" {interval(low, high, 3)}"
     if low > 1:
         return _("{shape}: the failure rate rises with age, which is wear-out.").format(shape=start)
@@ -75,8 +82,7 @@ def cautions(fit: Fit, method: str = "fisher") -> list[str]:
     family = fit.family
     data = fit.data
     if fit.method.is_likelihood:
-        if data.failures < FEW_FAILURES and not family.constant_rate:
-            notes.append(_few_failures(data.failures, method))
+        notes.append(_doubt_on_bounds(fit, method))
         thresholds = [p for p in fit.free if p.role is Role.THRESHOLD]
         shapes = [family.name_of(Role.SHAPE, p.mode) for p in thresholds]
         if any(fit.params[name] <= 2 for name in shapes if name):
@@ -91,17 +97,29 @@ def cautions(fit: Fit, method: str = "fisher") -> list[str]:
     return [note for note in notes if note]
 
 
-def _few_failures(count: int, method: str) -> str:
-    if method == "fisher":
+def _doubt_on_bounds(fit: Fit, method: str) -> str:
+    """Where doc/validation.md shows, or cannot show, that bounds keep their level."""
+    count = fit.data.failures
+    if method == "exact" or (fit.family.constant_rate and not fit.data.has_intervals):
+        return ""
+    if len(fit.free) > 2 and count < _FEW_FOR_THREE:
         text = ngettext(
-            "With {count} failure, Fisher bounds are somewhat too narrow.",
-            "With {count} failures, Fisher bounds are somewhat too narrow.",
+            "With three parameters or more and {count} failure, the bounds are only approximate.",
+            "With three parameters or more and {count} failures, the bounds are only approximate.",
+            count,
+        )
+    elif method != "corrected" and count < FEW_FAILURES:
+        text = ngettext(
+            "With {count} failure, these bounds are somewhat too narrow.",
+            "With {count} failures, these bounds are somewhat too narrow.",
+            count,
+        )
+    elif count < _TOO_FEW:
+        text = ngettext(
+            "With {count} failure, even the corrected bounds are only approximate.",
+            "With {count} failures, even the corrected bounds are only approximate.",
             count,
         )
     else:
-        text = ngettext(
-            "With {count} failure, the bands and the bounds on the MTTF are somewhat too narrow.",
-            "With {count} failures, the bands and the bounds on the MTTF are somewhat too narrow.",
-            count,
-        )
+        return ""
     return text.format(count=count)

@@ -52,6 +52,15 @@ def why_no_bootstrap(data: Lifetimes, method: Method | None) -> str:
     return ""
 
 
+def _check_replicates(replicates: int) -> None:
+    if not (isinstance(replicates, int | np.integer) and 1 <= replicates <= MAX_REPLICATES):
+        raise ReliabilityError(
+            _("Ask for between 1 and {max_replicates:,} replicates.").format(
+                max_replicates=MAX_REPLICATES
+            )
+        )
+
+
 def simulate(
     law: Law, data: Lifetimes, replicates: int, seed: int, progress: Progress
 ) -> Iterator[Draws]:
@@ -61,12 +70,7 @@ def simulate(
     its censoring age, and a failed one draws an age, later than its failure, from the
     Kaplan-Meier estimate of the censoring (Davison and Hinkley's conditional bootstrap).
     """
-    if not (isinstance(replicates, int | np.integer) and 1 <= replicates <= MAX_REPLICATES):
-        raise ReliabilityError(
-            _("Ask for between 1 and {max_replicates:,} replicates.").format(
-                max_replicates=MAX_REPLICATES
-            )
-        )
+    _check_replicates(replicates)
     seen = Draws.of(data)
     rng = np.random.default_rng(seed)
     times = seen.times[0]
@@ -96,7 +100,41 @@ def simulate(
         else:
             drawn = np.searchsorted(censoring[1:], passed + rng.standard_exponential(shape))
             limit = np.where(failed, ages[drawn], times)
+        limit = np.where(np.isinf(lives) & np.isinf(limit), times.max(), limit)  # it never fails
         yield Draws(np.minimum(lives, limit), lives <= limit, entry)
+
+
+def simulate_in_order(
+    law: Law, data: Lifetimes, replicates: int, seed: int, progress: Progress
+) -> Iterator[Draws]:
+    """Yield batches of samples from `law` whose failures and suspensions come in the order seen.
+
+    This is progressive censoring: each suspension leaves at the failure before it. A distance to
+    the Kaplan-Meier curve depends much on that order, so a test of fit must keep it.
+    """
+    _check_replicates(replicates)
+    seen = Draws.of(data)
+    rng = np.random.default_rng(seed)
+    size = seen.times.shape[1]
+    with np.errstate(all="ignore"):
+        head_start = np.zeros(size)
+        met = seen.times[0]
+        if seen.entry is not None:  # units are in the order of the hazard met since their entry
+            head_start = np.where(seen.entry > 0, -law.log_sf(seen.entry), 0)
+            met = -law.log_sf(met) - head_start
+    order = np.lexsort((~seen.failed[0], met))
+    spacing = seen.failed[0, order] / np.arange(size, 0, -1)
+    places = np.argsort(order)
+    batch = max(1, _BATCH // size)
+    for done in range(0, replicates, batch):
+        progress(done / replicates)
+        shape = min(batch, replicates - done), size
+        hazards = rng.standard_exponential(shape)
+        if data.suspensions:
+            hazards = np.maximum(np.cumsum(spacing * hazards, axis=1)[:, places], 1e-9 / size)
+        with np.errstate(all="ignore"):
+            ages = law.age_at(head_start + hazards)
+        yield Draws(ages, np.broadcast_to(seen.failed, shape), seen.entry)
 
 
 def stopped_at_failure(data: Lifetimes) -> bool:

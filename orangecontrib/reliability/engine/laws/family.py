@@ -54,7 +54,7 @@ class Family:
     modes: int = 1
 
     @classmethod
-    def of(cls, law: type[Parametric], **changes: Any) -> Self:
+    def of(cls, law: type[Parametric], /, **changes: Any) -> Self:
         """The family of all the laws of a class."""
         fields: dict[str, Any] = {
             "key": law.key,
@@ -79,6 +79,11 @@ class Family:
     @property
     def has_modes(self) -> bool:
         return self.modes > 1
+
+    @property
+    def spares_some(self) -> bool:
+        """Whether a share of the units never fails."""
+        return not self.has_modes and bool(self.name_of(Role.SHARE))
 
     @cached_property
     def names(self) -> tuple[str, ...]:

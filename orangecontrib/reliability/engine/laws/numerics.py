@@ -49,9 +49,10 @@ def invert(log_sf: Callable[[Array], Array], hazard: Array, low: float, high: fl
     def order(bits: Array) -> Array:  # its own inverse
         return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)
 
-    target = np.atleast_1d(hazard)
-    below = order(np.full(target.shape, float(low)).view(np.int64)) - 1
-    above = order(np.full(target.shape, float(high)).view(np.int64))
+    shape = np.broadcast_shapes(np.shape(hazard), np.shape(log_sf(np.array(_FAR))))  # for a batch
+    target = np.atleast_1d(np.broadcast_to(hazard, shape))
+    below = order((np.zeros(target.shape) + low).view(np.int64)) - 1
+    above = order((np.zeros(target.shape) + high).view(np.int64))
     for _ in range(64):
         middle = np.maximum((below >> 1) + (above >> 1) + (below & above & 1), below + 1)
         age = order(middle).view(float)
@@ -62,7 +63,7 @@ def invert(log_sf: Callable[[Array], Array], hazard: Array, low: float, high: fl
             np.where(reached, below, np.minimum(middle, above - 1)),
         )
     ages = np.where(target == np.inf, high, order(above).view(float))
-    return ages.reshape(np.shape(hazard))
+    return ages.reshape(shape)
 
 
 def integrate(

@@ -16,8 +16,10 @@ from . import papers
 from .base import Law
 from .combined import CompetingRisks, Mixture
 from .family import Family, Params, Solution
+from .limited import Limited
 from .parameters import BETA, ETA, Parameter, Role
 from .parametric import Parametric, shape_with_spread
+from .sketch import Sketch
 from .smallest_value import smallest_value_line
 from .special import (
     gamma_spread,
@@ -30,6 +32,7 @@ _GAMMA = Parameter(
 _SHARE = Parameter(
     name="share", symbol="p", role=Role.SHARE, meaning=N_("share of mode 1"), caption=N_("Share")
 )
+_FAILING = replace(_SHARE, meaning=N_("share that fails"))
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,16 @@ class Weibull(Parametric):
         return (
             _WeibullFamily.of(cls, parameters=(BETA, ETA)),
             _WeibullFamily.of(cls, key="weibull3", title=N_("Weibull 3P")),
+            _LimitedFamily.of(
+                cls,
+                key="limited_weibull",
+                title=N_("Weibull, a share fails"),
+                parameters=(_FAILING, BETA, ETA),
+                law=lambda share, **params: Limited(cls(**params), float(share)),
+                batch=lambda share, **p: Limited(cls.batch(gamma=0.0, **p), np.asarray(share)),
+                straight=False,
+                usual=False,
+            ),
             _two_modes("competing_weibull", N_("Competing Weibulls"), (BETA, ETA)),
             _two_modes("competing_weibull3", N_("Competing Weibulls 3P"), cls.parameters),
             _two_modes("mixed_weibull", N_("Weibull mixture"), (BETA, ETA), mixed=True),
@@ -168,6 +181,35 @@ class _WeibullFamily(Family):
         return _(
             "No maximum-likelihood estimate exists: the likelihood keeps rising as γ runs to -∞. "
             "Use the two-parameter Weibull, or Gumbel (smallest), which is that limit."
+        )
+
+
+class _LimitedFamily(Family):
+    def examples(self, mean: float) -> list[Params]:
+        laws = (Weibull.from_moments(mean, spread * mean) for spread in (0.9, 0.4, 0.1))
+        return [{"share": 0.6, "beta": law.beta, "eta": law.eta} for law in laws]
+
+    def starts(self, sketch: Sketch) -> list[Params]:
+        """From the share that has failed by the end of the data, and from some larger ones."""
+        seen = np.clip(-np.expm1(-sketch.trace.hazard[2]) / 0.85, 1e-9, 0.98)
+        return [
+            {
+                "share": seen + more * (1 - seen),
+                "beta": steeper * sketch.trace.slope,
+                "eta": sketch.span,
+            }
+            for more in (1e-3 * seen, 0.2 * seen, 0.5)
+            for steeper in (1, 1.5)
+        ]
+
+    def why_no_maximum(
+        self, data: Lifetimes, last: Mapping[str, float], fixed: Mapping[str, float]
+    ) -> str:
+        if fixed:
+            return super().why_no_maximum(data, last, fixed)
+        return _(
+            "The likelihood keeps rising as the share that fails nears 100%, so nothing shows that "
+            "some units are spared. Use the Weibull law."
         )
 
 

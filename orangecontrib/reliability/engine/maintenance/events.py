@@ -1,8 +1,7 @@
-"""Failures of repairable units: the mean cumulative function and the tests of trend."""
+"""Failures of repairable units: their records, and the mean cumulative function."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -183,73 +182,3 @@ def _robust_variance(
         (leaves, (final - drift[leaves]) ** 2 - final**2),
     )
     return np.maximum(squares - 2 * drift[1:] * total + watched * drift[1:] ** 2, 0)
-
-
-@dataclass(frozen=True)
-class Trend:
-    """One result of `trend_tests`. Its p-value is two-sided.
-
-    Examples
-    --------
-    >>> from orangecontrib.reliability import engine as rel
-    >>> events = rel.Events.of(
-    ...     units=["A", "A", "A", "B", "B"], ages=[60, 90, 100, 80, 100], failed=[1, 1, 0, 1, 0]
-    ... )
-    >>> rel.trend_tests(events)["Laplace"].worsening
-    True
-    """
-
-    statistic: float
-    p_value: float
-    worsening: bool
-
-
-def trend_tests(events: Events) -> dict[str, Trend]:
-    """Test whether failures come faster, or more slowly, with age.
-
-    The failure that ends an open record is left out. Too few failures give no test.
-
-    Parameters
-    ----------
-    events : Events
-
-    Returns
-    -------
-    dict of str to Trend
-        "Laplace" and "MIL-HDBK-189" test against a constant rate. For a single unit,
-        "Lewis-Robinson" tests against renewals of any one law.
-
-    Examples
-    --------
-    >>> from orangecontrib.reliability import engine as rel
-    >>> events = rel.Events.of(
-    ...     units=["A", "A", "A", "B", "B"], ages=[60, 90, 100, 80, 100], failed=[1, 1, 0, 1, 0]
-    ... )
-    >>> round(rel.trend_tests(events)["Laplace"].statistic, 2)
-    1.6
-    """
-    closing = np.diff(events.unit, append=-1).astype(bool) & events.open_ended[events.unit]
-    start, end = events.start[events.unit], events.end[events.unit]
-    share = ((events.age - start) / (end - start))[~closing]
-    if len(share) < 2:
-        return {}
-    span = (end - start)[~closing]
-    laplace = float(span @ (share - 0.5) / math.sqrt(span @ span / 12))
-    military = float(-2 * np.log(share).sum())
-    below = special.chdtr(2 * len(share), military)
-    above = special.chdtrc(2 * len(share), military)
-    tests = {
-        N_("Laplace"): Trend(laplace, float(2 * special.ndtr(-abs(laplace))), laplace > 0),
-        N_("MIL-HDBK-189"): Trend(military, float(2 * min(below, above)), bool(below < above)),
-    }
-    gaps = np.diff(events.age, prepend=events.start[0])
-    if (
-        len(events.names) == 1
-        and len(gaps) > 3
-        and (variation := gaps.std(ddof=1) / gaps.mean()) > 1e-9
-    ):
-        robust = float(laplace / variation)
-        tests[N_("Lewis-Robinson")] = Trend(
-            robust, float(2 * special.ndtr(-abs(robust))), robust > 0
-        )
-    return tests

@@ -20,8 +20,9 @@ from ..laws import Exponential
 from ..lifetimes import Lifetimes
 from ..text import unit_key
 from ..units import per
-from .events import Events, Trend, trend_tests
+from .events import Events
 from .renewal import Availability
+from .trend import Trend, trend_tests
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,10 @@ class FMD:
             return {}
         ages = np.cumsum(self.tbf.times)
         kept = (self.tbf.failed & (ages > 0)) | (np.arange(len(ages)) == len(ages) - 1)
-        return trend_tests(Events.of(None, ages[kept], self.tbf.failed[kept])) if ages[-1] else {}
+        if not ages[-1]:
+            return {}
+        from_new = self.lives is not None and self.lives.failures == self.tbf.failures
+        return trend_tests(Events.of(None, ages[kept], self.tbf.failed[kept]), from_new)
 
     def indicators(self, level: float = 0.95, unit: str = "") -> pd.DataFrame:
         """Each indicator with its bounds, its unit and its definition."""

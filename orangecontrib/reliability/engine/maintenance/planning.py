@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, optimize, stats
 
-from ..arrays import Array, Progress, no_progress
+from ..arrays import Array, Values
 from ..errors import ReliabilityError, check_level
 from ..estimation.result import Fit
 from ..i18n import N_, _
@@ -116,19 +116,36 @@ def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Plan:
     return Plan(age, rate(age), float(areas_under(law, np.array([0, age]))[0]), never.cost_rate)
 
 
-def plausible_ages(
-    fit: Fit,
-    planned_cost: float,
-    failure_cost: float,
-    draws: int = 200,
-    progress: Progress = no_progress,
-) -> Array:
-    """The best age under each of some laws drawn from the fit's uncertainty, sorted."""
-    ages = []
-    for index, law in enumerate(fit.plausible_laws(draws)):
-        progress(index / draws)
-        ages.append(age_replacement(law, planned_cost, failure_cost).age)
-    return np.sort(ages)
+def plausible_ages(fit: Fit, planned_cost: float, failure_cost: float) -> Array:
+    """The best age over the laws that the data allow, as evenly spaced percentiles."""
+    plausible = fit.plausible
+    laws = plausible.laws
+    rows = np.arange(len(plausible.weights))[:, None]
+
+    def rates_along(ages: Array, before: Values) -> tuple[Array, Array]:
+        """The cost rates and the MTBR at each age, by Simpson's rule from the first."""
+        ends, middles = (
+            np.exp(laws.log_sf(at) - laws.log_sf(np.zeros(1)))
+            for at in (ages, (ages[:, 1:] + ages[:, :-1]) / 2)
+        )
+        areas = np.diff(ages) * (ends[:, 1:] + 4 * middles + ends[:, :-1]) / 6
+        mtbr = before + np.c_[np.zeros(len(areas)), np.cumsum(areas, axis=1)]
+        rates = (failure_cost - (failure_cost - planned_cost) * ends) / mtbr
+        return np.where(np.isnan(rates), np.inf, rates), mtbr
+
+    with np.errstate(all="ignore"):
+        ages = Truncated.of(fit.law).age_at(np.geomspace(1e-6, 20, 60))
+        ages = ages[(ages > 0) & (ages < np.inf)]
+        far = np.geomspace(ages[-1], 1e4 * ages[-1], 30)
+        ages = np.unique(np.r_[np.linspace(0, np.median(ages), 8), ages, far])
+        rates, mtbr = rates_along(ages[None], 0.0)
+        never = rates[:, -1]
+        first = np.clip(rates.argmin(axis=1)[:, None] - 1, 0, len(ages) - 3)
+        fine = ages[first] + (ages[first + 2] - ages[first]) * np.linspace(0, 1, 65)
+        rates = rates_along(fine, mtbr[rows, first])[0]
+    best = fine[rows[:, 0], rates.argmin(axis=1)]
+    best = np.where(rates.min(axis=1) < (1 - _WORTHWHILE) * never, best, np.inf)
+    return plausible.percentiles(best, np.linspace(0, 1, 2001))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -275,8 +275,8 @@ def diagram_bounds(
     used = inputs_among(specs_in(model), inputs)
     fits = {id(item.fit): item.fit for item in used if item.fit is not None}
 
-    def rebuilt(fit: Fit, law: Law) -> Law:
-        moved = [replace(item, law=law) if item.fit is fit else item for item in inputs]
+    def rebuilt(laws: Mapping[Fit, Law]) -> Law:
+        moved = [replace(x, law=laws.get(x.fit, x.law)) if x.fit else x for x in inputs]
         return diagram_of(model, moved, unit)
 
     return reliability_bounds(system, list(fits.values()), rebuilt, ages, level, progress)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..distribution import Distribution
 from ..errors import ReliabilityError
-from ..i18n import N_, _
+from ..i18n import N_, _, label
 from ..specs import INPUT, PROBABILITY
 from ..text import natural_order, unique_name
 from .elements import Element, Properties, merged
@@ -98,60 +98,49 @@ def diagram_of_laws(laws: Sequence[Distribution], needed: int | None = None) -> 
     return drawn_diagram(links, blocks | {vote: {"type": "junction", "needs": needed}})
 
 
-def net_blocks() -> dict[str, Model]:
-    """Ready pieces of net, by title."""
+def net_blocks(name: Callable[[str], str] = label) -> dict[str, Model]:
+    """Ready pieces of net, by title. `name` makes plain text of the key of each name."""
     modes, repairable, branches, switch, junction = (NetDrawer() for _piece in range(5))
-    modes.place("working", 0, 50, 1)
-    for y, name, law in ((0, "worn", _WEAR), (100, "broken", LIFE)):
-        modes.transition(
-            f"gets_{name}",
-            120,
-            y,
-            ["working"],
-            [modes.place(name, 240, y)],
-            delay=law,
-            memory="age",
-            failure=True,
-        )
-    up = repairable.place("up", 0, 60, 1)
-    down = repairable.place("down", 240, 60)
-    repairable.transition("fails", 120, 0, [up], [down], delay=LIFE, memory="age", failure=True)
-    repairable.transition("repaired", 120, 120, [down], [up], delay=REPAIR)
-    sides = list(enumerate("ab"))
-    branches.transition(
-        "fork",
-        110,
-        50,
-        [branches.place("start", 0, 50, 1)],
-        [branches.place(f"branch_{s}", 220, 100 * i) for i, s in sides],
+    working = modes.place(name(N_("working")), 0, 50, 1)
+    ends = (
+        (0, name(N_("gets_worn")), name(N_("worn")), _WEAR),
+        (100, name(N_("gets_broken")), name(N_("broken")), LIFE),
     )
-    for i, side in sides:
-        branches.transition(
-            f"work_{side}",
-            330,
-            100 * i,
-            [f"branch_{side}"],
-            [branches.place(f"done_{side}", 440, 100 * i)],
-            delay=REPAIR,
-        )
-    branches.transition("join", 550, 50, ["done_a", "done_b"], [branches.place("finish", 660, 50)])
-    choice = switch.place("switch", 0, 50)
-    merged = junction.place("junction", 240, 50)
-    for i, side in sides:
+    for y, event, state, law in ends:
+        failed = [modes.place(state, 240, y)]
+        modes.transition(event, 120, y, [working], failed, delay=law, memory="age", failure=True)
+    up = repairable.place(name(N_("up")), 0, 60, 1)
+    down = repairable.place(name(N_("down")), 240, 60)
+    repairable.transition(
+        name(N_("fails")), 120, 0, [up], [down], delay=LIFE, memory="age", failure=True
+    )
+    repairable.transition(name(N_("repaired")), 120, 120, [down], [up], delay=REPAIR)
+    sides = ((0, "a"), (100, "b"))
+    start = branches.place(name(N_("start")), 0, 50, 1)
+    begun = [
+        branches.place(name(N_("branch_{side}").format(side=side)), 220, y) for y, side in sides
+    ]
+    branches.transition(name(N_("fork")), 110, 50, [start], begun)
+    done = []
+    for (y, side), branch in zip(sides, begun, strict=True):
+        done.append(branches.place(name(N_("done_{side}").format(side=side)), 440, y))
+        work = name(N_("work_{side}").format(side=side))
+        branches.transition(work, 330, y, [branch], done[-1:], delay=REPAIR)
+    branches.transition(
+        name(N_("join")), 550, 50, done, [branches.place(name(N_("finish")), 660, 50)]
+    )
+    choice = switch.place(name(N_("switch")), 0, 50)
+    merged = junction.place(name(N_("junction")), 240, 50)
+    for y, side in sides:
+        way = switch.place(name(N_("way_{side}").format(side=side)), 240, y)
         switch.transition(
-            f"to_{side}",
-            120,
-            100 * i,
-            [choice],
-            [switch.place(f"way_{side}", 240, 100 * i)],
-            weight="0.5",
+            name(N_("to_{side}").format(side=side)), 120, y, [choice], [way], weight="0.5"
         )
-        junction.transition(
-            f"from_{side}", 120, 100 * i, [junction.place(f"end_{side}", 0, 100 * i)], [merged]
-        )
+        end = junction.place(name(N_("end_{side}").format(side=side)), 0, y)
+        junction.transition(name(N_("from_{side}").format(side=side)), 120, y, [end], [merged])
     return {
         N_("Component with failure modes"): modes.model(),
-        N_("Repairable component"): repairable.model(observers="Available: up >= 1"),
+        N_("Repairable component"): repairable.model(observers=name(N_("Available: up >= 1"))),
         N_("Parallel branches"): branches.model(),
         N_("Switch"): switch.model(),
         N_("Junction"): junction.model(),

@@ -18,6 +18,7 @@ from ..tables import words
 from ..tables.cells import label_of
 from ..tables.dates import may_be_day_numbers
 from ..tables.sheet import Sheet
+from ..text import clauses
 from ..units import known_unit
 from .roles import labels_of
 
@@ -147,6 +148,18 @@ class Column:
     def is_whole(self) -> bool:
         return self.kind == "number" and bool((self.known == np.round(self.known)).all())
 
+    @cached_property
+    def counts_survivors(self) -> bool:
+        """Whether it is a course's N(t): the units that still work, fewer in each row."""
+        if not self.is_whole or self.filled < 3 or self.unit:
+            return False
+        working = self.says(r"en (fonctionnement|service|marche|vie)|working|running|alive")
+        named = re.search(r"\bN[sv]? ?\(t ?i?\)", self.name) or (
+            working and not self.says("temps|duree|time|age")
+        )
+        steps = np.diff(self.known)
+        return bool(named and (steps <= 0).all() and (steps < 0).sum() > 1)
+
     @property
     def is_unnamed(self) -> bool:
         return re.fullmatch(r"Column \d+", self.name) is not None
@@ -251,7 +264,7 @@ class Column:
         texts = [label_of(value).removesuffix(" 00:00:00")[:28] for value in seen]
         if len(texts) > count:
             texts[count] = "…"
-        return "; ".join(texts)
+        return clauses(texts)
 
     def matches(self, other: Column) -> bool:
         """Whether both group the rows alike, as a machine's number and its name do."""

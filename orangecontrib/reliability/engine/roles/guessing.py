@@ -13,6 +13,7 @@ import numpy as np
 
 from ..tables import words
 from ..tables.sheet import Sheet
+from ..units import split_multiple
 from .evidence import IDENTIFIER, MEAN, Column, Strength, columns_of, machine_columns
 from .roles import RATES, TABLE_ONLY, Roles
 from .statuses import status_column
@@ -42,7 +43,8 @@ def with_stated_unit(sheet: Sheet, roles: Roles) -> Roles:
     if roles.shape == "dates":
         return replace(roles, unit="days")
     measured = roles.times or (roles.end, roles.start)
-    return replace(roles, unit=next((sheet.units[n] for n in measured if n in sheet.units), ""))
+    stated = next((sheet.units[name] for name in measured if name in sheet.units), "")
+    return replace(roles, unit=split_multiple(stated)[1])
 
 
 class _Guess:
@@ -50,6 +52,11 @@ class _Guess:
         self.sheet = sheet
         self.columns = {column.name: column for column in columns_of(sheet)}
         self.hints = {name: words.roles_of(name) for name in self.columns}
+        for name, column in self.columns.items():
+            if column.counts_survivors:
+                self.hints[name] = {"survivors"}
+            elif column.is_whole and re.fullmatch(r"n ?\(t ?i?\)", name.strip()):
+                self.hints[name] = {"failed", "count"}  # a course's n(t), beside its N(t)
         self.status = status_column(list(self.columns.values()))
         self.free = [name for name in self.columns if name != self.status]
 

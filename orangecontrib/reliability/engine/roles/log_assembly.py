@@ -9,13 +9,14 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from ..arrays import Array
-from ..errors import ReliabilityError, name_rows, name_some
+from ..errors import ReliabilityError, name_rows, name_some, quoted
 from ..i18n import _
 from ..maintenance.clock import Clock
 from ..maintenance.kinds import BY_THE_DAY, FAILURE, OPEN, PLANNED, UNTIMED
 from ..maintenance.log import LEFT_OUT, MERGED, USED, Log, Rows
 from ..origin import Doubt, Origin
 from ..tables.sheet import unsure_dates_remark
+from ..text import clauses, named
 from ..units import conversion
 from .log_columns import DOWNTIME_PARTS, ROLES
 from .log_rows import table_events
@@ -342,7 +343,7 @@ class _Assembly:
             if table.source.place:
                 facts.append((_("Source"), table.source.place))
             roles = [(role, table.roles[role]) for role in ROLES if role in table.roles]
-            columns = "; ".join(f"{_(ROLES[role])}: “{name}”" for role, name in roles)
+            columns = clauses(named(ROLES[role], quoted(name)) for role, name in roles)
             facts.append((_("Columns"), self._in_table(table, columns)))
         failures = [code.key for code in self.reading.codes if code.kind == FAILURE]
         if failures and not all(code.is_table for code in self.reading.codes):

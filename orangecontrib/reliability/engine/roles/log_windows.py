@@ -25,6 +25,7 @@ from ..maintenance.windows import (
 )
 from ..origin import Doubt
 from ..tables.typed import is_day_alone, typed_moment
+from ..text import clauses
 from .log_tables import LogOptions
 from .questions import OpenQuestion, Option, Question, Topic
 
@@ -263,7 +264,7 @@ def _describe(
         lines = [
             f"{name}: {text(w.since)} – {text(w.until)}" for name, w in own.head(20).iterrows()
         ]
-        said.facts.append((_("Own windows"), "; ".join(lines + ["…"][: len(own) > 20])))
+        said.facts.append((_("Own windows"), clauses(lines + ["…"][: len(own) > 20])))
     bases = windows[["since_basis", "until_basis"]]
     if recorded := list(windows.index[(bases == OWN_RECORD).any(axis=1)]):
         remark = ngettext(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,9 +15,9 @@ from ..i18n import _, ngettext, sentences
 from ..lifetimes import Lifetimes, row_problems
 from ..tables.sheet import Sheet
 from ..tables.typed import typed_moment, typed_number
-from ..tables.words import roles_of
+from ..tables.words import multiple_of, roles_of
 from ..text import number, unit_key
-from ..units import conversion
+from ..units import conversion, split_multiple
 from .roles import EMPTY, MAX_STATUSES, Roles, labels_of, status_meanings
 from .rows import CheckedRows, Problem
 
@@ -53,10 +54,13 @@ def map_rates(sheet: Sheet, roles: Roles) -> tuple[Array, Array, list[Problem]]:
         raise ReliabilityError(_("Choose one column for the ages, and one for the rates."))
     rows = CheckedRows(sheet)
     ages = rows.numbers(roles.times[0])
-    rates = rows.numbers(roles.rate)
+    rates = rows.numbers(roles.rate) * multiple_of(roles.rate)[0]
     cause = _("The age or the rate is not above 0")
     rows.report(~((ages > 0) & (rates > 0)), cause, _("It has no logarithm."))
     factor = conversion(sheet.units.get(roles.times[0], ""), roles.unit)
+    many = split_multiple(sheet.units.get(roles.times[0], ""))[0]
+    if re.search(r"/|\b(per|par)\b|⁻¹|-1\b", roles.rate):  # per hour, beside thousands of hours
+        rates = rates * many
     return factor * ages[~rows.bad], rates[~rows.bad] / factor, rows.problems
 
 

@@ -11,6 +11,7 @@ from ..text import fold
 from ..units import conversion, known_unit, measures_time
 from . import words
 from .dates import full_year, is_span
+from .powers import with_exponent
 
 
 class Number(NamedTuple):
@@ -106,26 +107,6 @@ _MONTHS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
-
-
-_RAISED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "+-0123456789-")
-_POWER_OF_TEN = re.compile(
-    r"(?:(\d) ?[·⋅×xX*. ] ?|(?<![\d.,]))10 ?"
-    r"(?:(?:\^|\*\*) ?[({]?([-+−]?\d+)[)}]?|([⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))"
-)
-
-
-def with_exponent(text: str) -> str:
-    """Rewrite a power of ten as it stands in a book.
-
-    >>> with_exponent("3·10^-4"), with_exponent("2,5 × 10⁻³"), with_exponent("10^6")
-    ('3e-4', '2,5e-3', '1e6')
-    """
-    if "10" not in text:
-        return text
-    return _POWER_OF_TEN.sub(
-        lambda found: f"{found[1] or 1}e{(found[2] or found[3]).translate(_RAISED)}", text
-    )
 
 
 def clean(text: str) -> str:

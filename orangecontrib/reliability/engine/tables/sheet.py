@@ -128,9 +128,10 @@ class Sheet:
     def stray_remark(self, name: str) -> str:
         cells = self.strays[name]
         example = str(cells.iloc[0])[:40]
-        return _("“{name}” is not a {kind} in {rows} (“{example}”). Correct the cell.").format(
-            name=name, kind=self.kind(name), rows=name_rows(cells.index.to_numpy()), example=example
-        )
+        text = _("“{name}” is not a number in {rows} (“{example}”). Correct the cell.")
+        if self.kind(name) == "date":
+            text = _("“{name}” is not a date in {rows} (“{example}”). Correct the cell.")
+        return text.format(name=name, rows=name_rows(cells.index.to_numpy()), example=example)
 
     def is_unknown(self, name: str) -> Array:
         """The rows whose cell is a spreadsheet's error, or a mark such as "?"."""

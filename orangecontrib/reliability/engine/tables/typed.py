@@ -10,7 +10,8 @@ import numpy as np
 
 from ..errors import ReliabilityError
 from ..i18n import Numeral, _, decimal_mark
-from .cells import Date, Number, parse, with_exponent
+from .cells import Date, Number, parse
+from .powers import with_exponent
 
 #: The most that a shape, a probability or a percentage can plausibly be.
 SMALL = 999.0
@@ -35,7 +36,7 @@ def stored_number(text: str) -> str:
     ('3e-4', '1,500')
     """
     rewritten = with_exponent(text)
-    if not _NUMBERS.fullmatch(rewritten):
+    if ", " in text or not _NUMBERS.fullmatch(rewritten):
         return text
     return _with_mark(rewritten, decimal_mark(), ".")
 

@@ -4,6 +4,7 @@ import re
 
 from ..text import fold
 from ..units import known_unit
+from .powers import with_exponent
 
 
 def _set(words: str) -> frozenset[str]:
@@ -184,8 +185,36 @@ def roles_of(header: str) -> set[str]:
     return roles
 
 
+_MULTIPLES = {"centaines": 100, "hundreds": 100, "milliers": 1e3, "thousands": 1e3, "millions": 1e6}
+_MULTIPLE = re.compile(
+    rf"\b({'|'.join(_MULTIPLES)})\b(?: de | d['’]| of )?"
+    r"|(?:[(\[×*]|\bx|\b(?:en|in) ) ?(1e[-+]?\d\d?|10*(?:[ ,.]000)+|10{2,})(?![\d.,]| ?\()"
+)
+
+
+def multiple_of(header: str) -> tuple[float, str]:
+    """The power of ten that a header says its values are in, and the header without it.
+
+    >>> multiple_of("TBF (×1000 h)")
+    (1000.0, 'tbf ( h)')
+    """
+    text = fold(with_exponent(header))
+    if not (found := _MULTIPLE.search(text)):
+        return 1.0, header
+    factor = _MULTIPLES.get(found[1]) or float(re.sub("[ ,.]", "", found[2]))
+    opening = found[0][0] if found[0][0] in "([" else ""
+    return float(factor), text[: found.start()] + opening + text[found.end() :]
+
+
 def unit_of(header: str) -> str:
-    """The unit that a header states: "T (min)", "hours", "durée_h", "durée en jours"."""
+    """The unit that a header states, as "h" or as "1000 h"."""
+    factor, rest = multiple_of(header)
+    unit = _plain_unit_of(rest)
+    return f"{factor:g} {unit}" if unit and factor != 1 else unit
+
+
+def _plain_unit_of(header: str) -> str:
+    """As in "T (min)", "hours", "durée_h", "durée en jours"."""
     if re.search(r"(?<![h:])m+:ss", header.lower()):
         return "min"
     for inside in re.findall(r"[(\[]\s*(?:en |in )?([^)\]]*?)\s*[)\]]", header):

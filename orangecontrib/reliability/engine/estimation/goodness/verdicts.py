@@ -171,7 +171,10 @@ def _distance_tests(
 
     worse = dict.fromkeys(seen, 0)
     kept = 0
-    for draws in resampling.simulate(law, data, replicates, seed, progress):
+    # What shows that some units are spared is their long silence, which the order alone loses.
+    spares_some = law.age_at(np.array(30.0)) == np.inf
+    simulate = resampling.simulate if spares_some else resampling.simulate_in_order
+    for draws in simulate(law, data, replicates, seed, progress):
         refitted = law
         found = np.ones(len(draws.times), dtype=bool)
         if own is not None:

@@ -37,6 +37,7 @@ _STARTS = 48
 _TRIALS = 40
 _KEPT = 14
 _THINNED = 300
+_CLEARLY = 3.0  # a gain in log-likelihood that chance seldom gives
 _AT_LIMIT = 7.0  # a coordinate this far out is within a thousandth of its limit
 
 
@@ -95,6 +96,7 @@ def estimate(
     with np.errstate(all="ignore"):
         single = maximum.solve(family.basis.families()[0], sample, {}).loglik[0]
         found = _search(family, _thinned(sample), fixed, np.random.default_rng(seed), progress)
+        highest, refusal = _outside_the_limits(family, sample, found, single)
         spiked = False
         for index in np.argsort(-found.loglik):
             progress(0.9)
@@ -103,16 +105,43 @@ def estimate(
                 spiked = True
                 continue
             best, held = _polish(family, sample, _ordered(family, sample, start, fixed), fixed)
-            beats_single = best.found[0] and best.loglik[0] > single + 1e-3
-            if beats_single and not _spikes(family, sample, best.params)[0]:
+            beats_others = best.found[0] and best.loglik[0] > highest + 1e-3
+            if beats_others and not _spikes(family, sample, best.params)[0]:
                 local = spiked and bool(found.loglik.max() > best.loglik[0] + 0.01)
                 return _result(family, fixed, best, held, local)
-    raise NoMaximumError(
-        _(
-            "These data do not show two modes: the likelihood has no maximum above a single "
-            "Weibull's, other than spikes on one or two failures. Use a single law."
-        )
+    raise NoMaximumError(refusal)
+
+
+def _outside_the_limits(
+    family: Family, sample: Sample, found: Estimate, single: float
+) -> tuple[float, str]:
+    """The log-likelihood that two modes must beat, and what to say if they do not."""
+    low, high = _limits(family, sample, Role.SHAPE)
+    text = _(
+        "Within the limits of the search, with β from {low} to {high}, two modes fit no better "
+        "than one, other than by spikes on one or two failures. Use a single law."
     )
+    rivals = [(single, text.format(low=number(low), high=number(high)))]
+    steep = _too_steep(family, sample, found.params) & ~_too_few(family, sample, found.params)
+    if steep.any():
+        text = _(
+            "The data show two modes, but one is steeper than β = {high}, the limit of the search. "
+            "Tell the groups apart with a column, and fit each alone."
+        )
+        rivals.append(
+            (loglik(family, sample, found.params)[steep].max(), text.format(high=number(high)))
+        )
+    if "right" in sample.terms:
+        limited = next(other for other in family.basis.families() if other.spares_some)
+        best = maximum.solve(limited, sample, {})
+        text = _(
+            "The data show two groups, but the second does not fail within them: its η runs to the "
+            "limit of the search. Use “{law}”."
+        )
+        rivals.append(
+            (best.loglik[0] if best.found[0] else -np.inf, text.format(law=limited.title))
+        )
+    return max(rival for rival in rivals if rival is rivals[0] or rival[0] > single + _CLEARLY)
 
 
 def refit(
@@ -234,17 +263,28 @@ def _trials(family: Family, sample: Sample, rng: np.random.Generator) -> Params:
 
 def _spikes(family: Family, sample: Sample, params: Params) -> Array:
     """Which candidates have a mode that is as steep as allowed, or that explains too few ages."""
-    steepest = _limits(family, sample, Role.SHAPE)[1]
-    ages, __, failed = sample.rough()
-    bad = np.maximum(*_of_both(family, Role.SHAPE, params)) > 0.995 * steepest
+    bad = _too_steep(family, sample, params) | _too_few(family, sample, params)
+    last = sample.rough()[0].max()
     for scale in _of_both(family, Role.SCALE, params):
-        bad |= ~((scale > SCALES[0] * ages.max()) & (scale < SCALES[1] * ages.max()))
+        bad |= ~((scale > SCALES[0] * last) & (scale < SCALES[1] * last))
+    return bad
+
+
+def _too_steep(family: Family, sample: Sample, params: Params) -> Array:
+    steepest = _limits(family, sample, Role.SHAPE)[1]
+    return np.maximum(*_of_both(family, Role.SHAPE, params)) > 0.995 * steepest
+
+
+def _too_few(family: Family, sample: Sample, params: Params) -> Array:
+    """Which candidates have a mode that explains no more ages than it has parameters."""
+    ages, __, failed = sample.rough()
     law = family.batch(**{name: values[:, None] for name, values in params.items()})
     assert isinstance(law, Combined)
     seen = failed[0] > 0
     first, second = law.log_pdf_by_mode(ages[:, seen])
     # Tied failures count once, since a spike feeds on them. A class counts for all its units.
     weight = 1.0 if sample.plain or "interval" not in sample.terms else failed[:, seen]
+    bad = np.zeros(len(first), dtype=bool)
     for odds in (first - second, second - first):
         bad |= ~(
             np.nansum(weight * special.expit(odds), axis=1) > len(family.parameters) // 2 + 0.5

@@ -85,7 +85,7 @@ class Sample:
         total = np.zeros(())
         for kind, term in self.terms.items():
             if term.end is not None:
-                values = _log_between(law, term.age, term.end)
+                values = log_between(law, term.age, term.end)
             else:
                 formula = {"exact": law.log_pdf, "left": law.log_cdf}.get(kind, law.log_sf)
                 values = formula(term.age)
@@ -139,7 +139,7 @@ def _packed(times: Array, chosen: Array) -> Term:
     return Term(np.where(weight, ages, ages[:, :1]), weight.astype(float))
 
 
-def _log_between(law: Law, start: Array, end: Array) -> Array:
+def log_between(law: Law, start: Array, end: Array) -> Array:
     """ln P(start < T ≤ end), from whichever tail keeps the digits."""
     log_sf = law.log_sf(start)
     result = log_sf + log1mexp(log_sf - law.log_sf(end))

@@ -33,6 +33,8 @@ class Axis:
         one = np.ones(sample.size)
         if parameter.role is Role.THRESHOLD:  # below the first failure
             return cls(parameter, "log", zero + sample.first_failure(), zero - sample.span())
+        if parameter.role is Role.SHARE:
+            return cls(parameter, "between", zero, one)
         if parameter.role is Role.LOCATION:
             return cls(parameter, "linear", zero, zero + sample.span())
         if parameter.role is Role.TAIL_INDEX:  # below -1, the likelihood has no upper limit
