@@ -5,7 +5,17 @@ import os
 import sys
 import tempfile
 
-NAMES = ["life_data", "files", "logs", "maintenance", "systems", "nets", "screen", "stopping"]
+NAMES = [
+    "life_data",
+    "regression",
+    "files",
+    "logs",
+    "maintenance",
+    "systems",
+    "nets",
+    "screen",
+    "stopping",
+]
 
 if __name__ == "__main__":
     os.environ["QT_QPA_PLATFORM"] = "offscreen"

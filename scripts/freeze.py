@@ -20,6 +20,17 @@ from orangecontrib.reliability.engine.models.templates import diagram_template, 
 from orangecontrib.reliability.engine.models.trees import drawn_tree
 from scripts.tutorials.lesson import law, lives
 
+READING = {
+    "encoding": "cp1252",
+    "separator": ";",
+    "decimal": ",",
+    "date_order": "mdy",
+    "skip_rows": 1,
+    "header_rows": 1,
+    "drop_totals": False,
+    "drop_hidden": True,
+}
+
 
 def add(flow, widget, *inputs, **settings):
     """With the settings that every widget has changed too."""
@@ -44,16 +55,6 @@ def life_data(folder):
         "group": "Série",
         "unit": "h",
     }
-    reading = {
-        "encoding": "cp1252",
-        "separator": ";",
-        "decimal": ",",
-        "date_order": "mdy",
-        "skip_rows": 1,
-        "header_rows": 1,
-        "drop_totals": False,
-        "drop_hidden": True,
-    }
     data = add(
         flow,
         "Lifetime Data",
@@ -63,7 +64,7 @@ def life_data(folder):
         sample="motors",
         roles=json.dumps(roles),
         pinned=" ".join(roles),
-        **reading,
+        **READING,
     )
     add(
         flow,
@@ -429,7 +430,115 @@ def classroom(_folder):
     return flow
 
 
-WORKFLOWS = (life_data, maintenance, logs, systems, classroom)
+def stress(folder):
+    flow = Workflow("Stress")
+    data = add(flow, "Lifetime Data", sample="glass_capacitors")
+    add(
+        flow,
+        "Life Regression",
+        lives(data),
+        (data, "lifetimes", "units"),
+        law="lognormal",
+        terms=json.dumps({"celsius": "eyring C", "volts": "categorical"}),
+        use=json.dumps({"celsius": "150", "volts": "250"}),
+        axis="volts",
+        level=0.9,
+        sides="lower",
+        b_life="1",
+        age_column="Time",
+        output_name="Capacitor",
+    )
+    rows = [["Relevé"], ["Quand", "Qui", "Épaisseur"]]
+    rows += [
+        [t, who, 9 - t * k - t % 2 / 9] for who, k in (("a", 0.5), ("b", 0.6)) for t in range(5)
+    ]
+    write_xlsx(folder / "wear.xlsx", Other=[["a"], [1], [2]], Wear=rows)
+    add(
+        flow,
+        "Degradation",
+        source="file",
+        path="/moved/wear.xlsx",
+        relative_path="wear.xlsx",
+        sheet="Wear",
+        arrangement="long",
+        columns=json.dumps({"unit": "Qui", "time": "Quand", "value": "Épaisseur"}),
+        unit="years",
+        threshold="4",
+        direction="below",
+        model="gamma",
+        level=0.8,
+        output_name="Wall",
+        **READING,
+    )
+    cells = json.dumps([[str(cell) for cell in row] for row in rows[1:]])
+    typed = {"source": "typed", "typed": cells, "columns": json.dumps({"time": "Quand"})}
+    add(
+        flow,
+        "Degradation",
+        title="Typed",
+        threshold="5",
+        model="exponential",
+        fitted_on="log",
+        **typed,
+    )
+    add(flow, "Degradation", title="Tools", sample="flank_wear")
+    return flow
+
+
+def planning(_folder):
+    flow = Workflow("Planning")
+    roles = {
+        "shape": "returns",
+        "times": ["july", "august", "september"],
+        "count": "shipped",
+        "at_period_end": True,
+    }
+    data = add(
+        flow,
+        "Lifetime Data",
+        sample="nevada_chart",
+        roles=json.dumps(roles),
+        pinned=" ".join(roles),
+    )
+    fit = add(flow, "Fit Distribution", lives(data), ticked="weibull", output_name="Part")
+    add(
+        flow,
+        "Forecast",
+        law(fit),
+        law="Part",
+        period="quarter",
+        periods=3,
+        use="2",
+        level=0.8,
+        age_limit="8",
+        deliveries="100; 50",
+        replaced=True,
+        cost="120",
+        service="99",
+    )
+    amounts = {"minimal_repair": "0.5", "inspection": "0.1", "time_failed": "2"}
+    add(flow, "Maintenance Planner", law(fit), feasible="block periodic inspection", **amounts)
+    systems = add(flow, "Lifetime Data", title="Systems", sample="six_systems")
+    add(flow, "Repairable Systems", (systems, "table", "table"), imperfect=True)
+    timed = {"reliability": "95", "mission": "2", "beta": "2.5", "unit": "months"}
+    tables = {"trials": 12, "probability": "0.2", "mean": "3"}
+    add(
+        flow,
+        "Test Plan",
+        law(fit),
+        test="timed",
+        unknown="duration",
+        units=9,
+        level=0.8,
+        **timed,
+        **tables,
+    )
+    done = {"mtbf": "500", "duration": "300", "failures": 3, "ends_at_failure": True}
+    add(flow, "Test Plan", title="MTBF", test="mtbf", unknown="confidence", **done)
+    return flow
+
+
+WORKFLOWS = (life_data, maintenance, logs, systems, classroom, stress, planning)
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()

@@ -16,8 +16,10 @@ A_TIMES = [12, 31, 47, 66, 90, 135, 100, 150]
 A_FAILED = [1, 1, 1, 1, 1, 1, 0, 0]
 SAMPLE_A = rel.Lifetimes.from_times(A_TIMES, A_FAILED)
 TEN = rel.Lifetimes.from_times([12, 31, 47, 66, 90, 112, 135, 58, 100, 150], [1] * 7 + [0] * 3)
-#: The 95% bounds for costs of 1 and 5, from a grid in tests/engine/test_small_samples.py.
-FURNACE_BEST_AGES = (580, 1200)
+#: The sample "Warranty returns", by month of service.
+NEVADA = rel.Lifetimes([-np.inf, 1, 2, 1, 2, 3], [1, 2, 3, *[np.inf] * 3], [9, 7, 5, 146, 134, 89])
+#: The 95% bounds for costs of 1 and 5, solved for in tests/engine/test_small_samples.py.
+FURNACE_BEST_AGES = (553, 1086)
 THREE_PARAMETERS = rel.Lifetimes.from_times(
     np.arange(5, 116, 10), count=[2, 4, 8, 17, 30, 48, 69, 82, 74, 46, 16, 3]
 )
@@ -35,7 +37,7 @@ def load(name):
         start = np.where(table.start == 0, -np.inf, table.start)
         count = np.r_[table.failures, table.suspensions]
         return rel.Lifetimes(np.r_[start, table.end], np.r_[table.end, never], count)
-    return rel.Lifetimes.from_times(table.iloc[:, 0], table.get("failed"))
+    return rel.Lifetimes.from_times(table.iloc[:, 0], table.get("failed"), table.get("count"))
 
 
 class digits:

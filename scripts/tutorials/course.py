@@ -7,7 +7,7 @@ from orangecontrib.reliability.datasets import SAMPLES
 from orangecontrib.reliability.engine import i18n
 from orangecontrib.reliability.engine.i18n import N_, _, label
 
-from . import life_data, maintenance, systems
+from . import ahead, life_data, maintenance, systems
 
 CHAPTERS = {
     N_("Life data"): [
@@ -24,7 +24,11 @@ CHAPTERS = {
         maintenance.billet_furnace,
         maintenance.valve_seats,
         maintenance.pump_fleet,
+        ahead.six_systems,
+        ahead.policies,
+        ahead.warranty_returns,
     ],
+    N_("Stress, wear and tests"): [ahead.glass_capacitors, ahead.flank_wear, ahead.demonstration],
     N_("Systems"): [
         systems.structures,
         systems.logs_to_system,

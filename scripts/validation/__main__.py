@@ -6,9 +6,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from . import lives, nets, trends
+from . import ahead, lives, nets, trends
 
-STUDIES = {study.name: study for part in (lives, trends, nets) for study in part.STUDIES}
+STUDIES = {study.name: study for part in (lives, trends, ahead, nets) for study in part.STUDIES}
 
 
 def column_of(name, column):

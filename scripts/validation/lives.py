@@ -1,12 +1,12 @@
 """Bounds and tests on life data, by the methods that the widgets use by default."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.estimation.bounds import figures
-from orangecontrib.reliability.engine.maintenance.planning import plausible_ages
+from orangecontrib.reliability.engine.maintenance.best_age import best_age_bounds
 from orangecontrib.reliability.engine.systems.bounds import reliability_bounds
 
 from .study import COVER, SIZE, Study, each_seed, within
@@ -33,6 +33,8 @@ DESIGNS = {
 }
 #: The laws of three parameters seldom have an estimate at ten units.
 LARGER = {name: design for name, design in DESIGNS.items() if design[0] > 10}
+#: For the lognormal law above, no replacement pays.
+_WEARING = LAWS | {"lognormal": rel.Lognormal(6, 0.4)}
 PLANNED_COST = 1
 FAILURE_COST = 5
 
@@ -102,13 +104,18 @@ def _other_bounds(design, seed):
         yield "Kaplan-Meier R at the median", within(curve.sf_bounds(law.quantile(0.5)), 0.5)
 
 
+@cache
+def _best_age(key):
+    return rel.age_replacement(_WEARING[key], PLANNED_COST, FAILURE_COST).age
+
+
 def _downstream(key, design, seed):
-    law = LAWS[key]
+    law = _WEARING[key]
     fits = [rel.fit(drawn(law, design, seed + 10**10 * part), key) for part in range(2)]
     title = fits[0].family.title
-    best = rel.age_replacement(law, PLANNED_COST, FAILURE_COST).age
-    ages = plausible_ages(fits[0], PLANNED_COST, FAILURE_COST)
-    yield f"{title}: best age", within(np.quantile(ages, [0.025, 0.975], method="nearest"), best)
+    best = _best_age(key)
+    ends = best_age_bounds(fits[0], PLANNED_COST, FAILURE_COST, 0.95)
+    yield f"{title}: best age", within(ends, best)
 
     def series(laws):
         return rel.CompetingRisks(*(laws.get(fit, fit.law) for fit in fits))
@@ -128,7 +135,10 @@ _MAIN = ("weibull", "lognormal")
 _RANDOM = {name: design for name, design in DESIGNS.items() if design[1] == "random"}
 STUDIES = [
     *(_study("bounds", COVER, _bounds, k, 2000 if k in _MAIN else 1000, DESIGNS) for k in LAWS),
-    *(_study("downstream", COVER, _downstream, k, 1000, _RANDOM) for k in ("weibull", "weibull3")),
+    *(
+        _study("downstream", COVER, _downstream, k, 1000 if k in _MAIN else 500, _RANDOM)
+        for k in (*_MAIN, "weibull3")
+    ),
     Study("other bounds", COVER, _RANDOM, partial(each_seed, _other_bounds), 1000),
     *(_study("tests", SIZE, _fit_tests, k, 2000 if k in _MAIN else 1000, DESIGNS) for k in LAWS),
 ]

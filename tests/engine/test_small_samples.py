@@ -12,7 +12,7 @@ from scipy import integrate, optimize, special, stats
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.estimation import resampling
 from orangecontrib.reliability.engine.estimation.bounds import figures
-from orangecontrib.reliability.engine.maintenance.planning import plausible_ages
+from orangecontrib.reliability.engine.maintenance.best_age import best_age_bounds, plausible_ages
 from orangecontrib.reliability.engine.maintenance.trend import among_many
 from orangecontrib.reliability.engine.systems.bounds import reliability_bounds
 from tests.data import FURNACE_BEST_AGES, TEN, THREE_PARAMETERS, digits, load
@@ -220,8 +220,25 @@ class TestTrend:
 class TestDownstream:
     def test_the_best_age_of_a_three_parameter_law(self):
         """200 bootstrap refits give about 42.6 to 46.4."""
-        ages = plausible_ages(rel.fit(THREE_PARAMETERS, "weibull3"), 1, 5)
-        assert np.quantile(ages, [0.025, 0.975]) == pytest.approx([42.6, 46.4], abs=0.2)
+        ends = best_age_bounds(rel.fit(THREE_PARAMETERS, "weibull3"), 1, 5, 0.95)
+        assert ends[:2] == pytest.approx((42.6, 46.4), abs=0.2)
+
+    def test_bounds_on_the_best_age_are_those_of_the_age_as_a_figure(self):
+        """Here the age is solved for law by law, from the Weibull law's own formula."""
+        fit = rel.fit(load("furnace_tbf"), "weibull")
+
+        def best(law):
+            shape = 1 / law.beta
+
+            def excess(h):
+                area = special.gamma(1 + shape) * special.gammainc(shape, h)
+                return law.beta * h ** (1 - shape) * area + math.exp(-h) - 5 / 4
+
+            return law.eta * optimize.brentq(excess, 1e-4, 1e3, xtol=1e-15, rtol=1e-15) ** shape
+
+        right = fit.limits(figures.any_figure(fit.family, best, positive=True), 0.95).values.ravel()
+        assert right == pytest.approx(FURNACE_BEST_AGES, rel=0.01)
+        assert best_age_bounds(fit, 1, 5, 0.95)[:2] == pytest.approx(right, rel=0.01)
 
     def test_the_best_age_of_a_weibull_law_agrees_with_a_grid(self):
         """Each point of a grid in ln β and ln η has its likelihood and its own best age."""
@@ -236,7 +253,6 @@ class TestDownstream:
         mtbr = eta * special.gamma(1 + 1 / beta) * special.gammainc(1 / beta, hazards)
         best = ages[((5 - 4 * np.exp(-hazards)) / mtbr).argmin(axis=1)]
         right = np.quantile(best, [0.025, 0.975], weights=weights, method="inverted_cdf")
-        assert right == pytest.approx(FURNACE_BEST_AGES, rel=0.03)
         found = plausible_ages(rel.fit(data, "weibull"), 1, 5)
         assert np.quantile(found, [0.025, 0.975]) == pytest.approx(right, rel=0.03)
 

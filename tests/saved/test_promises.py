@@ -124,6 +124,7 @@ def test_the_frozen_workflows_change_every_setting(name, next_version):
         for key, s in known.items()
         if s.schema_only and all(one.get(key, s.default) == s.default for one in stored)
     }
+    unchanged -= {"sample"} if name == "Degradation" else set()  # it has only one
     assert unchanged <= {"guessed_for", "controlAreaVisible"}  # neither is one of our controls
 
 

@@ -49,6 +49,17 @@ def _orders():
     }
 
 
+def _stressed():
+    others = pd.DataFrame({"load": [3.0, 3, 2, 2, 1, 1, 2, 1], MARKUP: GROUPS})
+    terms = json.dumps({MARKUP: "categorical"})
+    return {"lifetimes": lives(A_TIMES, A_FAILED, "h", others=others)}, {"terms": terms}
+
+
+def _readings():
+    table = pd.DataFrame({"unit": GROUPS, "hours": A_TIMES, MARKUP: [1, 2, 4, 5, 7, 10, 8, 12]})
+    return {"table": table_of(table, "wear")}, {"source": "input", "threshold": "15"}
+
+
 def _diagram():
     block = {
         "life": {"law": "input", "name": MARKUP},
@@ -76,6 +87,8 @@ CASES = {
     "Kernel Density": _lives,
     "Life Table": _lives,
     "MRL": _laws,
+    "Life Regression": _stressed,
+    "Degradation": _readings,
     "System RBD": lambda: _laws(model=_diagram().to_json()),
     "Fault Tree": lambda: _laws(model=_drawn(as_tree)),
     "Petri Simulation": lambda: _laws(model=_drawn(as_net), histories=100, horizon="500"),
@@ -83,4 +96,6 @@ CASES = {
     "FMD": _log,
     "Repairable Systems": _log,
     "Maintenance Planner": _laws,
+    "Forecast": _laws,
+    "Test Plan": lambda: _laws(test="timed"),
 }

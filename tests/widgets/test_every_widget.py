@@ -75,7 +75,7 @@ def test_awkward_inputs_give_a_result_or_a_message(make, name):
         )
         for value in [*values, None]:
             w.send(**{signal.id: value})
-            assert w.error or w.headline or value is None
+            assert w.error or w.headline or w.widget.outcome.asks or value is None
             assert not re.search(r"\bnan\b|\bNone\b", w.headline + w.detail + w.error + w.warning)
         w.send(**{signal.id: good.get(signal.id)}).unlink(
             set() if signal.id in good else {signal.id}

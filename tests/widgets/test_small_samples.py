@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.studies.figure import Band
@@ -110,3 +111,21 @@ def test_one_trend_at_three_percent_is_no_alarm_among_many_machines(make):
 
     assert trends(others=0) == {"worsening"}
     assert trends(others=9) == {"none found"}
+
+
+def test_few_merged_classes_bring_a_warning_on_chi_square(make):
+    edges = np.array([-np.inf, 300, 550, 800, 1050, 1300, 1550, np.inf])
+    data = rel.Lifetimes(edges[:-1], edges[1:], [3, 6, 5, 7, 4, 2, 3])
+    fit = rel.fit(data, "weibull")
+    w = make("Goodness of Fit").send(
+        distributions=rel.Distributions([rel.Distribution("a", fit.law, "", fit)])
+    )
+    verdict = rel.goodness_of_fit(fit)["chi2"]
+    assert f"and {stats.chi2.sf(verdict.statistic, verdict.df + 2):.2g}." in w.warning
+
+
+def test_uneven_gaps_are_not_passed_off_as_a_trend(make):
+    table = table_of(pd.DataFrame({"TBF": [900.0, 3, 40, 2, 8, 70, 5]}), "gaps")
+    w = make("Repairable Systems").send(table=table)
+    assert "come faster" in w.headline
+    assert "Lewis-Robinson's allows for those, and finds no trend" in w.warning

@@ -75,6 +75,18 @@ ANSWERS = {
         "With a common cause": "0.00122159, in the band of SIL 2",
         "Fault Tree": "0.00122159",
     },
+    "six-systems": {"Repairable Systems": "cannot tell"},
+    "policies": {
+        "Failure shows at once": "at the age of 493 h",
+        "Failure stays hidden": "every 148.7 h",
+    },
+    "warranty-returns": {"Forecast": "50.4 failures: between 21 and 92"},
+    "glass-capacitors": {"Life Regression": "B10 life is 2164 h"},
+    "flank-wear": {
+        "Life Regression": "Taylor's n is 0.26",
+        "Maintenance Planner": "Replace at 17.9",
+    },
+    "demonstration": {"One mission": "22 units", "Two missions": "8 units", "An MTBF": "575.6 h"},
     "two-modes": {
         "Fit Distribution": "Competing Weibulls 3P fits best",
         "Goodness of Fit": "Rejected: 1 of 2",

@@ -19,6 +19,8 @@ class Sample:
     is_log: bool = False
     #: A log that Maintenance Log reads.
     is_dated_log: bool = False
+    #: For readings of wear, which Degradation reads: the value at which a unit has failed.
+    threshold: float | None = None
 
     @property
     def path(self) -> Path:
@@ -32,6 +34,8 @@ HEADERS = {
         *(N_("start"), N_("end"), N_("failures"), N_("suspensions"), N_("failed"), N_("time")),
         *(N_("minutes"), N_("hours"), N_("days"), N_("inspected"), N_("cracked"), N_("tbf")),
         *(N_("ttr"), N_("date"), N_("component"), N_("engine"), N_("replaced")),
+        *(N_("tool"), N_("count"), N_("month"), N_("shipped"), N_("unit")),
+        *(N_("july"), N_("august"), N_("september")),
     )
 }
 _COURSE = N_("From a maintenance course")
@@ -90,6 +94,28 @@ SAMPLES = {
         Sample("mechanisms.csv", N_("Mechanisms"), "h", N_("65 mechanisms, by class"), _COURSE),
         Sample("motors.csv", N_("Motors"), "h", N_("37 motors, by class"), _COURSE),
         Sample(
+            "glass_capacitors.csv",
+            N_("Glass capacitors"),
+            "h",
+            N_("64 capacitors at two temperatures and four voltages"),
+            N_("Zelen (1959), through R's survival package"),
+        ),
+        Sample(
+            "nevada_chart.csv",
+            N_("Warranty returns"),
+            "months",
+            N_("Three monthly shipments, and what came back of each"),
+            N_("ReliaSoft's warranty example, as quoted by SurPyval"),
+        ),
+        Sample(
+            "flank_wear.csv",
+            N_("Flank wear"),
+            "min",
+            N_("18 tools read 7 times, at three cutting speeds"),
+            N_("Simulated"),
+            threshold=0.3,
+        ),
+        Sample(
             "billet_furnace.csv",
             N_("Billet furnace (log)"),
             "h",
@@ -106,6 +132,14 @@ SAMPLES = {
             N_("Simulated"),
             is_log=True,
             is_dated_log=True,
+        ),
+        Sample(
+            "six_systems.csv",
+            N_("Six systems (log)"),
+            "h",
+            N_("27 failures of 6 repaired systems"),
+            N_("Mettas and Zhao (2005), through SurPyval"),
+            is_log=True,
         ),
         Sample(
             "valve_seats.csv",

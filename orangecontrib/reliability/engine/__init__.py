@@ -3,11 +3,14 @@
 The names in `__all__` are kept from release to release. The modules below them may change.
 """
 
+from .degradation.paths import DegradationPaths, degradation_paths
+from .degradation.processes import DegradationProcess, degradation_process
 from .distribution import Distribution, Distributions
 from .errors import ModelError, NoMaximumError, ReliabilityError, ReliabilityWarning
 from .estimation.bounds.constant_rate import exponential_bounds
 from .estimation.bounds.weibayes import Weibayes, weibayes
 from .estimation.causes import by_cause
+from .estimation.demonstration import Demonstration, demonstration_size
 from .estimation.fitting import Ranking, fit, fit_all
 from .estimation.goodness.verdicts import Verdict, goodness_of_fit
 from .estimation.nonparametric.kernel import KernelDensity, kernel_density
@@ -16,6 +19,8 @@ from .estimation.nonparametric.logrank import LogRank, log_rank
 from .estimation.nonparametric.survival import SurvivalCurve, kaplan_meier, nelson_aalen, turnbull
 from .estimation.result import Fit
 from .estimation.sampling import draw_lifetimes
+from .estimation.stress.cells import ChiSquare, common_shape
+from .estimation.stress.model import LifeRegression, life_regression
 from .estimation.working import RateFit, fit_rates, log_likelihood
 from .laws import (
     GEV,
@@ -37,10 +42,19 @@ from .laws import (
 from .laws.limited import Limited
 from .lifetimes import Lifetimes
 from .maintenance.events import Events, mean_cumulative
+from .maintenance.forecasting import Forecast, forecast
 from .maintenance.history import Calendar
+from .maintenance.imperfect import ImperfectRepair, imperfect_repair
 from .maintenance.indicators import FMD, fmd
 from .maintenance.log import Log
 from .maintenance.planning import Plan, Spares, age_replacement, spares
+from .maintenance.policies import (
+    Policy,
+    block_replacement,
+    inspection_for_availability,
+    inspection_interval,
+    periodic_replacement,
+)
 from .maintenance.processes import PowerLaw, power_law
 from .maintenance.renewal import Availability
 from .maintenance.trend import Trend, trend_tests
@@ -69,10 +83,14 @@ __all__ = [
     "Availability",
     "BlockDiagram",
     "Calendar",
+    "ChiSquare",
     "CommonCause",
     "CompetingRisks",
     "Component",
     "Constant",
+    "DegradationPaths",
+    "DegradationProcess",
+    "Demonstration",
     "Distribution",
     "Distributions",
     "Estimate",
@@ -81,13 +99,16 @@ __all__ = [
     "FaultTree",
     "FirstFailure",
     "Fit",
+    "Forecast",
     "Gamma",
     "Gate",
     "Gompertz",
     "GumbelMax",
     "GumbelMin",
+    "ImperfectRepair",
     "KernelDensity",
     "Law",
+    "LifeRegression",
     "Lifetimes",
     "Limited",
     "Log",
@@ -102,6 +123,7 @@ __all__ = [
     "Normal",
     "PetriNet",
     "Plan",
+    "Policy",
     "PowerLaw",
     "ProofTest",
     "Ranking",
@@ -120,21 +142,32 @@ __all__ = [
     "Weibayes",
     "Weibull",
     "age_replacement",
+    "block_replacement",
     "by_cause",
+    "common_shape",
+    "degradation_paths",
+    "degradation_process",
+    "demonstration_size",
     "draw_lifetimes",
     "exponential_bounds",
     "fit",
     "fit_all",
     "fit_rates",
     "fmd",
+    "forecast",
     "goodness_of_fit",
+    "imperfect_repair",
+    "inspection_for_availability",
+    "inspection_interval",
     "kaplan_meier",
     "kernel_density",
+    "life_regression",
     "life_table",
     "log_likelihood",
     "log_rank",
     "mean_cumulative",
     "nelson_aalen",
+    "periodic_replacement",
     "power_law",
     "read_fault_tree",
     "read_log",

@@ -192,7 +192,22 @@ def _describe(
         instead = _("{wanted} does not apply, so {test} decides.")
         instead = instead.format(wanted=TESTS[r.test], test=TESTS[test])
         out.notes.append(sentences(instead, picked.verdicts[r.test].note))
+    if verdict.method == "bootstrap" and picked.data.failures <= 10:
+        out.notes.append(
+            _(
+                "With ten failures or fewer, a risk of 5% is in truth from 3 to 7%, and a wrong "
+                "law often passes."
+            )
+        )
+    if test == "chi2" and verdict.p_value is not None and verdict.note:
+        out.warnings.append(verdict.note)
     for x in tested.values():
+        if x.own and x.item.fit and not x.item.fit.has_own_data:
+            text = _(
+                "These are a regression's lives, carried to its use conditions. The tests do not "
+                "allow for its coefficients, so their p-values are only approximate."
+            )
+            out.warnings.append(named(x.item.name, text))
         if x.item.fit and not x.own:
             out.warnings.append(
                 named(

@@ -12,6 +12,7 @@ from ..engine.estimation.regression.ranks import plotting_positions
 from ..engine.estimation.working import Gap, correlation
 from ..engine.i18n import N_, _, label
 from ..engine.laws import Combined, Mixture, papers
+from ..engine.laws.papers import Paper
 from ..engine.text import number, percent
 from ..engine.units import per
 from .confidence import Confidence
@@ -113,12 +114,11 @@ def paper_figure(
                     "dashed",
                 )
             )
-    ticks = [(float(paper.y(p / 100)), percent(p / 100, 4)) for p in _RULINGS]
     side = Scale(
         wording.paper_axis,
         low=0 if paper.from_origin else ys.min() - room,
         high=ys.max() + room,
-        ticks=ticks,
+        ticks=share_ticks(paper),
     )
     age = f"{label(wording.age)} − γ" if shift else wording.age
     bottom = Scale(with_unit(age, unit), paper.log_time, x[0], x[-1])
@@ -127,6 +127,10 @@ def paper_figure(
         caption = _caption(first, shown[0][2])
     figure = Figure(bottom, side, marks, caption=caption)
     return _upside_down(figure) if paper.from_origin else figure
+
+
+def share_ticks(paper: Paper) -> list[tuple[float, str]]:
+    return [(float(paper.y(p / 100)), percent(p / 100, 4)) for p in _RULINGS]
 
 
 def _upside_down(figure: Figure) -> Figure:

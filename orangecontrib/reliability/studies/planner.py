@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -11,18 +12,19 @@ import pandas as pd
 from Orange.data import Table
 
 from ..engine import Distribution, Distributions, ReliabilityError, age_replacement
-from ..engine.arrays import Array, Progress
+from ..engine.arrays import Progress
 from ..engine.errors import name_some
 from ..engine.estimation.bounds.figures import ages_at
 from ..engine.estimation.meaning import mass_below_zero
 from ..engine.i18n import N_, _, ngettext, sentences
-from ..engine.laws import Truncated
+from ..engine.laws import Law, Truncated
+from ..engine.maintenance.best_age import BestAge
 from ..engine.maintenance.planning import Plan
 from ..engine.roles.costs import Costs, costs_by_name
 from ..engine.tables.typed import shown_number, typed_number
-from ..engine.text import named, number, percent, quantity, rounded, unit_key
+from ..engine.text import clauses, named, number, percent, quantity, rounded, unit_key, whole
 from ..tables import sheet_of, table_of
-from . import plans
+from . import plans, policies
 from .outcome import Listing, Memo, Outcome, WidgetState
 from .plans import EXAMPLE, Fleet, Terms
 from .provenance import doubt_lines
@@ -48,13 +50,15 @@ class _Row:
     item: Distribution
     terms: Terms
     plan: Plan
-    spread: Array | None
+    spread: BestAge | None
     use_a_year: float
     due: pd.DataFrame | None
+    comparison: policies.Comparison
+    amounts: Mapping[str, float]
 
     @property
     def saving_a_year(self) -> float:
-        saved = self.plan.run_to_failure_rate - self.plan.cost_rate
+        saved = self.comparison.saved(self.comparison.best)
         return saved * self.use_a_year * self.terms.units
 
 
@@ -94,7 +98,9 @@ def study(
     out.outputs["plans"] = table_of(listing.frame, "Plans")
     if len(laws) > 1:
         out.detail = named(shown.item.name, f"{out.headline} {out.detail}")
-        out.headline = _summary(list(rows.values()))
+        out.headline = (
+            _summary(list(rows.values())) if r.is_usual else _by_policy(list(rows.values()))
+        )
         out.tabs |= out.top
         out.top = {PLANS: listing}
         out.hint = _("Double-click a blue figure to type a part's own.")
@@ -131,12 +137,22 @@ def _row(
     plan = memo.get(("plan", item.name), inputs, lambda: age_replacement(*inputs))
     spread = None
     if bounded:
-        spread = memo.get(("ages", item.name), inputs, lambda: best_ages(item, terms))
+        spread = memo.get(
+            ("ages", item.name), (*inputs, r.level), lambda: best_ages(item, terms, r.level)
+        )
+    cells = r.by_law.get(item.name, {})
+    amounts = dict(r.amounts) | {
+        name: typed_number(cells[name], _("amount for “{name}”").format(name=name))
+        for name in (policies.REPAIR, policies.INSPECT, policies.DOWN)
+        if name in cells
+    }
+    compared = (*inputs, amounts, r.feasible, r.for_availability, bounded)
+    comparison = memo.get(("policies", item.name), compared, lambda: policies.compare(*compared))
     a_year = plans.use_a_year(item, r.use_a_year, own)
     due = None
-    if own is not None and len(own) and plan.pays:
+    if own is not None and len(own) and plan.pays and comparison.best == policies.AGE:
         due = plans.due_units(item, plan, own, a_year)
-    return _Row(item, terms, plan, spread, a_year, due)
+    return _Row(item, terms, plan, spread, a_year, due, comparison, amounts)
 
 
 def _typed_costs(cells: Mapping[str, str]) -> Costs:
@@ -159,7 +175,17 @@ def _show_one(out: Outcome, row: _Row, r: Request) -> None:
     out.detail = _("{law}.").format(law=item.law.describe())
     if below := mass_below_zero(item.law):
         out.warnings.append(sentences(below, _("They are left out.")))
-    figures = add_replacement(out, item, law, row.terms, r, row.spread)
+    comparison = row.comparison
+    figures = add_replacement(
+        out,
+        item,
+        law,
+        row.terms,
+        r,
+        row.spread,
+        advice=policies.advice(comparison, item.unit),
+        flatness=policies.flatness(comparison.chosen, item.unit),
+    )
     safe = float(law.quantile(1 - r.reliability))
     ends = (math.nan, math.nan)
     if item.fit is not None and law is item.law and row.spread is not None:
@@ -180,18 +206,38 @@ def _show_one(out: Outcome, row: _Row, r: Request) -> None:
         N_("Plan"): Listing(pd.DataFrame(figures, columns=columns), digits=5),
         N_("Fleet"): Listing(pd.DataFrame(stock, columns=columns), hidden=columns[2:]),
     }
+    _add_policies(out, comparison, law, item.unit, r)
     out.outputs["plan"] = table_of(
         pd.DataFrame(figures + stock, columns=columns), "Maintenance plan"
     )
 
 
+def _add_policies(
+    out: Outcome, comparison: policies.Comparison, law: Law, unit: str, r: Request
+) -> None:
+    """They come first, once the user has ticked other than the usual ones."""
+    out.warnings += policies.remarks(comparison, law)
+    table = {N_("Policies"): policies.policy_table(comparison, unit, r.for_availability)}
+    figure = {
+        N_("Policy curves"): policies.policy_figure(comparison, law, unit, r.for_availability)
+    }
+    out.outputs["policies"] = table_of(table["Policies"].frame, "Policies", table["Policies"].units)
+    if r.is_usual:
+        out.tabs |= table
+        out.tabs |= figure
+    else:
+        out.tabs = {**figure, **out.tabs, **out.top}
+        out.top = table
+
+
 def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Request) -> Listing:
     """A law whose plan was refused keeps its row, so that a slip in its costs can be mended."""
     records = []
+    amounts = policies.amounts_for(r.feasible, r.for_availability)
     for item in laws:
         record: dict[str, object] = {N_("Law"): item.name, N_("Unit"): item.unit}
         if row := rows.get(item.name):
-            low, high = bounds_of(row.spread, r.level)
+            low, high = bounds_of(row.spread)
             record |= {
                 plans.PLANNED: row.terms.planned,
                 plans.FAILURE: row.terms.failure,
@@ -199,13 +245,16 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
                 N_("Replace at"): row.plan.age,
                 N_("Lower"): low,
                 N_("Upper"): high,
-                N_("Saving (%)"): 100 * row.plan.saving,
+                N_("Saving (%)"): 100 * row.comparison.saving(row.comparison.best),
                 plans.UNITS: row.terms.units,
                 N_("Units from"): row.terms.units_from,
                 N_("Saving a year"): row.saving_a_year,
                 N_("Overdue"): math.nan if row.due is None else (row.due["Left"] <= 0).sum(),
                 N_("Doubts"): len(item.origin.doubts),
+                N_("Policy"): policies.POLICIES[row.comparison.best],
+                N_("Interval"): row.comparison.chosen.age,
             }
+        record |= {name: row.amounts.get(name, math.nan) if row else math.nan for name in amounts}
         records.append(record)
     frame = pd.DataFrame(records)
     frame.insert(7, N_("Unit"), frame.pop("Unit"))
@@ -213,12 +262,13 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
         N_("Doubts"),
         N_("Costs from"),
         N_("Units from"),
-        *(n for n in frame if frame[n].isna().all()),
+        *(n for n in frame if frame[n].isna().all() and n not in amounts),
+        *(("Policy", "Interval") if r.is_usual else ("Replace at", "Lower", "Upper")),
     ]
     units = {}
     if frame["Unit"].nunique() == 1:
         hidden.append(N_("Unit"))
-        units[N_("Replace at")] = shown.item.unit
+        units = dict.fromkeys(("Replace at", "Interval"), shown.item.unit)
     names = [item.name for item in laws]
     examples = {}
     overrides = {
@@ -240,7 +290,7 @@ def _listing(laws: Distributions, rows: Mapping[str, _Row], shown: _Row, r: Requ
         hidden=hidden,
         overrides=overrides,
         examples=examples,
-        editable=(plans.PLANNED, plans.FAILURE, plans.UNITS),
+        editable=(plans.PLANNED, plans.FAILURE, plans.UNITS, *amounts),
         edit_keys=names,
         most_rows=6,
     )
@@ -265,12 +315,24 @@ def _summary(rows: list[_Row]) -> str:
     return text
 
 
+def _by_policy(rows: list[_Row]) -> str:
+    if len(rows) <= 3:
+        return sentences(
+            *(named(row.item.name, policies.advice(row.comparison, row.item.unit)) for row in rows)
+        )
+    counts = Counter(row.comparison.best for row in rows)
+    tally = clauses(
+        named(policies.POLICIES[key], whole(count)) for key, count in counts.most_common()
+    )
+    return _("The best policies, with their numbers of parts: {tally}.").format(tally=tally)
+
+
 def _saving(rows: Mapping[str, _Row], r: Request) -> str:
     """A sum of money is put in the headline only if the user gave all that it rests on."""
-    paying = [row for row in rows.values() if row.plan.pays]
+    paying = [row for row in rows.values() if row.comparison.chosen.pays]
     total = sum(row.saving_a_year for row in paying)
     made_up = any(EXAMPLE in (row.terms.costs_from, row.terms.units_from) for row in paying)
-    if not paying or made_up or math.isnan(total):
+    if not paying or made_up or not total > 0:
         return ""
     if r.for_availability:
         return _("That saves {time} of downtime a year.").format(

@@ -18,8 +18,10 @@ from ..engine.maintenance.planning import Plan
 from ..engine.roles.costs import Costs
 from ..engine.roles.guessing import guess_roles
 from ..engine.roles.log_columns import guess_log_columns
+from ..engine.roles.mapping import statuses_of
 from ..engine.roles.names import name_key
-from ..engine.roles.roles import spellings_of
+from ..engine.roles.roles import Roles, spellings_of
+from ..engine.tables.sheet import Sheet
 from ..engine.units import conversion, measures_time
 from ..tables import life_data, marked_variables, sheet_of
 
@@ -88,7 +90,7 @@ def terms_for(
 class Fleet:
     """The units in service."""
 
-    #: `law` (its name), `age` and `use` per day in `unit`, `as_of`, and `label`.
+    #: `law` (its name), `age` and `use` per day in `unit`, `as_of`, `group` and `label`.
     units: pd.DataFrame
     unit: str
     warnings: tuple[str, ...] = ()
@@ -105,9 +107,14 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
     sheet = sheet_of(table)
     named = guess_log_columns(sheet).roles
     groups = None
+    warnings = []
     if "time" in marked_variables(table):
         life = life_data(table)
-        ages = np.where(life.data.failed, np.nan, life.data.times)
+        ages = np.where(life.data.failed & bool(life.data.suspensions), np.nan, life.data.times)
+        if not life.data.suspensions:
+            warnings.append(
+                _("Units in service: every row is marked as failed, and is taken to be running.")
+            )
         copies = life.data.count.astype(int)
         unit = life.unit
         groups = life.groups
@@ -118,11 +125,14 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
                 _("No column of the units in service clearly holds their ages. Name it “Age”.")
             )
         ages = sheet.frame[roles.times[0]].to_numpy()
-        copies = np.ones(len(ages), int)
+        ages = ages * conversion(sheet.units.get(roles.times[0], ""), roles.unit)
+        copies = _copies(sheet, roles)
+        ages = np.where(copies < 0, np.nan, ages)
         unit = roles.unit
         if column := named.get("component") or roles.group or named.get("equipment"):
             groups = spellings_of(sheet, column)
     units = pd.DataFrame({"age": ages, "law": _laws_of(groups, laws, len(ages))})
+    units["group"] = "" if groups is None else np.asarray(groups, dtype=str)
     others = sheet.frame.reset_index(drop=True).reindex(columns=[N_("Use per day"), N_("As of")])
     units["use"] = pd.to_numeric(others["Use per day"], errors="coerce")
     units["as_of"] = others["As of"] if others["As of"].dtype.kind == "M" else pd.NaT
@@ -133,7 +143,6 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
         units["label"] += " " + np.asarray(
             spellings_of(sheet, N_("Position")), dtype=object
         ).astype(str)
-    warnings = []
     usable = units["age"].between(0, np.inf, inclusive="left")
     if "time" not in marked_variables(table) and not usable.all():
         text = _("Units in service: {count:,} have no usable age, and are left out.")
@@ -149,6 +158,17 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
         raise ReliabilityError(_("There are more than 5 million units in service. Keep fewer."))
     units = units.iloc[np.repeat(np.flatnonzero(kept), copies[kept])]
     return Fleet(units.reset_index(drop=True), unit, tuple(warnings))
+
+
+def _copies(sheet: Sheet, roles: Roles) -> Array:
+    """How many running units each row stands for; -1 where that cannot be read."""
+    counted = roles.suspended or roles.count
+    copies = sheet.frame[counted].to_numpy() if counted else np.ones(len(sheet.frame))
+    copies = np.where((copies >= 0) & (copies < 1e9) & (copies % 1 == 0), copies, -1).astype(int)
+    if roles.status:
+        labels, meanings = statuses_of(sheet, roles)
+        copies[np.array([meaning is True for meaning in meanings.values()])[labels.codes]] = 0
+    return copies
 
 
 def _laws_of(groups: pd.Categorical | None, laws: Distributions, size: int) -> Array:

@@ -37,6 +37,8 @@ class Request:
     model: str = ""
     period: float | None = None
     level: float = 0.95
+    #: Whether to estimate what a repair restores.
+    imperfect: bool = False
     codes: Mapping[str, str] = field(default_factory=dict)
     #: The other columns of a dated log that the user chose when asked, by role.
     log_roles: Mapping[str, str] = field(default_factory=dict)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from ..engine.arrays import Progress
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance.events import Events, mean_cumulative
 from ..engine.maintenance.processes import PROCESSES, PowerLaw, Process
-from ..engine.maintenance.trend import Trend, trend_tests
+from ..engine.maintenance.trend import LEWIS_ROBINSON, Trend, trend_tests
 from ..engine.text import number, percent, quantity, quantity_key, rounded, unit_key
 from ..engine.units import per
 from ..tables import table_of
@@ -21,6 +22,7 @@ from .curves import age_scale
 from .figure import FAINT, INK, Band, Bars, Curve, Figure, Mark, Points, Scale, steps, thinned
 from .outcome import Listing, Outcome, stacked, unit_fact, with_unit
 from .records import Request, State, records_of
+from .repair_quality import add_repair_quality
 
 _LANES = 80
 
@@ -74,6 +76,7 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
         columns=[N_("Test"), N_("Statistic"), N_("p-value")],
     )
     _describe(out, events, trends.get("Laplace"), model, period, unit, r.level, gaps)
+    out.warnings += _false_alarm(trends, r.level)
     ranking = pd.DataFrame(
         {N_("Model"): m.title, N_("AIC"): m.aic, N_("Log-likelihood"): m.loglik}
         for m in models.values()
@@ -96,6 +99,8 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
         "estimates": table_of(every, "Estimates"),
         "tests": table_of(tests, "Trend tests"),
     }
+    if r.imperfect:
+        add_repair_quality(out, events, unit, r.level, progress)
     return out
 
 
@@ -171,6 +176,17 @@ def _describe(
     )
     names = events.names if units <= 30 else [*events.names[:30], "…"]
     out.about = [unit_fact(unit), (_("Equipment"), ", ".join(names))]
+
+
+def _false_alarm(trends: Mapping[str, Trend], level: float) -> list[str]:
+    robust = trends.get(LEWIS_ROBINSON)
+    if robust is None or not trends["Laplace"].p_value <= 1 - level < robust.p_value:
+        return []
+    text = _(
+        "Laplace's test also reacts to gaps that are merely uneven. Lewis-Robinson's allows for "
+        "those, and finds no trend (p = {p})."
+    )
+    return [text.format(p=number(robust.p_value, 2))]
 
 
 def _trend(test: Trend | None, level: float) -> str:

@@ -12,7 +12,8 @@ import pandas as pd
 from ..engine import Distribution, Law, Plan, ReliabilityError, age_replacement, spares
 from ..engine.arrays import Array
 from ..engine.i18n import N_, _, ngettext, sentences
-from ..engine.maintenance.planning import at_least, cost_rates, plausible_ages
+from ..engine.maintenance.best_age import BestAge, best_age_bounds
+from ..engine.maintenance.planning import at_least, cost_rates
 from ..engine.roles.costs import Costs
 from ..engine.text import interval, number, percent, quantity, quantity_key, unit_key
 from ..engine.units import per
@@ -21,6 +22,7 @@ from .curves import ages_for
 from .figure import FAINT, Band, Bars, Curve, Figure, Mark, Rule, Scale
 from .outcome import Listing, Outcome, with_unit
 from .plans import Terms
+from .policies import USUAL_POLICIES
 
 _NONE = (math.nan, math.nan)
 
@@ -43,22 +45,27 @@ class Request:
     use_a_year: float | None = None
     #: An age to compare with the best one.
     own_age: float | None = None
+    #: The policies to choose among, and the further amounts that were typed for all the laws.
+    feasible: tuple[str, ...] = USUAL_POLICIES
+    amounts: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def is_usual(self) -> bool:
+        """Whether the only choice is between replacing at an age and running to failure."""
+        return set(self.feasible) == set(USUAL_POLICIES)
 
 
-def best_ages(item: Distribution, terms: Terms) -> Array | None:
+def best_ages(item: Distribution, terms: Terms, level: float) -> BestAge | None:
     if item.fit is None:
         return None
     try:
-        return plausible_ages(item.fit, terms.planned, terms.failure)
+        return best_age_bounds(item.fit, terms.planned, terms.failure, level)
     except ReliabilityError:  # a rank regression that has no bounds
         return None
 
 
-def bounds_of(spread: Array | None, level: float) -> tuple[float, float]:
-    if spread is None:
-        return _NONE
-    low, high = np.quantile(spread, [(1 - level) / 2, (1 + level) / 2], method="nearest")
-    return float(low), float(high)
+def bounds_of(spread: BestAge | None) -> tuple[float, float]:
+    return _NONE if spread is None else (spread.low, spread.high)
 
 
 def _advice(plan: Plan, age: str, r: Request) -> str:
@@ -79,11 +86,19 @@ def _why_not(terms: Terms) -> str:
 
 
 def add_replacement(
-    out: Outcome, item: Distribution, law: Law, terms: Terms, r: Request, spread: Array | None
+    out: Outcome,
+    item: Distribution,
+    law: Law,
+    terms: Terms,
+    r: Request,
+    spread: BestAge | None,
+    advice: str,
+    flatness: str,
 ) -> list[tuple]:
+    """`advice` heads the outcome if there are other policies to choose from."""
     unit = unit_key(item.unit)
     plan = age_replacement(law, terms.planned, terms.failure)
-    ends = bounds_of(spread, r.level)
+    ends = bounds_of(spread)
 
     def shown(rate: Array | float) -> Array | float:
         return 1 / (1 + rate) if r.for_availability else rate
@@ -94,10 +109,11 @@ def add_replacement(
     if spread is not None:
         age += f" {interval(ends[0], ends[1], 3)}"
     out.headline = _advice(plan, age, r) if plan.pays else _why_not(terms)
+    out.headline = sentences(out.headline if r.is_usual else advice, flatness)
     if spread is not None:
         method = _("{level} bounds, over the laws that the data allow.")
         out.detail = sentences(out.detail, method.format(level=percent(r.level)))
-        if 0.05 <= (doubt := float(np.isinf(spread).mean())) <= 0.95:
+        if 0.05 <= (doubt := spread.never) <= 0.95:
             out.notes.append(
                 _(
                     "Under {share} of the laws that these data allow, preventive replacement does "
@@ -163,9 +179,9 @@ def add_replacement(
         figure.rules.append(Rule(r.own_age, _("Yours"), setting="own_age"))
         excess = rate / plan.cost_rate - 1 if plan.cost_rate else math.inf
         text = _("Replacing at {age} is {excess} worse than the best.")
-        out.headline = sentences(
-            out.headline, text.format(age=at, excess=percent(max(excess, 0), 2))
-        )
+        if r.is_usual:
+            worse = text.format(age=at, excess=percent(max(excess, 0), 2))
+            out.headline = sentences(out.headline, worse)
     return [
         (N_("Best replacement age"), plan.age, *ends, unit),
         (rate_title, shown(plan.cost_rate), *_NONE, of),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from Orange.data import Table
 
@@ -14,16 +13,10 @@ from ..engine.roles.log_columns import ROLES
 from ..tables import variables_of
 from .fields import Choice
 from .form import Form
-from .settings import to_json
+from .settings import texts_by_name, to_json
 from .widget import StudyWidget
 
 GUESS = "\0guess"
-
-
-def _checked(content: Any) -> dict[str, str]:
-    if not all(isinstance(name, str) for name in content.values()):
-        raise TypeError
-    return dict(content)
 
 
 class ColumnChoices:
@@ -40,7 +33,7 @@ class ColumnChoices:
     def chosen(self) -> dict[str, str]:
         return {
             r: n
-            for r, n in (self._widget.stored("columns", _checked) or {}).items()
+            for r, n in (self._widget.stored("columns", texts_by_name) or {}).items()
             if r in self.fields or r in ROLES
         }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol, TypeVar
 
@@ -10,6 +11,7 @@ from AnyQt.QtWidgets import (
     QFormLayout,
     QGroupBox,
     QHBoxLayout,
+    QLabel,
     QPushButton,
     QScrollArea,
     QToolButton,
@@ -84,6 +86,16 @@ class Form(QWidget):
             )
         if tip:
             field.setToolTip(f"<p>{tip}</p>")
+        return field
+
+    def add_named(self, name: str, field: W) -> W:
+        """Add a row whose label is the user's own text, such as the name of a column."""
+        title = QLabel(
+            self.fontMetrics().elidedText(name, Qt.ElideRight, 120), textFormat=Qt.PlainText
+        )
+        title.setToolTip(f"<p>{html.escape(name)}</p>")
+        title.setMinimumWidth(self.fontMetrics().horizontalAdvance(_("Mission time")))
+        self.rows.addRow(title, field)
         return field
 
     def show_row(self, field: QWidget, visible: bool, label: str | None = None) -> None:

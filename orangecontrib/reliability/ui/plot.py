@@ -157,7 +157,7 @@ class Plot(PlotWidget):
         for rule in rules:
             if rule.setting not in self.handles:
                 line = self.handles[rule.setting] = self._rule(rule)
-                line.setCursor(Qt.SizeHorCursor)
+                line.setCursor(Qt.SizeHorCursor if rule.vertical else Qt.SizeVerCursor)
                 line.setZValue(100)
                 line.sigDragged.connect(
                     lambda moved, name=rule.setting: self.dragged.emit(name, moved.value())
@@ -165,7 +165,7 @@ class Plot(PlotWidget):
                 self._view.addItem(line, ignoreBounds=True)
             line = self.handles[rule.setting]
             if not line.moving:
-                line.setBounds(self._limits[0])
+                line.setBounds(self._limits[0 if rule.vertical else 1])
                 line.setValue(rule.at)
             line.label.setFormat(_literal(label(rule.label)))
 

@@ -9,11 +9,11 @@ from typing import Any
 from AnyQt.QtCore import pyqtSignal as Signal
 
 from ..engine.i18n import N_, _, label
-from ..engine.roles.roles import SHAPES, Roles
+from ..engine.roles.roles import RETURNS, SHAPES, Roles
 from ..engine.text import fold, whole
 from ..engine.units import UNITS
 from ..studies.lifetime_data import State
-from .fields import Choice, Number, Suggested, Ticks, Whole
+from .fields import Choice, Number, Suggested, Tick, Ticks, Whole
 from .form import Form
 
 _COLUMNS = {
@@ -82,6 +82,10 @@ class RolesForm(Form):
             Number(),
             _("The end of observation, at which the units still running are suspended."),
         )
+        tip = _(
+            "As some tools do. It dates each failure as late as can be, and inflates a forecast."
+        )
+        self._field(self, "at_period_end", "", Tick(_("Returns at period end")), tip)
         self.more.buttons({N_("Guess the columns again"): lambda: self.guess_wanted.emit("")})
 
     def _field(self, form: Form, role: str, caption: str, field: Any, tip: str) -> None:
@@ -110,7 +114,9 @@ class RolesForm(Form):
             },
             roles.times.__contains__,
         )
-        self.show_row(self.times, "times" in used)
+        is_chart = roles.shape == RETURNS
+        self.show_row(self.times, "times" in used, _("Returns") if is_chart else _("Time"))
+        self.show_row(self.fields["at_period_end"], is_chart)
         for role, field in self.fields.items():
             if role in _COLUMNS:
                 if role in ("status", "group"):
@@ -124,11 +130,8 @@ class RolesForm(Form):
                 form.show_row(field, role in used)
             else:
                 field.show_value(getattr(roles, role))
-        self.show_row(
-            self.fields["count"],
-            "count" in used,
-            _("Failed") if roles.suspended or roles.shape == "inspections" else _("Count"),
-        )
+        counted = _("Failed") if roles.suspended or roles.shape == "inspections" else _("Count")
+        self.show_row(self.fields["count"], "count" in used, _("Shipped") if is_chart else counted)
         is_listed = roles.shape in ("times", "intervals")
         has_total = is_listed or roles.shape in ("survivors", "cumulated")
         self.show_row(self.fields["on_test"], has_total and (not roles.status or roles.on_test > 0))

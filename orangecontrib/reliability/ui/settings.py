@@ -22,6 +22,13 @@ def to_json(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
+def texts_by_name(content: Any) -> dict[str, str]:
+    """Check the JSON of a setting that holds a text for each of some names."""
+    if not all(isinstance(text, str) for text in content.values()):
+        raise TypeError
+    return dict(content)
+
+
 class KeepingHandler(SettingsHandler):
     """Sets aside what cannot be used, and writes it back unless the user has replaced it."""
 

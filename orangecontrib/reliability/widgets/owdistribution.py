@@ -41,7 +41,7 @@ class OWDistribution(StudyWidget):
     name = _("Distribution")
     description = _("Enter a law or combine several, compute with it, and draw a sample from it.")
     icon = "icons/distribution.svg"
-    priority = 20
+    priority = 160
     prompt = N_("The input carries no law yet.")
     keywords = search_terms(
         "distribution, "

@@ -29,7 +29,7 @@ class OWFaultTree(TreeWidget):
     name = _("Fault Tree")
     description = _("Draw a fault tree, and get its exact probability, cut sets and importance.")
     icon = "icons/fault_tree.svg"
-    priority = 220
+    priority = 140
     keywords = search_terms(
         "fault tree, AdD, "
         "fta, cut sets, open-psa, arbre de défaillances, coupes minimales, événement redouté"

@@ -38,7 +38,7 @@ class OWFMD(StudyWidget):
     name = _("FMD")
     description = _("Reliability, maintainability and availability from a maintenance log.")
     icon = "icons/fmd.svg"
-    priority = 110
+    priority = 80
     keywords = search_terms(
         "fmd, TBF, TTR, REX, rangs, "
         "ram, mtbf, mttr, availability, pareto, fiabilité, maintenabilité, disponibilité, arrêts"

@@ -21,7 +21,7 @@ class OWKaplanMeier(StudyWidget):
     name = _("Kaplan-Meier")
     description = _("The reliability curve of the data alone, with its band and the log-rank test.")
     icon = "icons/kaplan_meier.svg"
-    priority = 50
+    priority = 170
     keywords = search_terms(
         "kaplan-meier, "
         "survival, nelson-aalen, turnbull, log-rank, survie, non paramétrique, censure"

@@ -24,7 +24,7 @@ class OWKernelDensity(StudyWidget):
     name = _("Kernel Density")
     description = _("A smooth density and failure rate from the data alone.")
     icon = "icons/kernel_density.svg"
-    priority = 60
+    priority = 190
     keywords = search_terms(
         "kernel density, smoothing, bandwidth, hazard, noyau, densité, lissage, taux de défaillance"
     )

@@ -20,7 +20,7 @@ class OWLifeTable(StudyWidget):
     name = _("Life Table")
     description = _("Failures, units at risk, R and the failure rate, class by class.")
     icon = "icons/life_table.svg"
-    priority = 70
+    priority = 180
     keywords = search_terms(
         "life table, rangs, "
         "actuarial, classes, hazard, table de survie, taux d'avarie, taux de défaillance"

@@ -50,7 +50,7 @@ class OWLifetimeData(SourceWidget):
     guessed_for: str = saved("")
 
     def build(self) -> None:
-        self.build_source(SAMPLES)
+        self.build_source({key: one for key, one in SAMPLES.items() if one.threshold is None})
         self.roles_form = RolesForm()
         self.roles_form.changed.connect(self._edit_roles)
         self.roles_form.guess_wanted.connect(self._guess)

@@ -97,7 +97,7 @@ class OWMaintenanceLog(SourceWidget):
     name = _("Maintenance Log")
     description = _("Read a log of work orders or stoppages: failures, windows and part lives.")
     icon = "icons/maintenance_log.svg"
-    priority = 105
+    priority = 20
     keywords = search_terms(
         "maintenance log, REX, TBF, TTR, "
         "cmms, work orders, events, fleet, excel, csv, file, gmao, historique de maintenance, "

@@ -9,16 +9,23 @@ from typing import Any
 from Orange.data import Table
 
 from ..engine import ReliabilityError
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, label
 from ..engine.roles.costs import Costs
 from ..engine.tables.typed import stored_number
 from ..engine.text import number
-from ..studies import planner, plans
+from ..studies import planner, plans, policies
+from ..ui.fields import Ticks
 from ..ui.keywords import search_terms
 from ..ui.settings import saved, to_json
 from ..ui.signals import input_of, laws_input, link_handlers, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
+
+_AMOUNTS = {
+    "minimal_repair": policies.REPAIR,
+    "inspection": policies.INSPECT,
+    "time_failed": policies.DOWN,
+}
 
 
 def _cells(content: Any) -> dict[str, dict[str, str]]:
@@ -29,11 +36,14 @@ def _cells(content: Any) -> dict[str, dict[str, str]]:
 
 class OWMaintenancePlanner(StudyWidget):
     name = _("Maintenance Planner")
-    description = _("The best replacement age, the interval for a chosen reliability, and spares.")
+    description = _(
+        "The best maintenance policy and its interval, the units that are due, and spares."
+    )
     icon = "icons/maintenance_planner.svg"
-    priority = 130
+    priority = 60
     keywords = search_terms(
         "maintenance planner, MTBR, "
+        "block, inspection, minimal repair, politique, "
         "preventive, replacement, cost, spares, préventif, remplacement, périodicité, rechanges"
     )
     prompt = N_("Connect a Distribution, from Fit Distribution or FMD for example.")
@@ -50,6 +60,7 @@ class OWMaintenancePlanner(StudyWidget):
         curve = output_of(N_("Cost Curve"), Table)
         plans = output_of(N_("Plans"), Table)
         due = output_of(N_("Due"), Table)
+        policies = output_of(N_("Policies"), Table)
 
     law: str = saved("")
     reliability: str = saved("90")
@@ -67,6 +78,10 @@ class OWMaintenancePlanner(StudyWidget):
     from_new: bool = saved(True)
     needed: int = saved(0)
     own_age: str = saved("")
+    feasible: str = saved(" ".join(policies.USUAL_POLICIES))
+    minimal_repair: str = saved("")
+    inspection: str = saved("")
+    time_failed: str = saved("")
 
     set_laws, insert_laws, remove_laws = link_handlers(Inputs.distributions)
 
@@ -128,6 +143,7 @@ class OWMaintenancePlanner(StudyWidget):
             tip=_("The plan also gives the cost and the MTBR of replacing at this age."),
         )
         form.level()
+        self._build_policies()
         form = self.form(_("Fleet"))
         form.whole("fleet", _("Units"), 0, 1_000_000, _("Of each law."), _("example"))
         form.text(
@@ -157,6 +173,31 @@ class OWMaintenancePlanner(StudyWidget):
             _("all"),
         )
 
+    def _build_policies(self) -> None:
+        if not set(self.feasible.split()) <= policies.POLICIES.keys():
+            self.set_aside("feasible")
+        form = self.policy_form = self.form(_("Feasible policies"))
+        self.policy_list = form.add("", Ticks(len(policies.POLICIES)))
+        self.policy_list.toggled.connect(
+            lambda: self.change("feasible", " ".join(self.policy_list.ticked()))
+        )
+        tips = {
+            "minimal_repair": _(
+                "The cost, or the downtime, of a repair that leaves the unit as old as it was."
+            ),
+            "inspection": _("The cost, or the downtime, of one inspection."),
+            "time_failed": _("The cost of each unit of time during which a failure stays hidden."),
+        }
+        for name, amount in _AMOUNTS.items():
+            form.text(name, label(amount), tip=tips[name])
+
+    def _amounts(self) -> dict[str, float]:
+        what = _("amount for “{name}”")
+        typed = {
+            amount: self.number(name, what.format(name=amount)) for name, amount in _AMOUNTS.items()
+        }
+        return {amount: value for amount, value in typed.items() if value is not None}
+
     def job(self) -> Job | None:
         planned = self.number("planned", _("amount for a planned replacement"))
         failure = self.number("failure", _("amount for a failure"))
@@ -168,6 +209,8 @@ class OWMaintenancePlanner(StudyWidget):
             raise ReliabilityError(_("The interval must be above 0. Correct it."))
         request = planner.Request(
             own_age=own_age,
+            feasible=tuple(self.feasible.split()),
+            amounts=self._amounts(),
             law=self.law,
             reliability=self.share("reliability", _("reliability"), usually_high=True),
             for_availability=self.aim == "availability",
@@ -196,6 +239,13 @@ class OWMaintenancePlanner(StudyWidget):
             captions = {"planned": _("Planned downtime"), "failure": _("Failure downtime")}
         for name, caption in captions.items():
             self.plan_form.show_row(self.fields[name], True, caption)
+        feasible = self.feasible.split()
+        self.policy_list.offer(policies.POLICIES, feasible.__contains__)
+        needed = policies.amounts_for(feasible, self.aim == "availability")
+        for name, amount in _AMOUNTS.items():
+            self.policy_form.show_row(
+                self.fields[name], amount in needed or bool(getattr(self, name))
+            )
         state = self.outcome.state_as(planner.State)
         examples = {"planned": 1.0, "failure": plans.EXAMPLE_RATIO}
         for name, example in examples.items():

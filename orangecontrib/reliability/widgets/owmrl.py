@@ -20,7 +20,7 @@ class OWMRL(StudyWidget):
     name = _("MRL")
     description = _("Mean residual life: how long a unit of a given age has left.")
     icon = "icons/mrl.svg"
-    priority = 80
+    priority = 50
     keywords = search_terms(
         "mrl, mean residual life, remaining useful life, rul, durée de vie résiduelle, restante"
     )

@@ -46,7 +46,7 @@ class OWPetriSimulation(ModelWidget):
         "Draw a stochastic Petri net, play it, simulate it, and solve it where possible."
     )
     icon = "icons/petri_simulation.svg"
-    priority = 230
+    priority = 150
     keywords = search_terms(
         "petri simulation, RdP, pétri, "
         "monte carlo, markov, pnml, réseau de petri, stochastique, jetons, fiabilité prévisionnelle"

@@ -13,6 +13,7 @@ from ..engine.roles.questions import Question, Topic
 from ..engine.text import number
 from ..engine.units import UNITS
 from ..studies import records, repairable
+from ..studies.repair_quality import RESTORATION
 from ..ui import log_controls
 from ..ui.columns_form import ColumnChoices
 from ..ui.fields import Suggested
@@ -29,9 +30,10 @@ class OWRepairableSystems(StudyWidget):
         "Trend, mean cumulative function and forecast for units that fail again and again."
     )
     icon = "icons/repairable_systems.svg"
-    priority = 120
+    priority = 90
     keywords = search_terms(
         "repairable systems, "
+        "kijima, imperfect repair, réparation imparfaite, "
         "mcf, nhpp, crow-amsaa, duane, laplace, growth, systèmes réparables, tendance, croissance"
     )
     prompt = N_("Connect Maintenance Log, or a table with one row per failure.")
@@ -44,6 +46,7 @@ class OWRepairableSystems(StudyWidget):
         models = output_of(N_("Models"), Table)
         estimates = output_of(N_("Estimates"), Table)
         tests = output_of(N_("Trend Tests"), Table)
+        repair = output_of(N_("Imperfect Repair"), Table)
 
     columns: str = saved("")
     codes: str = saved("")
@@ -54,6 +57,7 @@ class OWRepairableSystems(StudyWidget):
     model: str = saved("")
     period: str = saved("")
     level: float = saved(0.95)
+    imperfect: bool = saved(False)
 
     table: Table | None = None
 
@@ -96,6 +100,13 @@ class OWRepairableSystems(StudyWidget):
         )
         form.text("period", _("Next period"))
         form.level()
+        form = self.form(_("Imperfect repair"))
+        tick = form.tick(
+            "imperfect",
+            _("Find what a repair restores"),
+            _("By Kijima's two models of virtual age."),
+        )
+        tick.changed.connect(lambda: setattr(self, "tab", RESTORATION))
 
     @Inputs.table
     def set_table(self, table: Table | None) -> None:
@@ -130,6 +141,7 @@ class OWRepairableSystems(StudyWidget):
             model=self.model,
             period=self.number("period", _("period")),
             level=self.level,
+            imperfect=self.imperfect,
         )
         return None if self.table is None else partial(repairable.study, self.table, request)
 

@@ -27,7 +27,7 @@ class OWSystemRBD(TreeWidget):
     name = _("System RBD")
     description = _("Draw a reliability block diagram, and get its reliability and availability.")
     icon = "icons/system_rbd.svg"
-    priority = 210
+    priority = 130
     keywords = search_terms(
         "system rbd, pont, bridge, "
         "block diagram, series, parallel, redundancy, diagramme de fiabilité, série, parallèle, "

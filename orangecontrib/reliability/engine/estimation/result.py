@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -95,6 +96,9 @@ class Fit:
     #: Parameters that ended on a limit of the search, and what else the search has to say.
     at_limit: tuple[str, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+
+    #: Whether `data` were observed under this very law.
+    has_own_data: ClassVar[bool] = True
 
     @property
     def free(self) -> tuple[Parameter, ...]:
@@ -223,7 +227,7 @@ class Fit:
 
     def _stands(self, found: Limits, index: int) -> bool:
         """Whether bounds are kept as they were found. Else the slower profile looks for them."""
-        return not found.lost[:, index].any() and bool(np.isfinite(found.values[:, index]).all())
+        return not found.lost[:, index].any()
 
     def _exact_bounds(self, level: float) -> tuple[float, float]:
         if shape := self.family.wear_out_shape():

@@ -8,16 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, optimize, stats
 
-from ..arrays import Array, Values
+from ..arrays import Array
 from ..errors import ReliabilityError, check_level
-from ..estimation.result import Fit
 from ..i18n import N_, _
 from ..laws import Law, Parametric, Truncated
 from .renewal import areas_under, renewal_counts
 
 _HAZARDS = np.geomspace(1e-10, 20, 400)
 #: A saving smaller than this share of the cost is no reason to plan anything.
-_WORTHWHILE = 1e-4
+WORTHWHILE = 1e-4
 MAX_SPARES = 5_000_000
 
 
@@ -104,7 +103,7 @@ def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Plan:
         return never
     rates = cost_rates(law, ages, planned_cost, failure_cost)[0]
     best = int(rates.argmin())
-    if not rates[best] < (1 - _WORTHWHILE) * never.cost_rate:
+    if not rates[best] < (1 - WORTHWHILE) * never.cost_rate:
         return never
 
     def rate(age: float) -> float:
@@ -114,38 +113,6 @@ def age_replacement(law: Law, planned_cost: float, failure_cost: float) -> Plan:
     polished = optimize.minimize_scalar(rate, bounds=around, options={"xatol": 1e-9 * ages[best]}).x
     age = float(min(polished, ages[best], key=rate))
     return Plan(age, rate(age), float(areas_under(law, np.array([0, age]))[0]), never.cost_rate)
-
-
-def plausible_ages(fit: Fit, planned_cost: float, failure_cost: float) -> Array:
-    """The best age over the laws that the data allow, as evenly spaced percentiles."""
-    plausible = fit.plausible
-    laws = plausible.laws
-    rows = np.arange(len(plausible.weights))[:, None]
-
-    def rates_along(ages: Array, before: Values) -> tuple[Array, Array]:
-        """The cost rates and the MTBR at each age, by Simpson's rule from the first."""
-        ends, middles = (
-            np.exp(laws.log_sf(at) - laws.log_sf(np.zeros(1)))
-            for at in (ages, (ages[:, 1:] + ages[:, :-1]) / 2)
-        )
-        areas = np.diff(ages) * (ends[:, 1:] + 4 * middles + ends[:, :-1]) / 6
-        mtbr = before + np.c_[np.zeros(len(areas)), np.cumsum(areas, axis=1)]
-        rates = (failure_cost - (failure_cost - planned_cost) * ends) / mtbr
-        return np.where(np.isnan(rates), np.inf, rates), mtbr
-
-    with np.errstate(all="ignore"):
-        ages = Truncated.of(fit.law).age_at(np.geomspace(1e-6, 20, 60))
-        ages = ages[(ages > 0) & (ages < np.inf)]
-        far = np.geomspace(ages[-1], 1e4 * ages[-1], 30)
-        ages = np.unique(np.r_[np.linspace(0, np.median(ages), 8), ages, far])
-        rates, mtbr = rates_along(ages[None], 0.0)
-        never = rates[:, -1]
-        first = np.clip(rates.argmin(axis=1)[:, None] - 1, 0, len(ages) - 3)
-        fine = ages[first] + (ages[first + 2] - ages[first]) * np.linspace(0, 1, 65)
-        rates = rates_along(fine, mtbr[rows, first])[0]
-    best = fine[rows[:, 0], rates.argmin(axis=1)]
-    best = np.where(rates.min(axis=1) < (1 - _WORTHWHILE) * never, best, np.inf)
-    return plausible.percentiles(best, np.linspace(0, 1, 2001))
 
 
 @dataclass(frozen=True)

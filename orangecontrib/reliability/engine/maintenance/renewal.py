@@ -168,6 +168,16 @@ class Availability:
         return step, share, mass
 
 
+def renewal_function(law: Law, period: float, cells: int = 2**12) -> tuple[Array, Array]:
+    """Ages up to `period`, and the mean number of failures by each if failed parts are renewed."""
+    step = period / (cells - 0.5)
+    ages = step * (np.arange(cells) + 0.5)
+    damping = 1e-4 ** (np.arange(cells) / cells)
+    life = fft.rfft(-np.diff(_tails(law, step, cells), prepend=1) * damping, 4 * cells)
+    later = fft.irfft(life * life / (1 - life), 4 * cells)[:cells] / damping
+    return ages, law.cdf(ages) + np.cumsum(later)
+
+
 def renewal_counts(law: Law, period: float, from_new: bool = True, cells: int = 2**13) -> Array:
     """P(N = k) for the failures of one position in a period, each failure bringing a new part.
 

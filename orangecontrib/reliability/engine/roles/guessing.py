@@ -15,7 +15,8 @@ from ..tables import words
 from ..tables.sheet import Sheet
 from ..units import split_multiple
 from .evidence import IDENTIFIER, MEAN, Column, Strength, columns_of, machine_columns
-from .roles import RATES, TABLE_ONLY, Roles
+from .returns import guess_returns
+from .roles import RATES, RETURNS, TABLE_ONLY, Roles
 from .statuses import status_column
 from .table_kind import TableKind, kind_of_table
 
@@ -29,6 +30,8 @@ def guess_roles(sheet: Sheet, shape: str | None = None) -> Roles:
     >>> guess_roles(read_text("Pump no;Cost\\n11;900\\n14;750")).times
     ()
     """
+    if shape in (None, RETURNS) and (returns := guess_returns(sheet, insist=shape == RETURNS)):
+        return returns
     guess = _Guess(sheet)
     kind = kind_of_table(sheet, guess.status) if shape is None else TableKind.LIVES
     if kind is TableKind.LOG:

@@ -18,7 +18,8 @@ from ..tables.typed import typed_moment, typed_number
 from ..tables.words import multiple_of, roles_of
 from ..text import number, unit_key
 from ..units import conversion, split_multiple
-from .roles import EMPTY, MAX_STATUSES, Roles, labels_of, status_meanings
+from .returns import lives_of_returns
+from .roles import EMPTY, MAX_STATUSES, RETURNS, Roles, labels_of, status_meanings
 from .rows import CheckedRows, Problem
 
 
@@ -45,6 +46,11 @@ def map_lifetimes(sheet: Sheet, roles: Roles) -> Mapped:
     """Build the lifetimes. A row that cannot be used is left out, and named in `faults`."""
     for name in roles.columns():
         sheet.column(name)
+    if roles.shape == RETURNS:
+        note = _("A return counts as a failure somewhere within its period of service.")
+        if roles.at_period_end:
+            note = _("A return is dated at the end of its period, which makes wear look steeper.")
+        return Mapped(*lives_of_returns(sheet, roles), groups=None, faults=[], notes=[note])
     return _Mapper(sheet, roles).mapped()
 
 

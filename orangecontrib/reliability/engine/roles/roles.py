@@ -26,12 +26,15 @@ SHAPES = {
     "survivors": N_("Survivors, by age"),
     "cumulated": N_("Cumulated failures, by age"),
     "rates": N_("Failure rates, by age"),
+    "returns": N_("Shipments and returns"),
     "table": N_("A log (table only)"),
 }
 #: The shape of a table that is only to be read, such as a maintenance log.
 TABLE_ONLY = "table"
 #: The shape of a table that gives a failure rate at each age, and no units.
 RATES = "rates"
+#: The shape of a Nevada chart: `count` holds the shipments, and `times` the returns by period.
+RETURNS = "returns"
 ROLE_LABELS = {
     "times": N_("Time"),
     "start": N_("Start"),
@@ -72,6 +75,8 @@ class Roles:
     #: The end of observation, as typed: an age, or a date for the shape "dates".
     until: str = ""
     rate: str = ""
+    #: Whether a return is dated at the end of its period, and not somewhere within it.
+    at_period_end: bool = False
 
     def used(self) -> dict[str, tuple[str, ...]]:
         """The columns of each role that the shape has."""
@@ -84,6 +89,7 @@ class Roles:
             "survivors": "times count group",
             "cumulated": "times count group",
             "rates": "times rate",
+            "returns": "times count",
         }.get(self.shape, "").split()
         used = {}
         for role in names:

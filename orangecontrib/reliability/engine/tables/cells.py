@@ -109,6 +109,11 @@ _MONTHS = {
 }
 
 
+def month_named(word: str) -> int | None:
+    """The number of the month that a folded word names, in English or French."""
+    return _MONTHS.get(word)
+
+
 def clean(text: str) -> str:
     """Trim, and drop what only a spreadsheet's export put there."""
     if not (text.isascii() and text.isprintable()):

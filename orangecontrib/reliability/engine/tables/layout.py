@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -105,6 +106,8 @@ def find_layout(head: Grid, options: ReadOptions) -> Layout:
     else:
         used = [c for c in range(width) if any(texts[r][c] for r in filled if r >= first)]
         header, first = _header_rows(texts, kinds, above, first, used, expected)
+        if not header and _heads_with_numbers(texts[first : first + 3]):
+            header, first = [first], first + 1
     names, units = _names([texts[r] for r in header], width)
     if len(header) > 1:  # an upper header may overhang an empty column
         names = [
@@ -112,6 +115,22 @@ def find_layout(head: Grid, options: ReadOptions) -> Layout:
         ]
     skip = header[0] if header else first
     return Layout(skip, first - skip, names, units, list(expected))
+
+
+def _heads_with_numbers(rows: list[list[str]]) -> bool:
+    """Whether the first row names a column or two, then rising ages or numbers: "Unit, 0, 250"."""
+    if len(rows) < 2:
+        return False
+    cells = [parse(text) for text in rows[0] if text]
+    names = list(takewhile(lambda cell: isinstance(cell, str), cells))
+    numbers = [np.fmin(*cell[:2]) for cell in cells[len(names) :] if isinstance(cell, Number)]
+    if len(numbers) < max(len(cells) - len(names), 2) or not (np.diff(numbers) > 0).all():
+        return False
+    below = {word for row in rows[1:] for text in row for word in words.words_of(text)}
+    return any(
+        words.names_a_column(str(name)) and below.isdisjoint(words.words_of(str(name)))
+        for name in names
+    )
 
 
 def _column_kinds(rows: list[list[str | None]]) -> dict[int, str]:

@@ -31,6 +31,12 @@ RUNNING = _set(
     "not_failed no_failure non_defaillant non_defaillante pas_de_panne sans_panne preventif "
     "preventive pass passed good reussi conforme"
 )
+SHIPPED = _set(
+    "shipped shipment shipments ship sold sales delivered deliveries produced production built "
+    "expedie expedies expediees expeditions vendus vendues ventes livres livrees livraisons "
+    "produits"
+)
+_SPECIMENS = _set("specimen eprouvette sample echantillon tool outil unite part piece")
 YES = _set("1 yes y oui o true vrai x t v")
 NO = _set("0 no n non false faux")
 
@@ -166,6 +172,17 @@ def names_something(header: str) -> bool:
     named = roles & {"equipment", "component"} or set(words_of(header)) & _NAMING_WORDS
     measured = roles & {"time", "repair", "date", "count", "start", "end"} or unit_of(header)
     return bool(named) and not measured
+
+
+def names_a_column(text: str) -> bool:
+    """Whether a cell reads as the header of a column of ages, of units or of shipments."""
+    found = set(words_of(text))
+    named = roles_of(text) & {"time", "equipment", "label", "date", "count"} or unit_of(text)
+    return (
+        bool(named or found & (SHIPPED | _SPECIMENS))
+        and len(text) > 1
+        and not re.search(r"\d", text)
+    )
 
 
 def roles_of(header: str) -> set[str]:

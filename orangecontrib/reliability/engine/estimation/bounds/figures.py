@@ -78,13 +78,18 @@ def failure_rates(family: Family, ages: Array) -> Figures:
     return Figures(lambda params: family.batch(**params).log_hazard(ages), len(ages), np.exp)
 
 
+def mean_residual_lives(laws: Law, ages: Array) -> Array:
+    """Of a batch with a law per age, whose parameters have a last axis of length 1."""
+    reached = ages[:, None]
+    return (laws.age_at(_HAZARDS - laws.log_sf(reached)) - reached) @ _WEIGHTS
+
+
 def residual_lives(family: Family, ages: Array) -> Figures:
     """Mean residual lives."""
 
     def values(params: Params) -> Array:
         law = family.batch(**{name: value[..., None] for name, value in params.items()})
-        reached = ages[:, None]
-        return (law.age_at(_HAZARDS - law.log_sf(reached)) - reached) @ _WEIGHTS
+        return mean_residual_lives(law, ages)
 
     return _scaled(values, len(ages), positive=True)
 

@@ -27,6 +27,7 @@ TESTS = {
 }
 DISTANCE_TESTS = ("ad", "ks", "cvm")
 _MAX_UNITS = 20_000_000
+_FEW_DEGREES = 2
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,17 @@ def _chi_square_test(
     note = ""
     if table.expected.min() < MIN_EXPECTED:
         note = _("A class expects fewer than 5 units, so the p-value of χ² is only indicative.")
+    elif fitted and df <= _FEW_DEGREES and _has_merged(table, data):
+        note = _(
+            "Classes were merged after the fit, and few are left, so χ² rejects too easily: its "
+            "true p-value lies between {low} and {high}."
+        ).format(low=number(p_value, 2), high=number(special.chdtrc(table.df, table.statistic), 2))
     return Verdict(table.statistic, p_value, N_("χ² law"), note, df=df, classes=table)
+
+
+def _has_merged(table: Classes, data: Lifetimes) -> bool:
+    """A fit to finer classes than those tested uses up less freedom (Chernoff and Lehmann)."""
+    return len(np.setdiff1d(data.upper[data.failed], table.ends)) > 0
 
 
 def _distance_tests(

@@ -1,0 +1,1 @@
+"""Life from wear: paths and processes that run on to a threshold."""

@@ -1,0 +1,113 @@
+"""Readings of wear, by unit and time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..arrays import Array, Values
+from ..errors import ReliabilityError, check_choice, name_some, rows_problem
+from ..i18n import N_, _
+from ..text import natural_order
+
+DIRECTIONS = {"above": N_("Rises above it"), "below": N_("Falls below it")}
+MAX_READINGS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Sorted by unit, then by time. The units are in the order of their names."""
+
+    names: list[str]
+    unit: Array
+    time: Array
+    value: Array
+    #: The number by which messages name each reading.
+    rows: Array
+
+    @classmethod
+    def of(
+        cls, units: ArrayLike | None, times: ArrayLike, values: ArrayLike, rows: Array | None = None
+    ) -> Readings:
+        try:
+            time = np.array(times, dtype=float, ndmin=1)
+            value = np.array(values, dtype=float, ndmin=1)
+            labels = np.asarray("" if units is None else units, dtype=object)
+            codes, distinct = pd.factorize(np.broadcast_to(labels, time.shape))
+            if value.shape != time.shape or not len(time):
+                raise ValueError
+        except (TypeError, ValueError):
+            raise ReliabilityError(
+                _("Give a unit, a numeric time and a numeric value for each reading.")
+            ) from None
+        if len(time) > MAX_READINGS:
+            text = _("There are more than {most:,} readings. Keep fewer, such as one a day.")
+            raise ReliabilityError(text.format(most=MAX_READINGS))
+        rows = np.arange(1, len(time) + 1) if rows is None else rows
+        for bad, cause, remedy in reading_problems(codes < 0, time, value):
+            raise ReliabilityError(rows_problem(cause, rows[bad], remedy))
+        names = [_name(label) for label in distinct]
+        by_name = sorted(range(len(names)), key=lambda code: natural_order(names[code]))
+        unit = np.argsort(by_name)[codes]
+        order = np.lexsort((time, unit))
+        return cls([names[i] for i in by_name], unit[order], time[order], value[order], rows[order])
+
+    def total(self, values: Values) -> Array:
+        """By unit."""
+        return np.bincount(self.unit, values + np.zeros(len(self.unit)), len(self.names))
+
+    @cached_property
+    def first(self) -> Array:
+        """The place of each unit's first reading."""
+        return np.searchsorted(self.unit, np.arange(len(self.names)))
+
+    @cached_property
+    def last(self) -> Array:
+        return np.r_[self.first[1:], len(self.unit)] - 1
+
+    def place_of(self, unit: object) -> int:
+        if _name(unit) not in self.names:
+            text = _("No unit is named “{name}”. Choose one of {names}.")
+            raise ReliabilityError(text.format(name=_name(unit), names=name_some(self.names)))
+        return self.names.index(_name(unit))
+
+    def sign(self, threshold: float, direction: str | None) -> int:
+        """1 if failure is above the threshold, and -1 if below; by default, away from the start."""
+        if not math.isfinite(threshold):
+            raise ReliabilityError(_("The threshold must be a finite number."))
+        if direction is not None:
+            check_choice("direction", direction, tuple(DIRECTIONS))
+            return 1 if direction == "above" else -1
+        return 1 if threshold >= np.median(self.value[self.first]) else -1
+
+    def crossings(self, threshold: float, sign: int) -> tuple[Array, Array]:
+        """The last time at which each unit was read short of the threshold, and the next."""
+        past = sign * (self.value - threshold) >= 0
+        upper = np.full(len(self.names), np.inf)
+        np.minimum.at(upper, self.unit[past], self.time[past])
+        before = self.time < upper[self.unit]
+        lower = np.full(len(self.names), -np.inf)
+        np.maximum.at(lower, self.unit[before], self.time[before])
+        return np.where((lower == 0) & (upper < np.inf), -np.inf, lower), upper
+
+
+def reading_problems(
+    nameless: Array, time: Array, value: Array
+) -> Iterator[tuple[Array, str, str]]:
+    """Yield (readings, cause, remedy) for each kind of reading that cannot be used."""
+    checks = [
+        (nameless, _("The unit is missing"), _("Fill it in.")),
+        (~((time >= 0) & (time < 1e100)), _("The age is missing or negative"), _("Correct it.")),
+        (~(np.abs(value) < 1e100), _("The reading is missing or is no number"), _("Correct it.")),
+    ]
+    return (check for check in checks if check[0].any())
+
+
+def _name(label: object) -> str:
+    return f"{label:.15g}" if isinstance(label, float | np.floating) else str(label)

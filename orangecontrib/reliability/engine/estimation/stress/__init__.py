@@ -1,0 +1,1 @@
+"""Life under stress: regression of the logarithm of life on covariates."""

@@ -1,0 +1,240 @@
+"""From a table of readings, long or wide, to each unit's readings."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array, Values
+from ..degradation.readings import Readings, reading_problems
+from ..errors import ReliabilityError, rows_problem
+from ..i18n import N_, _, sentences
+from ..tables.cells import Number, parse
+from ..tables.sheet import Sheet
+from ..units import conversion, split_multiple
+from .evidence import IDENTIFIER, MACHINE, MACHINE_KIND, PART, Column, columns_of
+from .questions import Option, Question, Topic
+from .roles import labels_of
+
+LAYOUTS = {
+    "long": N_("A row per reading"),
+    "columns": N_("A column per unit"),
+    "rows": N_("A row per unit"),
+}
+_SPECIMEN = (
+    rf"{IDENTIFIER}|{MACHINE}|{MACHINE_KIND}|{PART}|specimens?|eprouvettes?|samples?|"
+    r"echantillons?|tools?|outils?|inserts?|plaquettes?|cells?|cellules?|batter\w+|items?"
+)
+_MOST_OPTIONS = 8
+
+
+@dataclass(frozen=True)
+class WearRoles:
+    """An empty name means that no column plays the role."""
+
+    layout: str = "long"
+    unit: str = ""
+    time: str = ""
+    value: str = ""
+
+
+@dataclass(frozen=True)
+class WearTable:
+    readings: Readings
+    #: A row per unit: the columns that do not change along its readings.
+    others: pd.DataFrame
+    time_unit: str
+    #: What the readings measure; "" if no header says.
+    quantity: str
+    warnings: list[str]
+    notes: list[str]
+
+
+def _header_ages(columns: Iterable[Column]) -> dict[str, Number]:
+    """The columns whose headers are ages: "250", "250 h", "t = 250"."""
+    cells = {
+        column.name: parse(re.sub(r"^(?i:t|age|âge) ?[=_]? ?(?=\d)", "", column.name))
+        for column in columns
+        if column.kind == "number"
+    }
+    return {name: cell for name, cell in cells.items() if isinstance(cell, Number)}
+
+
+def _is_time(column: Column) -> bool:
+    counted = column.kind == "number" and column.says(r"\w*cycles?|passes|parts made|distance")
+    return column.kind == "date" or counted or bool(column.age_strength and not column.holds_gaps)
+
+
+def _only(columns: Sequence[Column]) -> str:
+    return columns[0].name if len(columns) == 1 else ""
+
+
+def guess_wear_roles(sheet: Sheet, layout: str, chosen: Mapping[str, str]) -> WearRoles:
+    """The roles that the user chose, and the others where the table gives evidence.
+
+    The layout is "" if it cannot be told.
+    """
+    free = [column for column in columns_of(sheet) if column.name not in chosen.values()]
+    times = [column for column in free if _is_time(column) and column.distinct > 1]
+    headed = _header_ages(free)
+    if not layout and len(headed) >= 3 and all(column.name in headed for column in times):
+        layout = "rows"
+    if layout == "rows":
+        names = [c for c in free if c.name not in headed and c.distinct == len(sheet.frame)]
+        named = [c for c in names if c.kind == "text" or c.says(_SPECIMEN)]
+        return WearRoles("rows", unit=chosen.get("unit", _only(named)))
+    time = chosen.get("time", _only([c for c in times if c.kind == "number"] or times))
+    free = [column for column in free if column.name != time]
+    unit = chosen.get("unit", _unit_column(sheet, free, time) if layout != "columns" else "")
+    numbers = [c for c in free if c.kind == "number" and c.name != unit and c not in times]
+    if not layout and time and not unit and "value" not in chosen and len(numbers) > 1:
+        stems = {re.sub(r"\d+|\b[A-Z]\b", "", column.name).strip() for column in numbers}
+        varying = [column for column in numbers if column.distinct > 1]
+        if len(varying) > 1 and not sheet.column(time).dropna().duplicated().any():
+            return WearRoles("columns" if len(stems) == 1 else "", time=time)
+    if layout == "columns":
+        return WearRoles("columns", time=time)
+    varying = [c for c in numbers if c.distinct > 1 and not (c.is_numbering and c.says(IDENTIFIER))]
+    if unit:
+        varying = [c for c in varying if not c.is_constant_within(Column(sheet, unit))]
+    return WearRoles("long", unit, time, chosen.get("value", _only(varying)))
+
+
+def _unit_column(sheet: Sheet, columns: list[Column], time: str) -> str:
+    """Its name says so, or its text does; and each of its units is read at distinct times."""
+    repeating = [c for c in columns if c.distinct < c.filled and c.kind != "date"]
+    named = [c for c in repeating if c.says_only(f"{_SPECIMEN}|de|d|l|of|name|nom")]
+    if named or not time:
+        return _only([c for c in named if c.distinct == max(one.distinct for one in named)][:1])
+    texts = [column for column in repeating if column.kind == "text" and column.repeats]
+    return _only([c for c in texts if not sheet.frame.duplicated([c.name, time]).any()])
+
+
+def wear_question(sheet: Sheet, roles: WearRoles, chosen: Mapping[str, str]) -> Question | None:
+    """An answer is a role, or "layout", and its value."""
+    taken = (roles.unit, roles.time, roles.value)
+    free = [column for column in columns_of(sheet) if column.name not in taken]
+    numbers = [column for column in free if column.kind == "number"]
+
+    def asked(role: str, text: str, among: list[Column], *more: Option) -> Question:
+        options = [Option((role, c.name), c.name, c.examples()) for c in among[:_MOST_OPTIONS]]
+        if not (options or more):
+            raise ReliabilityError(
+                _("The table needs a column of ages and a column of readings. Check the file.")
+            )
+        return Question(Topic.COLUMN, text, (*more, *options))
+
+    if roles.layout == "rows":
+        return None
+    if not roles.time:
+        among = [column for column in free if column.kind != "text"]
+        return asked("time", _("Which column holds the age at each reading?"), among)
+    if not roles.layout:
+        each = Option(("layout", "columns"), _("All: each column is a unit"))
+        return asked("value", _("Which column holds the readings?"), numbers, each)
+    if roles.layout == "long" and not roles.value:
+        return asked("value", _("Which column holds the readings?"), numbers)
+    if roles.layout == "long" and not roles.unit and "unit" not in chosen:
+        if sheet.column(roles.time).dropna().duplicated().any():
+            single = Option(("unit", ""), _("None: it is a single unit"))
+            return asked("unit", _("Which column tells the units apart?"), free, single)
+    return None
+
+
+def wear_table(sheet: Sheet, roles: WearRoles) -> WearTable:
+    """A reading that cannot be used is left out, and named."""
+    if roles.layout == "long":
+        cells, time_unit = _long(sheet, roles)
+    else:
+        cells, time_unit = _wide(sheet, roles)
+    notes = []
+    if roles.time and sheet.kind(roles.time) == "date":
+        cells["time"] -= cells.groupby("unit")["time"].transform("min")
+        notes.append(_("Ages count from each unit's first reading."))
+    warnings = []
+    usable = np.ones(len(cells), dtype=bool)
+    time, value, rows = (cells[name].to_numpy() for name in ("time", "value", "row"))
+    for bad, cause, remedy in reading_problems(cells["unit"].isna().to_numpy(), time, value):
+        problem = rows_problem(cause, np.unique(rows[bad]), remedy)
+        warnings.append(sentences(problem, _("They are left out.")))
+        usable &= ~bad
+    if not usable.any():
+        raise ReliabilityError(sentences(_("No row can be used."), *warnings[:2]))
+    readings = Readings.of(cells["unit"][usable], time[usable], value[usable], rows[usable])
+    others = _others(sheet, roles, readings)
+    return WearTable(readings, others, time_unit, roles.value, warnings, notes)
+
+
+def _numbers(sheet: Sheet, name: str) -> Array:
+    if sheet.kind(name) == "date":
+        return ((sheet.frame[name] - sheet.frame[name].min()) / np.timedelta64(1, "D")).to_numpy()
+    if sheet.kind(name) != "number":
+        raise ReliabilityError(
+            _("“{name}” holds no numbers. Choose another column.").format(name=name)
+        )
+    return sheet.frame[name].to_numpy()
+
+
+def _ages(sheet: Sheet, name: str) -> tuple[Array, str]:
+    many, unit = split_multiple(sheet.units.get(name, ""))
+    return many * _numbers(sheet, name), "days" if sheet.kind(name) == "date" else unit
+
+
+def _names(sheet: Sheet, name: str) -> Array:
+    return np.asarray(labels_of(sheet, name), dtype=object)
+
+
+def _long(sheet: Sheet, roles: WearRoles) -> tuple[pd.DataFrame, str]:
+    time, unit = _ages(sheet, roles.time)
+    cells = {
+        "unit": _names(sheet, roles.unit) if roles.unit else "",
+        "time": time,
+        "value": _numbers(sheet, roles.value),
+        "row": sheet.rows,
+    }
+    return pd.DataFrame(cells), unit
+
+
+def _wide(sheet: Sheet, roles: WearRoles) -> tuple[pd.DataFrame, str]:
+    """An empty cell is a reading that was not taken."""
+    columns = [c for c in columns_of(sheet) if c.name not in (roles.unit, roles.time)]
+    ages: dict[str, Values]
+    if roles.layout == "columns":
+        time, unit = _ages(sheet, roles.time)
+        ages = {column.name: time for column in columns if column.kind == "number"}
+        names: dict[str, Values] = {name: name for name in ages}
+    else:
+        headed = _header_ages(columns)
+        unit = next((age.unit for age in headed.values() if age.unit), "")
+        by_comma = sheet.decided.decimal == ","
+        ages = {
+            name: (age.comma if by_comma or math.isnan(age.point) else age.point)
+            * conversion(age.unit, unit)
+            for name, age in headed.items()
+        }
+        names = dict.fromkeys(ages, _names(sheet, roles.unit) if roles.unit else sheet.rows)
+    if not ages:
+        raise ReliabilityError(_("No column holds readings in this layout. Choose another layout."))
+    parts = [
+        pd.DataFrame(
+            {"unit": names[name], "time": age, "value": _numbers(sheet, name), "row": sheet.rows}
+        )[sheet.frame[name].notna().to_numpy() | sheet.is_stray(name)]
+        for name, age in ages.items()
+    ]
+    return pd.concat(parts, ignore_index=True), unit
+
+
+def _others(sheet: Sheet, roles: WearRoles, readings: Readings) -> pd.DataFrame:
+    """A value that is written only on a unit's first row holds for all of them."""
+    spent = {roles.unit, roles.time, roles.value}
+    if roles.layout == "rows":
+        spent |= _header_ages(columns_of(sheet)).keys()
+    names = [] if roles.layout == "columns" else [n for n in sheet.names if n not in spent]
+    by_unit = sheet.frame.loc[readings.rows, names].groupby(readings.unit)
+    constant = [name for name in names if by_unit[name].nunique().max() == 1]
+    return by_unit.first()[constant].reset_index(drop=True) if constant else pd.DataFrame()
