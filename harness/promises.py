@@ -21,6 +21,8 @@ def summary_of(value):
         }
     if isinstance(value, rel.Distributions):
         return {item.name: item.law.quantile(0.05) for item in value}
+    if hasattr(value, "predictor"):
+        return {"coefficients": float(value.predictor.coefficients.sum())}
     return {"elements": len(value.model.elements)}
 
 

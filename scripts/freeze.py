@@ -463,6 +463,7 @@ def stress(folder):
         arrangement="long",
         columns=json.dumps({"unit": "Qui", "time": "Quand", "value": "Épaisseur"}),
         unit="years",
+        origin="first",
         threshold="4",
         direction="below",
         model="gamma",
@@ -492,6 +493,7 @@ def planning(_folder):
         "times": ["july", "august", "september"],
         "count": "shipped",
         "at_period_end": True,
+        "returns_are": "each",
     }
     data = add(
         flow,

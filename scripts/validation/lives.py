@@ -43,6 +43,8 @@ def drawn(law, design, seed):
     n, kind = design
     if kind == "random":
         return rel.draw_lifetimes(law, n, seed, "random", 0.3)
+    if kind == "early end":
+        return rel.draw_lifetimes(law, n, seed, "time", law.quantile(0.1))
     if kind == "fixed end":
         return rel.draw_lifetimes(law, n, seed, "time", law.quantile(0.7))
     rng = np.random.default_rng(seed)
@@ -131,6 +133,7 @@ def _study(name, aim, sample, key, samples, designs):
     return Study(f"{name} {key}", aim, designs, partial(each_seed, partial(sample, key)), samples)
 
 
+_EARLY = {"100 E": (100, "early end")}
 _MAIN = ("weibull", "lognormal")
 _RANDOM = {name: design for name, design in DESIGNS.items() if design[1] == "random"}
 STUDIES = [
@@ -139,6 +142,8 @@ STUDIES = [
         _study("downstream", COVER, _downstream, k, 1000 if k in _MAIN else 500, _RANDOM)
         for k in (*_MAIN, "weibull3")
     ),
+    _study("early bounds", COVER, _bounds, "weibull", 1000, _EARLY),
+    _study("early tests", SIZE, _fit_tests, "weibull", 1000, _EARLY),
     Study("other bounds", COVER, _RANDOM, partial(each_seed, _other_bounds), 1000),
     *(_study("tests", SIZE, _fit_tests, k, 2000 if k in _MAIN else 1000, DESIGNS) for k in LAWS),
 ]

@@ -1,6 +1,7 @@
 """Maintenance policies, imperfect repair and test plans. The values are from SciPy and R."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -116,6 +117,16 @@ class TestImperfectRepair:
         for q in (low, high):
             least = optimize.minimize(drop, [3, 1], args=(q,), method="Nelder-Mead", tol=1e-6).fun
             assert 2 * least == pytest.approx(stats.chi2.ppf(0.9, 1), abs=1e-5)
+
+    @pytest.mark.parametrize("kind", [1, 2])
+    def test_its_forecast_at_the_two_ends_is_that_of_a_power_law_and_of_renewals(self, kind):
+        repair = rel.imperfect_repair(
+            None, [100, 190, 255, 310, 345, 378, 399, 420, 450], [1] * 8 + [0], kind
+        )
+        as_old, as_new = (replace(repair, q=q, beta=2, eta=100) for q in (1, 0))
+        assert as_old.expected_failures(50) == pytest.approx(5**2 - 4.5**2, rel=0.01)
+        renewed = rel.forecast(rel.Weibull(2, 100), 300, ages=[30], replaced=True)
+        assert as_new.expected_failures(300) == pytest.approx(renewed.expected, rel=0.01)
 
     def test_tied_failures_count_once(self):
         ages = [100, 190, 255, 310, 345, 378, 399, 420]

@@ -119,6 +119,17 @@ def test_on_complete_lognormal_data_it_is_least_squares_with_nearly_students_bou
     assert model.residuals() == pytest.approx(stats.zscore(logs - line.slope * load))
 
 
+def test_two_constant_rates_have_nearly_the_bounds_of_the_f_law():
+    rng = np.random.default_rng(0)
+    times = rng.standard_exponential((2, 12)) * [[10], [30]]
+    makes = {"make": np.repeat(["a", "b"], 12)}
+    model = rel.life_regression(rel.Lifetimes.from_times(times.ravel()), makes, law="exponential")
+    right = times[1].mean() / times[0].mean() * np.array(stats.f.interval(0.95, 24, 24))
+    assert np.exp(model.bounds(method="corrected")[1]) == pytest.approx(right, rel=0.02)
+    right = 2 * times[0].sum() / np.array(stats.chi2.interval(0.95, 24))[::-1]
+    assert model.at({"make": "a"}).mean_bounds(method="corrected") == pytest.approx(right, rel=0.02)
+
+
 def test_the_three_temperature_scales_agree():
     energies = [
         rel.life_regression(

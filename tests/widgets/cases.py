@@ -57,7 +57,7 @@ def _stressed():
 
 def _readings():
     table = pd.DataFrame({"unit": GROUPS, "hours": A_TIMES, MARKUP: [1, 2, 4, 5, 7, 10, 8, 12]})
-    return {"table": table_of(table, "wear")}, {"source": "input", "threshold": "15"}
+    return {"table": table_of(table, MARKUP)}, {"source": "input", "threshold": "15"}
 
 
 def _diagram():

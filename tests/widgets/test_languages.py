@@ -46,7 +46,7 @@ def content(value):
         return {name: None if name in PROSE else cells.to_csv() for name, cells in frame.items()}
     if isinstance(value, rel.Distributions):
         return summary_of(value), [(item.unit, item.group) for item in value]
-    return value.model.to_json()
+    return summary_of(value) if hasattr(value, "predictor") else value.model.to_json()
 
 
 def outputs_and_settings(widget):

@@ -17,6 +17,15 @@ from tests.engine.test_policies import kijima_sample
 from tests.widgets.driver import by, laws, lives, sample
 
 CHARTS = {
+    "newest first": (
+        "Month,Sold,Jul-24,Aug-24,Sep-24\nAug-24,150,,,4\nJul-24,140,,2,4\nJun-24,100,3,3,5"
+    ),
+    "over new year": "Month,Sold,Dec,Jan,Feb\nNov,100,3,3,5\nDec,140,,2,4\nJan,150,,,4",
+    "months to come": (
+        "Month,Sold,Jul,Aug,Sep,Oct,Nov\nJun,100,3,3,5,,\nJul,140,,2,4,,\nAug,150,,,4,,"
+    ),
+    "by age, with zeros": "Month,Shipped,1,2,3\nJune,100,3,3,5\nJuly,140,2,4,0\nAugust,150,4,0,0",
+    "by age, from 0": "Month,Shipped,0,1,2\nJune,100,3,3,5\nJuly,140,2,4,\nAugust,150,4,,",
     "French": "Mois;Ventes;juil.;août;sept.\njuin;100;3;3;5\njuillet;140;;2;4\naoût;150;;;4",
     "zeros and a total": "Month,Sold,Jul-10,Aug-10,Sep-10,Total\nJun-10,100,3,3,5,11\n"
     "Jul-10,140,0,2,4,6\nAug-10,150,0,0,4,4",
@@ -45,7 +54,7 @@ class TestNevadaChart:
         assert life.unit == "months"
 
     def test_a_month_with_no_shipment_and_one_with_no_return(self, make, tmp_path):
-        chart = "Month,Shipped,Feb,Mar,Apr,May\nJan,50,1,,2,\nMar,40,,,1,\nApr,30,,,,"
+        chart = "Month,Shipped,Feb,Mar,Apr,May\nJan,50,1,,2,0\nMar,40,,,1,\nApr,30,,,,"
         data = life_data(opened(make, tmp_path, chart).output("lifetimes")).data
         right = rel.Lifetimes(
             [-np.inf, 2, 4, 2, 1], [1, 3, np.inf, np.inf, np.inf], [2, 2, 47, 39, 30]
@@ -65,6 +74,31 @@ class TestNevadaChart:
             "September,9,,,"
         )
         assert said in opened(make, tmp_path, chart).error
+
+    def test_returns_that_stop_with_the_warranty(self, make, tmp_path):
+        chart = (
+            "Month,Sold,Feb,Mar,Apr,May\nJan,900,9,8,,\nFeb,900,,7,6,\nMar,900,,,9,8\nApr,900,,,,7"
+        )
+        w = opened(make, tmp_path, chart)
+        assert "past the age of 2" in w.warning
+        assert life_data(w.output("lifetimes")).data.times.max() == 2
+
+    def test_rows_that_never_fall_bring_a_question(self, make, tmp_path):
+        chart = "Month,Shipped,3,6,9,12\nQ1,900,3,7,12,20\nQ2,900,4,9,15,\nQ3,900,2,6,,"
+        w = opened(make, tmp_path, chart)
+        assert w.output("lifetimes") is None
+        assert w.press("Cumulated").headline.startswith("41 failures")
+        assert "reached 12 months" in w.headline
+
+    def test_products_are_groups_and_missing_periods_are_told(self, make, tmp_path):
+        chart = (
+            "Product,Month,Shipped,Feb,Mar\nA,Jan,100,3,1\nA,Feb,140,,2\nB,Jan,200,1,1\nB,Feb,90,,4"
+        )
+        assert opened(make, tmp_path, chart).headline.startswith(
+            "12 failures, 518 suspensions, in 2 groups"
+        )
+        chart = "Month,Shipped,2024-02,2024-03,2024-07\n2024-01,900,3,2,5\n2024-02,900,,5,1"
+        assert "lacks the columns of some periods" in opened(make, tmp_path, chart).error
 
     def test_returns_at_period_end(self, make):
         data = make("Lifetime Data", sample="nevada_chart")
@@ -121,6 +155,21 @@ class TestForecast:
         assert w.frame("summary")["Predicted"][0] == pytest.approx(15 * (1 - np.exp(-0.6)))
         assert "chance alone" in w.note
 
+    @pytest.mark.parametrize("header", ["Units in service", "Nb pompes", "Population"])
+    def test_counts_units_that_are_gone_and_other_parts(self, make, header):
+        units = {
+            "Âge (h)": [1.0, 2, 3, 4],
+            header: [10, 20, 5, 7],
+            "État": ["En service", "En service", "Réformé", "En service"],
+        }
+        table = table_of(pd.DataFrame(units | {"Part": ["pump"] * 3 + ["valve"]}), "units")
+        w = make("Forecast").send(
+            distributions=laws("h", pump=rel.Exponential(0.001)), in_service=table
+        )
+        assert "30 units are in service" in w.detail
+        assert "row 3 have failed or are gone" in w.warning
+        assert "no law is named after “valve”" in w.warning
+
     def test_groups_add_up_and_causes_do_not(self, make):
         times, failed = [10, 20, 30, 25, 25] * 2, [1, 1, 1, 0, 0] * 2
         table = lives(times, failed, "months", pd.Categorical(["a"] * 5 + ["b"] * 5))
@@ -173,6 +222,12 @@ class TestPolicies:
         assert (
             "Replace every 1619 h, and repair minimally" in w.type("minimal_repair", "0.2").headline
         )
+
+    def test_minimal_repair_alone_may_be_the_cheapest(self, make):
+        w = self.planner(make, part=rel.Exponential(0.001))
+        w.tick(w.widget.policy_list, "Periodic, minimal repair").type("minimal_repair", "0.5")
+        assert w.headline.startswith("Repair minimally at each failure")
+        assert w.frame("policies")["Cost rate"].iloc[-1] == pytest.approx(0.0005)
 
     def test_a_hidden_failure(self, make):
         w = self.planner(make)

@@ -69,6 +69,10 @@ def test_no_failure_gives_a_bound_once_beta_is_fixed(make):
     assert "fix it under More" in fit.error
     fit.type(fit.widget.value, "2")
     assert "η is at least 3020 h" in fit.headline
+    tested = make("Goodness of Fit").send(
+        distributions=fit.output("distribution"), lifetimes=running
+    )
+    assert "is rejected" not in tested.headline
     (sent,) = fit.output("distribution")
     assert sent.law.eta == digits(3019.96)
     assert "lower bound" in make("MRL").send(distributions=fit.output("distribution")).doubts
@@ -91,8 +95,13 @@ def test_a_population_that_is_mostly_spared_is_pointed_out_and_plugs_in(make):
     fit.tick(fit.widget.law_list, "Weibull, a share fails")
     assert f"Only {100 * data.failures / 300:.3g}% of the units ever fail" in fit.headline
     laws = fit.output("distribution")
-    assert "never fail" in make("MRL").send(distributions=laws).warning
-    assert "does not pay" in make("Maintenance Planner").send(distributions=laws).headline
+    assert "MTTF is an extrapolation" not in fit.warning
+    mrl = make("MRL").send(distributions=laws)
+    assert "of never failing" in mrl.headline
+    planner = make("Maintenance Planner").send(distributions=laws)
+    assert "does not pay" in planner.headline
+    assert "∞" not in mrl.headline + planner.headline + planner.field("period").placeholderText()
+    assert not planner.warning
     assert (
         "not rejected" in make("Goodness of Fit", replicates=39).send(distributions=laws).headline
     )

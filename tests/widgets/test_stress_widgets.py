@@ -88,6 +88,12 @@ class TestLifeRegression:
         assert "Which column may change the life?" in w.asked
         assert "more “X” divides the life" in w.press("X").headline
 
+    @pytest.mark.parametrize("header", ["Delta T (°C)", "Temperature rise (K)", "ΔT"])
+    def test_a_difference_of_temperature_is_a_load(self, make, header):
+        others = pd.DataFrame({header: [40.0, 40, 40, 80, 80, 80]})
+        w = make("Life Regression").send(lifetimes=lives([50, 61, 44, 20, 31, 17], others=others))
+        assert "inverse power" in w.headline
+
     def test_rows_with_no_stress_are_named_and_a_constant_column_too(self, make):
         others = pd.DataFrame({"load": [1, 1, np.nan, 2, 2, 2], "rig": [4.0] * 6})
         w = make("Life Regression").send(lifetimes=lives([50, 61, 44, 20, 31, 17], others=others))
@@ -136,6 +142,30 @@ WEAR = {"A": [1, 2.1, 2.9, 4], "B": [1, 1.5, 2.1, 2.4], "C": [1, 3, 5.2, 6.9]}
 #: Where NumPy's line through each meets 8.
 RIGHT = [(np.poly1d(np.polyfit(AGES, wear, 1)) - 8).roots[0] for wear in WEAR.values()]
 LAYOUTS = {
+    "percentages, named once": [
+        ["Unit", "Hours", "Loss"],
+        *(
+            ["" if t else u, t, f"{y}%"]
+            for u, wear in WEAR.items()
+            for t, y in zip(AGES, wear, strict=True)
+        ),
+    ],
+    "two keys": [
+        ["Truck", "Wheel", "km", "Wear"],
+        *(
+            [f"T{1 + (u == 'C')}", u, t, y]
+            for u, wear in WEAR.items()
+            for t, y in zip(AGES, wear, strict=True)
+        ),
+    ],
+    "rows with a stress": [
+        ["LED", "Temp (°C)", "New", *(f"{t} h" for t in AGES[1:])],
+        *([u, 55, *wear] for u, wear in WEAR.items()),
+    ],
+    "rows under dates": [
+        ["Point", "01/01/2021", "11/04/2021", "20/07/2021", "28/10/2021"],
+        *([u, *wear] for u, wear in WEAR.items()),
+    ],
     "long": [
         ["Éprouvette", "Lot", "Durée (h)", "Usure (mm)"],
         *([u, "x", t, y] for u, wear in WEAR.items() for t, y in zip(AGES, wear, strict=True)),
@@ -196,6 +226,21 @@ class TestDegradation:
         w = typed(make, cells, threshold="5")
         assert "Which column holds the readings?" in w.asked
         assert "1 unit reaches 5" in w.press("Vibration").headline
+
+    def test_years_and_a_machines_meter_bring_a_question(self, make):
+        cells = [["Pipe", "Year", "Wall (mm)"], *(["P1", 2016 + t, 9 - t / 2] for t in (0, 2, 4))]
+        w = typed(make, cells, threshold="6")
+        assert "The first readings are at 2016" in w.asked
+        assert "at 6 years" in w.press("No: they were new at their first reading").headline
+
+    def test_a_renewed_part_is_refused_and_a_worn_one_has_nothing_left(self, make):
+        pads = [12, 9, 6, 3.5, 12, 9.1, 6]
+        w = typed(
+            make, [["km", "Pad"], *([1000 * i, pad] for i, pad in enumerate(pads))], threshold="3"
+        )
+        assert "jumps back, as after a renewal, in row 6" in w.error
+        w = typed(make, [["Hours", "Gap"], [0, 0], [10, 3], [20, 4], [30, 8.1]], threshold="8")
+        assert w.frame("units")["Remaining life"][0] == 0
 
     def test_the_threshold_is_dragged(self, make):
         w = typed(make, LAYOUTS["long"], threshold="8")

@@ -14,6 +14,7 @@ from ..engine.arrays import Array
 from ..engine.estimation.nonparametric.survival import SurvivalCurve
 from ..engine.i18n import N_, _, ngettext
 from ..engine.laws import Combined, Mixture
+from ..engine.laws.limited import Limited
 from ..engine.units import per
 from .figure import INK, Band, Bars, Curve, Figure, Mark, Points, Scale, steps, thinned
 from .outcome import with_unit
@@ -68,7 +69,10 @@ def ages_for(laws: Iterable[Law], seen: Sequence[Lifetimes] = (), reach: float =
     ends = [reach]
     for law in laws:
         with np.errstate(all="ignore"):
-            first, median, late, last = law.age_at(np.array([1e-3, 0.7, 2.3, 5.3]))
+            hazards = np.array([1e-3, 0.7, 2.3, 5.3])
+            if isinstance(law, Limited):  # only those that fail have ages to show
+                law = law.law
+            first, median, late, last = law.age_at(hazards)
         starts.append(first)
         last = min(last, late + 4 * (late - min(median, first)), law.horizon)
         ends.append(min(last, 1.3 * max(d.times.max() for d in seen)) if seen else last)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,11 @@ from ..engine.roles.wear_tables import (
     WearRoles,
     WearTable,
     guess_wear_roles,
+    origin_question,
+    tidied,
     wear_question,
     wear_table,
 )
-from ..engine.tables.columns import STATUS_LABELS
 from ..engine.tables.sheet import Sheet
 from ..engine.text import interval, named_key, number, percent, quantity, rounded, unique_name
 from ..tables import LifeData, lifetimes_table, table_of
@@ -46,6 +48,7 @@ class Request:
     layout: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
     unit: str = ""
+    origin: str = ""
     threshold: float | None = None
     direction: str | None = None
     model: str = "linear"
@@ -61,6 +64,7 @@ class State(WidgetState):
 
 
 def study(sheet: Sheet, place: str, credit: str, r: Request, memo: Memo) -> Outcome:
+    sheet = memo.get("tidied", (sheet,), partial(tidied, sheet))
     state = State(sheet, WearRoles(r.layout))
     out = Outcome(state=state, warnings=list(sheet.doubts), notes=list(sheet.notes))
     try:
@@ -68,7 +72,11 @@ def study(sheet: Sheet, place: str, credit: str, r: Request, memo: Memo) -> Outc
         roles = state.roles = memo.get("roles", inputs, lambda: guess_wear_roles(*inputs))
         out.question = wear_question(sheet, roles, r.columns)
         if out.question is None:
-            table = memo.get("table", inputs, lambda: wear_table(sheet, roles))
+            table = memo.get(
+                "table", (*inputs, r.origin), lambda: wear_table(sheet, roles, r.origin)
+            )
+            out.question = None if r.origin else origin_question(table.readings)
+        if out.question is None:
             table = replace(table, time_unit=table.time_unit or r.unit)
             out.warnings += table.warnings
             out.notes += table.notes
@@ -152,7 +160,8 @@ def _by_paths(
     _compare(out, paths, r)
     life = np.where(lives.failed, lives.times, np.nan)
     left = np.maximum(life - readings.time[readings.last], 0)
-    status = pd.Categorical.from_codes(lives.failed.astype(int), STATUS_LABELS)
+    left[paths.sign * (readings.value[readings.last] - threshold) >= 0] = 0
+    status = [N_("Failure") if failed else N_("Suspension") for failed in lives.failed]
     return lives, {
         "a": paths.a,
         "b": paths.b,
@@ -170,7 +179,7 @@ def _compare(out: Outcome, chosen: DegradationPaths, r: Request) -> None:
             rows[path] = (title, one.scatter, np.median(one.reached))
     frame = pd.DataFrame(rows.values(), columns=[N_("Wear path"), N_("Scatter"), MEDIAN_LIFE])
     out.tabs[COMPARED] = Listing(frame, list(rows), [r.model])
-    if (closer := frame[frame["Scatter"] < chosen.scatter / 2]).size and chosen.cautions:
+    if (closer := frame[frame["Scatter"] < chosen.scatter / 2]).size and chosen.bends():
         text = _("The path “{path}” lies much closer to the readings.")
         out.notes.append(text.format(path=closer.sort_values("Scatter")["Wear path"].iloc[0]))
 

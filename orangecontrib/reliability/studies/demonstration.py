@@ -18,7 +18,9 @@ from ..tables import table_of
 from .figure import Curve, Figure, Rule, Scale
 from .outcome import Listing, Outcome, WidgetState, unit_fact, with_unit
 
-PASS_FAIL, TIMED, MTBF = "binomial", "timed", "mtbf"
+PASS_FAIL = "binomial"
+TIMED = "timed"
+MTBF = "mtbf"
 TESTS = {
     PASS_FAIL: N_("Pass or fail (binomial)"),
     TIMED: N_("Life, with a known Weibull β"),

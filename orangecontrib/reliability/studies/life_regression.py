@@ -204,9 +204,9 @@ def _show(
         text = _("These data do not show for sure that {terms} changes the life.")
         out.notes.append(text.format(terms=name_some([label(name) for name in unsure])))
     b_life = figures.iloc[-1]
-    answer = _("At {conditions}, the {name} is {life} {bounds}.").format(
+    answer = _("At {conditions}, the B{percent} life is {life} {bounds}.").format(
         conditions=conditions_key(model.terms, use),
-        name=b_life["Quantity"],
+        percent=number(100 * r.b_life),
         life=quantity(b_life["Estimate"], unit),
         bounds=confidence.text(b_life["Lower"], b_life["Upper"]),
     )

@@ -214,6 +214,7 @@ def study(
         return out
     life = LifeData(mapped.data, roles.unit, mapped.groups)
     out.notes += mapped.notes
+    out.warnings += mapped.doubts
     out.warnings += [] if "status" in pinned else doubts_about(sheet, roles)
     out.headline = _headline(life)
     out.tabs = {N_("Timeline"): timeline(life), **out.tabs}

@@ -33,12 +33,13 @@ def lower_bound(data: Lifetimes, beta: float, unit: str, level: float, b_life: f
     rows = [(N_("{name} (fixed)").format(name=BETA.title), beta, math.nan, math.nan, "")]
     rows += [(title, math.nan, life, math.nan, unit_key(unit)) for title, life in lives.items()]
     headline = _(
-        "No unit has failed. With β = {beta}, η is at least {eta} and the {name} at least {life}, "
+        "No unit has failed. With β = {beta}, η is at least {eta} and the B{percent} life at least "
+        "{life}, "
         "at {level} confidence."
     ).format(
         beta=number(beta),
         eta=quantity(law.eta, unit),
-        name=b_life_title(b_life),
+        percent=number(100 * b_life),
         life=quantity(law.quantile(b_life), unit),
         level=percent(level),
     )

@@ -25,6 +25,7 @@ from ..engine.tables.typed import shown_number, typed_number
 from ..engine.text import clauses, named, number, percent, quantity, rounded, unit_key, whole
 from ..tables import sheet_of, table_of
 from . import plans, policies
+from .curves import ages_for
 from .outcome import Listing, Memo, Outcome, WidgetState
 from .plans import EXAMPLE, Fleet, Terms
 from .provenance import doubt_lines
@@ -191,14 +192,15 @@ def _show_one(out: Outcome, row: _Row, r: Request) -> None:
     if item.fit is not None and law is item.law and row.spread is not None:
         wanted = ages_at(item.fit.family, -math.log(r.reliability))
         ends = tuple(item.fit.limits(wanted, r.level, item.fit.usable_bounds()).values[:, 0])
-    out.headline += " " + _("R falls to {share} at {age}.").format(
-        share=percent(r.reliability), age=quantity(safe, item.unit)
-    )
+    falls = _("R falls to {share} at {age}.") if safe < math.inf else _("R never falls to {share}.")
+    reached = falls.format(share=percent(r.reliability), age=quantity(safe, item.unit))
+    out.headline = sentences(out.headline, reached)
     title = N_("Interval for R = {reliability}").format(reliability=percent(r.reliability))
     figures.insert(0, (title, safe, *ends, unit_key(item.unit)))
     period = r.period
     if period is None:
-        period = rounded(law.quantile(0.5), 1) or 1.0
+        median = law.quantile(0.5)
+        period = rounded(median if median < math.inf else ages_for([law])[-1] / 2, 1) or 1.0
     out.state = State(period, row.terms, row.use_a_year)
     stock = add_stock(out, law, period, item.unit, row.terms, r)
     columns = [N_("Quantity"), N_("Value"), N_("Lower"), N_("Upper"), N_("Unit")]

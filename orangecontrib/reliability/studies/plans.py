@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -12,16 +13,18 @@ from Orange.data import Table
 
 from ..engine import Distribution, Distributions, ReliabilityError
 from ..engine.arrays import Array
-from ..engine.errors import name_some
+from ..engine.errors import name_rows, name_some
 from ..engine.i18n import N_, _
 from ..engine.maintenance.planning import Plan
 from ..engine.roles.costs import Costs
+from ..engine.roles.evidence import columns_of
 from ..engine.roles.guessing import guess_roles
 from ..engine.roles.log_columns import guess_log_columns
 from ..engine.roles.mapping import statuses_of
 from ..engine.roles.names import name_key
 from ..engine.roles.roles import Roles, spellings_of
 from ..engine.tables.sheet import Sheet
+from ..engine.text import fold
 from ..engine.units import conversion, measures_time
 from ..tables import life_data, marked_variables, sheet_of
 
@@ -39,6 +42,14 @@ EXAMPLE = N_("Example")
 EXAMPLE_RATIO = 5.0
 EXAMPLE_FLEET = 10
 _DAYS_A_YEAR = 365.25
+_COUNT = (
+    r"counts?|nb|nbre|nombre|number of|quantit\w+|qty|qte|effectifs?|population|parc|units|unites|"
+    r"(in|en) service"
+)
+_GONE = (
+    r"scrapped|sold|retired|removed|disposed|decommissioned|inactive|reformee?|vendue?|deposee?|"
+    r"rebut\w*|cedee?|inactif"
+)
 
 
 @dataclass(frozen=True)
@@ -112,6 +123,13 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
         life = life_data(table)
         ages = np.where(life.data.failed & bool(life.data.suspensions), np.nan, life.data.times)
         if not life.data.suspensions:
+            if any(item.data and item.data.same_units(life.data) for item in laws):
+                raise ReliabilityError(
+                    _(
+                        "The units in service are the failures that the law was fitted to. Connect "
+                        "the ages of running units."
+                    )
+                )
             warnings.append(
                 _("Units in service: every row is marked as failed, and is taken to be running.")
             )
@@ -126,7 +144,7 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
             )
         ages = sheet.frame[roles.times[0]].to_numpy()
         ages = ages * conversion(sheet.units.get(roles.times[0], ""), roles.unit)
-        copies = _copies(sheet, roles)
+        copies = _copies(sheet, roles, warnings)
         ages = np.where(copies < 0, np.nan, ages)
         unit = roles.unit
         if column := named.get("component") or roles.group or named.get("equipment"):
@@ -160,19 +178,42 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
     return Fleet(units.reset_index(drop=True), unit, tuple(warnings))
 
 
-def _copies(sheet: Sheet, roles: Roles) -> Array:
+def _copies(sheet: Sheet, roles: Roles, warnings: list[str]) -> Array:
     """How many running units each row stands for; -1 where that cannot be read."""
-    counted = roles.suspended or roles.count
+    others = [column for column in columns_of(sheet) if column.name not in roles.times]
+    numbers = [
+        c for c in others if c.is_whole and c.name != roles.status and not (c.unit or c.is_money)
+    ]
+    counts = [
+        c.name for c in numbers if c.says(_COUNT) and not c.says("serial|serie|failures?|pannes?")
+    ]
+    counted = roles.suspended or next(iter(counts), "")
+    unsure = [c for c in numbers if not c.no_age and c.name not in ("Position", "Use per day")]
+    if unsure and not counted:
+        text = _(
+            "Units in service: each row counts as one. If “{column}” counts units, name it “Count”."
+        )
+        warnings.append(text.format(column=unsure[0].name))
     copies = sheet.frame[counted].to_numpy() if counted else np.ones(len(sheet.frame))
     copies = np.where((copies >= 0) & (copies < 1e9) & (copies % 1 == 0), copies, -1).astype(int)
+    gone = np.zeros(len(copies), dtype=bool)
     if roles.status:
         labels, meanings = statuses_of(sheet, roles)
-        copies[np.array([meaning is True for meaning in meanings.values()])[labels.codes]] = 0
-    return copies
+        gone |= np.array([meaning is True for meaning in meanings.values()])[labels.codes]
+    for column in (c for c in others if c.kind == "text"):
+        is_gone = [bool(re.fullmatch(_GONE, fold(str(text)))) for text in column.labels.categories]
+        gone |= np.array([*is_gone, False])[column.labels.codes]
+    if gone.any():
+        text = _("Units in service: those of {rows} have failed or are gone, and are left out.")
+        warnings.append(text.format(rows=name_rows(sheet.rows[gone])))
+    return np.where(gone, 0, copies)
 
 
 def _laws_of(groups: pd.Categorical | None, laws: Distributions, size: int) -> Array:
-    if len(laws) == 1 and (groups is None or not laws[0].group):
+    named = groups is not None and name_key(laws[0].name) in map(
+        name_key, map(str, groups.categories)
+    )
+    if len(laws) == 1 and (groups is None or not (laws[0].group or named)):
         return np.full(size, laws[0].name, dtype=object)
     if groups is None:
         return np.full(size, None, dtype=object)

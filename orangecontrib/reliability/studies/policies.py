@@ -15,13 +15,17 @@ from ..engine.i18n import N_, _, label, sentences
 from ..engine.laws import Law
 from ..engine.maintenance import policies
 from ..engine.maintenance.policies import Policy
-from ..engine.text import named, number, percent, quantity
+from ..engine.text import named, number, percent, quantity, rounded
 from ..engine.units import per
 from .curves import ages_for
 from .figure import FAINT, Curve, Figure, Mark, Points, Scale
 from .outcome import Listing, with_unit
 
-FAILURE, AGE, BLOCK, PERIODIC, INSPECTION = "failure", "age", "block", "periodic", "inspection"
+FAILURE = "failure"
+AGE = "age"
+BLOCK = "block"
+PERIODIC = "periodic"
+INSPECTION = "inspection"
 POLICIES = {
     FAILURE: N_("Run to failure"),
     AGE: N_("Age replacement"),
@@ -31,7 +35,9 @@ POLICIES = {
 }
 USUAL_POLICIES = (FAILURE, AGE)
 #: The amounts that only some policies need, by the key of their column in the table of plans.
-REPAIR, INSPECT, DOWN = N_("Minimal repair"), N_("Inspection"), N_("Time failed")
+REPAIR = N_("Minimal repair")
+INSPECT = N_("Inspection")
+DOWN = N_("Time failed")
 _FLAT = 0.05
 
 
@@ -44,10 +50,9 @@ class Comparison:
 
     @property
     def best(self) -> str:
-        """The cheapest feasible policy. One that has no best interval is the last resort."""
+        """The cheapest feasible policy. Of equal ones, the first, which is the simplest."""
         allowed = [key for key in self.found if key in self.feasible]
-        sound = [key for key in allowed if key == FAILURE or self.found[key].pays]
-        return min(sound or allowed, key=lambda key: self.found[key].cost_rate)
+        return min(allowed, key=lambda key: rounded(self.found[key].cost_rate, 9))
 
     @property
     def chosen(self) -> Policy:
@@ -56,7 +61,7 @@ class Comparison:
     def saved(self, key: str) -> float:
         """Per unit of time, against running to failure. A hidden failure has no such choice."""
         policy = self.found[key]
-        if key == INSPECTION or (key == PERIODIC and not policy.pays):
+        if key == INSPECTION:
             return math.nan
         return self.found[FAILURE].cost_rate - policy.cost_rate
 
@@ -120,10 +125,12 @@ def advice(comparison: Comparison, unit: str) -> str:
     if not policy.pays:
         return {
             PERIODIC: _(
-                "Repair at each failure: the failure rate does not rise enough to replace on plan."
+                "Repair minimally at each failure: the failure rate does not rise enough to "
+                "replace on plan."
             ),
             INSPECTION: _("No inspection pays: leaving the unit failed costs less."),
-        }.get(key, _("Run to failure: no feasible policy does better."))
+            FAILURE: _("Run to failure: no feasible policy does better."),
+        }.get(key, _("No interval pays: the longer it is, the less it costs."))
     text = {
         AGE: _("Replace each part at the age of {time}."),
         BLOCK: _("Replace all the parts every {time}, and failed ones at once."),
@@ -209,6 +216,7 @@ def policy_figure(comparison: Comparison, law: Law, unit: str, for_availability:
                 Points(np.array([policy.age]), np.array([shown(policy.cost_rate)]), "", colour)
             )
     rates = [policy.cost_rate for policy in drawn.values()]
+    rates += [policy.rates(ages[-1:])[0] for policy in drawn.values() if not policy.pays]
     worst = 1.7 * max(rates) or 1.0
     side = Scale(with_unit(N_("Cost"), per(unit)), low=0, high=worst)
     if for_availability:

@@ -12,7 +12,7 @@ from ..engine.errors import ReliabilityError
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance.events import Events
 from ..engine.maintenance.imperfect import KIJIMA, ImperfectRepair, imperfect_repair_of
-from ..engine.text import interval, percent
+from ..engine.text import interval, number, percent
 from ..tables import table_of
 from .figure import Curve, Figure, Mark, Rule, Scale
 from .outcome import Listing, Outcome
@@ -21,7 +21,7 @@ RESTORATION = N_("Restoration")
 
 
 def add_repair_quality(
-    out: Outcome, events: Events, unit: str, level: float, progress: Progress
+    out: Outcome, events: Events, period: float, unit: str, level: float, progress: Progress
 ) -> None:
     repairs = []
     refusals = []
@@ -36,6 +36,9 @@ def add_repair_quality(
     bounds = [repair.bounds(level) for repair in repairs]
     best = int(np.argmax([repair.loglik for repair in repairs]))
     out.headline = sentences(out.headline, _verdict(repairs[best], *bounds[best]))
+    if bounds[best][1] < 1 and (count := repairs[best].expected_failures(period)) < math.inf:
+        text = _("Allowing for that, the forecast becomes {count}.")
+        out.headline = sentences(out.headline, text.format(count=number(count, 3)))
     if tied := len(events.age) - repairs[best].failures:
         text = ngettext(
             "For imperfect repair, {count:,} failure at the same age as another is left out.",

@@ -100,7 +100,7 @@ def study(table: Table, r: Request, progress: Progress) -> Outcome:
         "tests": table_of(tests, "Trend tests"),
     }
     if r.imperfect:
-        add_repair_quality(out, events, unit, r.level, progress)
+        add_repair_quality(out, events, period, unit, r.level, progress)
     return out
 
 

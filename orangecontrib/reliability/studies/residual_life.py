@@ -127,6 +127,8 @@ def study(
         [lasting],
         handle,
     )
+    if not top:  # every residual life is infinite
+        del out.tabs["Residual life"]
     out.tabs[N_("Curve")] = Listing(curve, units=units)
     out.outputs["curve"] = table_of(curve, "Residual life", units)
     if in_service is not None:
@@ -219,7 +221,10 @@ def _describe(
     else:
         mean = _("At age {age}, a unit has {time} left on average.")
     said = [mean.format(age=quantity(now["Age"], unit), time=left)]
-    if not np.isnan(now[_MEDIAN]):
+    if np.isinf(now[_MEAN]) and (spared := law.conditional_sf(now["Age"], np.inf)) > 0:
+        text = _("At age {age}, a unit has a chance of {chance} of never failing.")
+        said = [text.format(age=quantity(now["Age"], unit), chance=percent(spared))]
+    if np.isfinite(now[_MEDIAN]):
         said.append(_("Half last a further {time}.").format(time=quantity(now[_MEDIAN], unit)))
     if not np.isnan(now[_LASTING]):
         said.append(

@@ -9,7 +9,7 @@ from typing import Any
 from AnyQt.QtCore import pyqtSignal as Signal
 
 from ..engine.i18n import N_, _, label
-from ..engine.roles.roles import RETURNS, SHAPES, Roles
+from ..engine.roles.roles import RETURNS, RETURNS_ARE, SHAPES, Roles
 from ..engine.text import fold, whole
 from ..engine.units import UNITS
 from ..studies.lifetime_data import State
@@ -82,6 +82,9 @@ class RolesForm(Form):
             Number(),
             _("The end of observation, at which the units still running are suspended."),
         )
+        self._field(
+            self, "returns_are", _("Returns are"), Choice({"": _("Automatic")} | RETURNS_ARE), ""
+        )
         tip = _(
             "As some tools do. It dates each failure as late as can be, and inflates a forecast."
         )
@@ -116,7 +119,8 @@ class RolesForm(Form):
         )
         is_chart = roles.shape == RETURNS
         self.show_row(self.times, "times" in used, _("Returns") if is_chart else _("Time"))
-        self.show_row(self.fields["at_period_end"], is_chart)
+        for role in ("at_period_end", "returns_are"):
+            self.show_row(self.fields[role], is_chart)
         for role, field in self.fields.items():
             if role in _COLUMNS:
                 if role in ("status", "group"):

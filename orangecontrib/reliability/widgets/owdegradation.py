@@ -14,7 +14,7 @@ from ..engine.degradation.readings import DIRECTIONS
 from ..engine.distribution import Distributions
 from ..engine.i18n import N_, _
 from ..engine.roles.questions import Question
-from ..engine.roles.wear_tables import LAYOUTS, WearRoles
+from ..engine.roles.wear_tables import LAYOUTS, ORIGINS, WearRoles
 from ..engine.text import number
 from ..engine.units import UNITS
 from ..studies import degradation
@@ -52,6 +52,7 @@ class OWDegradation(SourceWidget):
     arrangement: str = saved("")
     columns: str = saved("")
     unit: str = saved("")
+    origin: str = saved("")
     threshold: str = saved("")
     direction: str = saved("")
     model: str = saved("linear")
@@ -68,6 +69,7 @@ class OWDegradation(SourceWidget):
         roles.add(form, "time", _("Age or date"))
         roles.add(form, "value", _("Measure"))
         form.bound("unit", _("Unit"), Suggested(UNITS), _("The unit that the ages are in."))
+        form.choice("origin", _("Ages from"), {"": _("Automatic")} | ORIGINS)
         form = self.model_form = self.form(_("Model"))
         form.text("threshold", _("Threshold"), tip=_("The reading at which a unit has failed."))
         form.choice("direction", _("Failure"), {"": _("Automatic")} | DIRECTIONS)
@@ -85,14 +87,14 @@ class OWDegradation(SourceWidget):
         self.take_table(table)
 
     def forget_choices(self) -> None:
-        for name in ("arrangement", "columns", "threshold", "direction"):
+        for name in ("arrangement", "columns", "origin", "threshold", "direction"):
             if name not in self.damaged_settings:
                 self.store(name, "")
 
     def answer(self, question: Question, value: Any) -> None:
         role, choice = value
-        if role == "layout":
-            self.change("arrangement", choice)
+        if setting := {"layout": "arrangement", "origin": "origin"}.get(role):
+            self.change(setting, choice)
         else:
             self.roles.choose(role, choice)
 
@@ -114,6 +116,7 @@ class OWDegradation(SourceWidget):
             layout=self.arrangement,
             columns=self.roles.chosen(),
             unit=self.unit,
+            origin=self.origin,
             threshold=threshold,
             direction=self.direction or None,
             model=self.model,

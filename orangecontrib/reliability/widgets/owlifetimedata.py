@@ -81,6 +81,8 @@ class OWLifetimeData(SourceWidget):
             )
         else:
             ages = {"times", "start", "end", "rate"} & value.used().keys()
+            if value.returns_are:  # next month's chart has one more column
+                ages = {"returns_are"}
             self.pinned = " ".join(sorted({"shape", *ages}))
             self.change("roles", to_json(asdict(value)))
 

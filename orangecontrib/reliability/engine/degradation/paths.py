@@ -59,6 +59,7 @@ class DegradationPaths:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> paths = rel.degradation_paths(None, [0, 10, 20], [1, 2, 3], threshold=4)
     >>> paths.b.round(2).tolist(), paths.lives.times.round().tolist()
     ([0.1], [30.0])
@@ -151,7 +152,7 @@ class DegradationPaths:
         if (loose := fails & (self._explained() < 0.7)).any():
             text = _("The path explains little of the readings of {units}. Their lives are unsure.")
             found.append(text.format(units=self._named(loose)))
-        if self._bends():
+        if self.bends():
             found.append(
                 _(
                     "The readings bend away from the paths, so the lives are biased. Try another "
@@ -168,7 +169,7 @@ class DegradationPaths:
         r = self.readings
         early = (self.sign * (r.value - self.threshold) >= 0) & (r.time < self.reached[r.unit])
         return bool(
-            (r.total(early)[late] > 1).any() or self._bends() or np.isinf(self.reached[late]).any()
+            (r.total(early)[late] > 1).any() or self.bends() or np.isinf(self.reached[late]).any()
         )
 
     def _explained(self) -> Array:
@@ -179,7 +180,7 @@ class DegradationPaths:
                 (r.value - means[r.unit]) ** 2
             )
 
-    def _bends(self) -> bool:
+    def bends(self) -> bool:
         """Whether the residuals curve the same way in most units, or strongly in a few."""
         r = self.readings
         used = np.isfinite(self.residuals)
@@ -233,6 +234,7 @@ def degradation_paths(
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> paths = rel.degradation_paths(list("aabb"), [1, 2, 1, 2], [2, 4, 1, 2], threshold=10)
     >>> paths.lives.times.tolist()
     [5.0, 10.0]

@@ -68,6 +68,7 @@ class DegradationProcess:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> wear = rel.degradation_process(None, [0, 1, 2, 3], [0, 1.2, 1.9, 3], 10, process="wiener")
     >>> wear.law.mean(), wear.remaining("").mean()
     (10.0, 7.0)
@@ -215,6 +216,7 @@ def degradation_process(
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> wear = rel.degradation_process(list("aaabbb"), [0, 1, 2] * 2, [0, 1, 3, 0, 2, 3], 6)
     >>> round(wear.remaining("a").mean(), 1)
     2.1

@@ -86,6 +86,24 @@ class Readings:
             return 1 if direction == "above" else -1
         return 1 if threshold >= np.median(self.value[self.first]) else -1
 
+    def jumps_back(self) -> Array:
+        """The rows at which steady wear loses, in one step, most of what the unit had gained."""
+        steps = np.diff(self.value)
+        same = (np.diff(self.unit) == 0) & (np.diff(self.time) > 0)
+        if same.sum() < 4:
+            return self.rows[:0]
+        steps = steps * np.sign(np.median(steps[same]))
+        spans = np.maximum.reduceat(self.value, self.first) - np.minimum.reduceat(
+            self.value, self.first
+        )
+        is_steady = (steps[same] > 0).mean() >= 0.75
+        back = (-steps > 0.7 * spans[self.unit[1:]]) & (-steps > 2 * np.median(steps[same]))
+        # A renewal comes after some wear, and the wear then goes on.
+        between = (
+            np.r_[False, same[:-1] & (steps[:-1] > 0)] & np.r_[same[1:] & (steps[1:] > 0), False]
+        )
+        return self.rows[1:][same & back & between & is_steady]
+
     def crossings(self, threshold: float, sign: int) -> tuple[Array, Array]:
         """The last time at which each unit was read short of the threshold, and the next."""
         past = sign * (self.value - threshold) >= 0

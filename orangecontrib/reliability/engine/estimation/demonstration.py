@@ -32,6 +32,7 @@ class Demonstration:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> plan = rel.Demonstration(target=0.9, confidence=0.9, beta=1.5, duration=2)
     >>> plan.solved("units").units
     8
@@ -176,6 +177,7 @@ def demonstration_size(reliability: float, confidence: float, failures: int = 0)
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> [rel.demonstration_size(0.9, 0.9, failures) for failures in range(3)]
     [22, 38, 52]
     """

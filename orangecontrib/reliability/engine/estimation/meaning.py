@@ -88,7 +88,7 @@ def cautions(fit: Fit, method: str = "fisher") -> list[str]:
         if any(fit.params[name] <= 2 for name in shapes if name):
             notes.append(_("With γ estimated and β at most 2, the bounds are only indicative."))
     notes.append(family.caution(fit.params))
-    if fit.law.cdf(data.times.max()) < 0.3:
+    if fit.law.cdf(data.times.max()) < 0.3 and not family.spares_some:
         notes.append(
             _(
                 "The data end at {age}, well before most units fail: the MTTF is an extrapolation."

@@ -56,6 +56,11 @@ def best_age_bounds(fit: Fit, planned_cost: float, failure_cost: float, level: f
         )
 
     least, most = fit.limits(Figures(balance, len(grid)), level, method).values
+    # r* has spikes where the figure's own curvature cancels that of the likelihood.
+    least = np.min(
+        [least[np.minimum(np.arange(len(grid)) + ahead, len(grid) - 1)] for ahead in range(3)],
+        axis=0,
+    )
     wanted = math.log(failure_cost / (failure_cost - planned_cost))
 
     def first(values: Array) -> float:

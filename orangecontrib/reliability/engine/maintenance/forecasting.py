@@ -108,6 +108,7 @@ class Forecast:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> ahead = rel.forecast(rel.Exponential(0.001), 100, ages=[0], counts=[200], periods=2)
     >>> round(ahead.expected, 1), ahead.low, ahead.high, ahead.spares(0.99)
     (19.0, 12, 26, 29)
@@ -223,6 +224,7 @@ def forecast(
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> data = rel.Lifetimes.from_times([200, 450, 700, 800], [1, 1, 1, 0], count=[1, 2, 3, 94])
     >>> ahead = rel.forecast(rel.fit(data, "weibull"), horizon=400)
     >>> ahead.low < ahead.plug_in[0] < ahead.expected < ahead.plug_in[1] < ahead.high

@@ -22,6 +22,8 @@ _SCANNED = np.unique(
 )
 _LOG_SHAPES = (-3.0, 4.0)
 _FEWEST = 4
+_SIMULATED = 20_000
+_MOST_AHEAD = 2000
 
 
 class _Runs(NamedTuple):
@@ -92,6 +94,7 @@ class ImperfectRepair:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> repair = rel.imperfect_repair(None, [100, 205, 300, 402, 499, 603])
     >>> repair.q < 0.02, repair.bounds()[0]
     (True, 0.0)
@@ -118,6 +121,30 @@ class ImperfectRepair:
     def failures(self) -> int:
         """Those of one unit at one age count once."""
         return int(self.runs.failed.sum())
+
+    def expected_failures(self, period: float) -> float:
+        """Over all units, in the period that follows each record. It is simulated, with a seed."""
+        runs = self.runs
+        last = np.r_[runs.rank[1:] == 0, True]
+        copies = max(1, _SIMULATED // last.sum())
+        virtual = np.tile(runs.virtual_ages(self.q, self.kind)[last], copies)
+        run = np.tile(runs.length[last], copies)
+        fails = np.tile(runs.failed[last], copies)
+        left = np.full(len(run), float(period))
+        rng = np.random.default_rng(0)
+        count = 0
+        for _failure in range(_MOST_AHEAD):
+            repaired = virtual + self.q * run if self.kind == 1 else self.q * (virtual + run)
+            virtual, run = np.where(fails, repaired, virtual), np.where(fails, 0, run)
+            hazard = ((virtual + run) / self.eta) ** self.beta + rng.standard_exponential(len(run))
+            further = self.eta * hazard ** (1 / self.beta) - virtual - run
+            fails = further <= left
+            virtual, run, left = (x[fails] for x in (virtual, run + further, left - further))
+            fails = fails[fails]
+            count += len(fails)
+            if not len(fails):
+                return count / copies
+        return math.inf
 
     def floor(self, level: float) -> float:
         """The least log-likelihood that the bounds allow."""
@@ -158,6 +185,7 @@ def imperfect_repair(
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> repair = rel.imperfect_repair(None, [100, 190, 255, 310, 345, 378, 399, 420], kind=1)
     >>> repair.loglik > max(repair.loglik_as_new, repair.loglik_as_old)
     True

@@ -36,6 +36,7 @@ class Policy:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> policy = rel.periodic_replacement(rel.Weibull(2, 100), planned_cost=4, repair_cost=1)
     >>> [round(end) for end in policy.flat_range(0.25)]
     [100, 400]
@@ -114,6 +115,7 @@ def block_replacement(law: Law, planned_cost: float, failure_cost: float) -> Pol
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> round(rel.block_replacement(rel.Weibull(2.5, 1000), planned_cost=1, failure_cost=5).age)
     478
     """
@@ -132,10 +134,12 @@ def block_replacement(law: Law, planned_cost: float, failure_cost: float) -> Pol
 def periodic_replacement(law: Law, planned_cost: float, repair_cost: float) -> Policy:
     """Replace at fixed dates. In between, a repair leaves the unit as old as it was.
 
-    There is a best interval only if the failure rate keeps rising.
+    There is a best interval only if the failure rate rises enough. If not, the cost rate is that
+    of the repairs alone, up to the age that 1% of first lives reach.
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> round(rel.periodic_replacement(rel.Weibull(2.5, 1000), planned_cost=5, repair_cost=1).age)
     1619
     """
@@ -151,7 +155,10 @@ def periodic_replacement(law: Law, planned_cost: float, repair_cost: float) -> P
     if not len(ages) or law.mean() == math.inf:
         return Policy(math.inf, 0.0, rates)
     ages = np.r_[ages[0] / 2, ages[0] * (1 - 1e-9), ages]
-    return _least(rates, ages, never=repair_cost * float(law.hazard(ages[-1])))
+    if len(rising := np.flatnonzero(np.diff(np.log(rates(ages))) > 1e-9)):
+        return _least(rates, ages[: rising[0] + 2], never=math.inf)
+    long_life = float(law.quantile(0.99))
+    return Policy(math.inf, repair_cost * law.cumulative_hazard(long_life) / long_life, rates)
 
 
 def _inspections(law: Law, mean: float, intervals: Array) -> Array:
@@ -186,6 +193,7 @@ def inspection_interval(
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> round(rel.inspection_interval(rel.Weibull(2.5, 1000), 1, 0.1, 5).age)
     149
     """
@@ -206,6 +214,7 @@ def inspection_for_availability(law: Law, inspection_time: float, repair_time: f
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> policy = rel.inspection_for_availability(rel.Weibull(2.5, 1000), 2, 10)
     >>> round(policy.age), round(1 / (1 + policy.cost_rate), 3)
     (60, 0.926)

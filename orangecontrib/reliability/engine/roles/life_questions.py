@@ -14,7 +14,8 @@ from .evidence import Column, columns_of
 from .guessing import guess_roles, with_stated_unit
 from .mapping import statuses_of
 from .questions import Option, Question, Topic
-from .roles import EMPTY, RATES, TABLE_ONLY, Roles
+from .returns import cumulation_question
+from .roles import EMPTY, RATES, RETURNS, TABLE_ONLY, Roles
 
 _MOST_OPTIONS = 8
 #: A status that is not understood is a slip if it is rarer than this, and its row is left out.
@@ -25,6 +26,8 @@ def life_question(sheet: Sheet, roles: Roles) -> Question | None:
     """The first thing that the roles leave open; None if the table can be read."""
     if roles.shape == TABLE_ONLY:
         return None
+    if roles.shape == RETURNS:
+        return cumulation_question(sheet, roles)
     if (roles.shape == "times" and not roles.times) or (
         roles.shape == "dates" and not (roles.start or roles.end)
     ):

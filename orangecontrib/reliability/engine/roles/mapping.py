@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,6 +32,8 @@ class Mapped:
     groups: pd.Categorical | None
     faults: list[Problem]
     notes: list[str]
+    #: What was assumed, and would change the result if it were wrong.
+    doubts: Sequence[str] = ()
 
 
 class _Part(NamedTuple):
@@ -50,7 +53,9 @@ def map_lifetimes(sheet: Sheet, roles: Roles) -> Mapped:
         note = _("A return counts as a failure somewhere within its period of service.")
         if roles.at_period_end:
             note = _("A return is dated at the end of its period, which makes wear look steeper.")
-        return Mapped(*lives_of_returns(sheet, roles), groups=None, faults=[], notes=[note])
+        data, source, doubts = lives_of_returns(sheet, roles)
+        groups = labels_of(sheet, roles.group)[source] if roles.group else None
+        return Mapped(data, source, groups, faults=[], notes=[note], doubts=doubts)
     return _Mapper(sheet, roles).mapped()
 
 

@@ -35,6 +35,7 @@ TABLE_ONLY = "table"
 RATES = "rates"
 #: The shape of a Nevada chart: `count` holds the shipments, and `times` the returns by period.
 RETURNS = "returns"
+RETURNS_ARE = {"each": N_("Those of each period"), "cumulated": N_("Cumulated")}
 ROLE_LABELS = {
     "times": N_("Time"),
     "start": N_("Start"),
@@ -77,6 +78,8 @@ class Roles:
     rate: str = ""
     #: Whether a return is dated at the end of its period, and not somewhere within it.
     at_period_end: bool = False
+    #: A key of RETURNS_ARE; "" if the user has not said.
+    returns_are: str = ""
 
     def used(self) -> dict[str, tuple[str, ...]]:
         """The columns of each role that the shape has."""
@@ -89,7 +92,7 @@ class Roles:
             "survivors": "times count group",
             "cumulated": "times count group",
             "rates": "times rate",
-            "returns": "times count",
+            "returns": "times count group",
         }.get(self.shape, "").split()
         used = {}
         for role in names:

@@ -26,6 +26,9 @@ _SCALES = {
     "K": r"kelvin|[°º] ?k\b",
 }
 _TEMPERATURE = r"temp|temperatures?|temperatura|temperatur"
+_DIFFERENCE = (
+    r"delta|dt|swing|rise|range|amplitude|difference|ecart|echauffement|variation|elevation"
+)
 _LOAD = (
     r"volts?|voltage|tension|kv|vdc|vac|current|courant|intensite|amps?|speed|vitesse|vc|rpm|feed|"
     r"avance|loads?|charges?|force|effort|torque|couple|pressure|pression|bar|mpa|psi|stress|"
@@ -43,10 +46,17 @@ def _scale_of(column: Column) -> str:
     return ""
 
 
+def _is_difference(column: Column) -> bool:
+    thermal = _scale_of(column) or column.says(f"{_TEMPERATURE}|t|dt")
+    return bool(thermal) and ("Δ" in column.name or column.says(_DIFFERENCE))
+
+
 def guess_term(column: Column) -> str:
     """A key of TERM_CHOICES; "" if the header names no stress."""
     if column.kind != "number" or column.distinct < 2:
         return ""
+    if _is_difference(column):  # a swing of temperature acts as a load does (Coffin and Manson)
+        return "power" if column.known.min() > 0 else "linear"
     if scale := _scale_of(column):
         return f"arrhenius {scale}"
     if column.says(_LOAD) or re.search(r"[(\[](k?V|A|k?N|m/min|tr/min)[)\]]", column.name):

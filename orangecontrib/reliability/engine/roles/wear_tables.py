@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ from ..arrays import Array, Values
 from ..degradation.readings import Readings, reading_problems
 from ..errors import ReliabilityError, rows_problem
 from ..i18n import N_, _, sentences
-from ..tables.cells import Number, parse
+from ..tables.cells import Date, Number, parse
 from ..tables.sheet import Sheet
+from ..text import clauses, fold, number
 from ..units import conversion, split_multiple
 from .evidence import IDENTIFIER, MACHINE, MACHINE_KIND, PART, Column, columns_of
 from .questions import Option, Question, Topic
@@ -26,6 +27,7 @@ LAYOUTS = {
     "columns": N_("A column per unit"),
     "rows": N_("A row per unit"),
 }
+ORIGINS = {"zero": N_("Zero"), "first": N_("The first reading")}
 _SPECIMEN = (
     rf"{IDENTIFIER}|{MACHINE}|{MACHINE_KIND}|{PART}|specimens?|eprouvettes?|samples?|"
     r"echantillons?|tools?|outils?|inserts?|plaquettes?|cells?|cellules?|batter\w+|items?"
@@ -56,17 +58,42 @@ class WearTable:
 
 
 def _header_ages(columns: Iterable[Column]) -> dict[str, Number]:
-    """The columns whose headers are ages: "250", "250 h", "t = 250"."""
+    """The columns whose headers are ages: "250", "250 h", "t = 250", "New", or dates."""
     cells = {
         column.name: parse(re.sub(r"^(?i:t|age|âge) ?[=_]? ?(?=\d)", "", column.name))
         for column in columns
         if column.kind == "number"
     }
-    return {name: cell for name, cell in cells.items() if isinstance(cell, Number)}
+    dates = {name: cell for name, cell in cells.items() if isinstance(cell, Date)}
+    for order in ("dmy", "mdy") if len(dates) > 1 else ():
+        moments = [getattr(date, order) for date in dates.values()]
+        if all(moments) and moments == sorted(moments):
+            days = [(moment - moments[0]).total_seconds() / 86400 for moment in moments]
+            return {name: Number(day, day, "days") for name, day in zip(dates, days, strict=True)}
+    new = {
+        name: Number(0.0, 0.0)
+        for name in cells
+        if fold(name) in ("new", "neuf", "neuve", "initial")
+    }
+    return new | {name: cell for name, cell in cells.items() if isinstance(cell, Number)}
+
+
+def tidied(sheet: Sheet) -> Sheet:
+    """Percentages become numbers, and a unit named on its first row alone is on them all."""
+    frame = sheet.frame.copy(deep=False)
+    for column in columns_of(sheet):
+        cells = column.cells
+        if column.kind == "text" and all(str(text).endswith("%") for text in cells.cat.categories):
+            digits = cells.astype(str).str.replace(r"[\s%]", "", regex=True).str.replace(",", ".")
+            frame[column.name] = pd.to_numeric(digits, errors="coerce").astype(float)
+        elif column.says(_SPECIMEN) and pd.notna(cells.iloc[0]) and column.filled <= len(cells) / 2:
+            frame[column.name] = cells.ffill()
+    return replace(sheet, frame=frame)
 
 
 def _is_time(column: Column) -> bool:
     counted = column.kind == "number" and column.says(r"\w*cycles?|passes|parts made|distance")
+    counted |= column.kind == "number" and column.says_only("years?|annees?|an")
     return column.kind == "date" or counted or bool(column.age_strength and not column.holds_gaps)
 
 
@@ -146,14 +173,32 @@ def wear_question(sheet: Sheet, roles: WearRoles, chosen: Mapping[str, str]) -> 
     return None
 
 
-def wear_table(sheet: Sheet, roles: WearRoles) -> WearTable:
-    """A reading that cannot be used is left out, and named."""
+def origin_question(readings: Readings) -> Question | None:
+    """Asked if the first readings come late, as under calendar years or a machine's meter."""
+    firsts = readings.time[readings.first]
+    if np.median(firsts) <= np.median(readings.time[readings.last] - firsts):
+        return None
+    text = _("The first readings are at {ages}. Is that the age of the units?")
+    ages = clauses(number(age, 6) for age in pd.unique(firsts)[:3])
+    options = (
+        Option(("origin", "zero"), _("Yes")),
+        Option(("origin", "first"), _("No: they were new at their first reading")),
+    )
+    return Question(Topic.COLUMN, text.format(ages=ages), options)
+
+
+def wear_table(sheet: Sheet, roles: WearRoles, origin: str) -> WearTable:
+    """A reading that cannot be used is left out, and named. `origin` is a key of ORIGINS, or ""."""
     if roles.layout == "long":
         cells, time_unit = _long(sheet, roles)
     else:
         cells, time_unit = _wide(sheet, roles)
     notes = []
-    if roles.time and sheet.kind(roles.time) == "date":
+    if roles.layout == "long" and (second := _second_key(sheet, roles)):
+        cells["unit"] = cells["unit"] + " " + pd.Series(_names(sheet, second))
+        text = _("A unit is told by “{first}” and “{second}” together.")
+        notes.append(text.format(first=roles.unit, second=second))
+    if origin == "first" or (roles.time and sheet.kind(roles.time) == "date"):
         cells["time"] -= cells.groupby("unit")["time"].transform("min")
         notes.append(_("Ages count from each unit's first reading."))
     warnings = []
@@ -166,8 +211,26 @@ def wear_table(sheet: Sheet, roles: WearRoles) -> WearTable:
     if not usable.any():
         raise ReliabilityError(sentences(_("No row can be used."), *warnings[:2]))
     readings = Readings.of(cells["unit"][usable], time[usable], value[usable], rows[usable])
+    if len(renewed := readings.jumps_back()):
+        cause = _("The reading jumps back, as after a renewal,")
+        raise ReliabilityError(
+            rows_problem(
+                cause, renewed, _("Give each new part a name of its own, or correct the value.")
+            )
+        )
     others = _others(sheet, roles, readings)
     return WearTable(readings, others, time_unit, roles.value, warnings, notes)
+
+
+def _second_key(sheet: Sheet, roles: WearRoles) -> str:
+    """The column, such as a truck's wheel, that tells apart a unit's readings at one age."""
+    keys = [roles.unit, roles.time]
+    if not roles.unit or not sheet.frame.duplicated(keys).any():
+        return ""
+    others = [c for c in columns_of(sheet) if c.name not in (*keys, roles.value) and c.repeats]
+    repeated = r"rep\w*|trial|essai|mesure|measure\w*|operat\w+"
+    keyed = (c for c in others if (c.kind == "text" or c.is_whole) and not c.says(repeated))
+    return next((c.name for c in keyed if not sheet.frame.duplicated([*keys, c.name]).any()), "")
 
 
 def _numbers(sheet: Sheet, name: str) -> Array:

@@ -126,6 +126,9 @@ def _heads_with_numbers(rows: list[list[str]]) -> bool:
     numbers = [np.fmin(*cell[:2]) for cell in cells[len(names) :] if isinstance(cell, Number)]
     if len(numbers) < max(len(cells) - len(names), 2) or not (np.diff(numbers) > 0).all():
         return False
+    over_numbers = all(isinstance(parse(row[len(names) - 1]), Number) for row in rows[1:])
+    if names and over_numbers and len(numbers) > 2:
+        return True
     below = {word for row in rows[1:] for text in row for word in words.words_of(text)}
     return any(
         words.names_a_column(str(name)) and below.isdisjoint(words.words_of(str(name)))

@@ -73,7 +73,7 @@ class _Paths:
     def __init__(self, surface: Surface, figures: Callable[[Params], Array], count: int) -> None:
         self._surface = surface
         self._figures = figures
-        self._size = size = len(surface.peak)
+        self._size = size = surface.factor.shape[1]
         self._shape = 2, count
         self._signs = np.array([[-1.0], [1.0]])
         eye = np.eye(size)

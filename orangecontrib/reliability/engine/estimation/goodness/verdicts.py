@@ -164,6 +164,8 @@ def _distance_tests(
     if data.units > _MAX_UNITS:
         note = _("It needs at most {count:,} units.").format(count=_MAX_UNITS)
         return dict.fromkeys(DISTANCE_TESTS, Verdict(note=note))
+    if not data.failures:
+        return dict.fromkeys(DISTANCE_TESTS, Verdict(note=_("It needs at least one failure.")))
     sample = resampling.Draws.of(data)
     seen = {test: float(value[0]) for test, value in distances(law, sample).items()}
     if own is None and not data.suspensions:
@@ -182,9 +184,10 @@ def _distance_tests(
 
     worse = dict.fromkeys(seen, 0)
     kept = 0
-    # What shows that some units are spared is their long silence, which the order alone loses.
-    spares_some = law.age_at(np.array(30.0)) == np.inf
-    simulate = resampling.simulate if spares_some else resampling.simulate_in_order
+    # The order alone loses the silence after the last failure. That is most of the evidence if
+    # some units are spared, or if hardly any has failed.
+    is_silent = data.failures < 3 or law.age_at(np.array(30.0)) == np.inf
+    simulate = resampling.simulate if is_silent else resampling.simulate_in_order
     for draws in simulate(law, data, replicates, seed, progress):
         refitted = law
         found = np.ones(len(draws.times), dtype=bool)

@@ -40,6 +40,7 @@ class ChiSquare(NamedTuple):
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> rel.ChiSquare(statistic=0.0, df=2).p_value
     1.0
     """
@@ -60,6 +61,7 @@ def common_shape(model: LifeRegression) -> ChiSquare | None:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> data = rel.Lifetimes.from_times([10, 20, 40, 1, 2, 4])
     >>> model = rel.life_regression(data, {"load": [1, 1, 1, 2, 2, 2]})
     >>> round(rel.common_shape(model).p_value, 3)

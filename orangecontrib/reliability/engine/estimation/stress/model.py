@@ -85,6 +85,7 @@ class LifeRegression:
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> data = rel.Lifetimes.from_times([95, 130, 160, 24, 33, 40])
     >>> model = rel.life_regression(data, {"volts": [10] * 3 + [20] * 3}, {"volts": "power"})
     >>> model.names
@@ -314,6 +315,7 @@ def life_regression(
 
     Examples
     --------
+    >>> from orangecontrib.reliability import engine as rel
     >>> data = rel.Lifetimes.from_times([900, 1300, 1700, 210, 300, 410])
     >>> oven = {"celsius": [100] * 3 + [130] * 3}
     >>> model = rel.life_regression(data, oven, {"celsius": "arrhenius"}, law="lognormal")
