@@ -9,8 +9,8 @@ from pathlib import Path
 from orangecontrib.reliability.engine.i18n import _
 
 WIDGETS = "orangecontrib.reliability.widgets"
-#: The canvas of the window that Orange first opens, less a margin.
-CANVAS = 700, 540
+#: The canvas of the window that Orange first opens on a screen of 1366 × 768, less a margin.
+CANVAS = 590, 465
 
 
 def widget_class(name):
@@ -81,10 +81,10 @@ class Workflow:
                 source_channel_id=output,
                 sink_channel_id=input_,
             )
-        under = max((_point(at)[1] for _cls, _title, at, _settings in self.nodes), default=0) + 72
-        areas = [(self.above, 4.0, 46.0), (self.below, under, CANVAS[1] - under)]
+        under = max((_point(at)[1] for _cls, _title, at, _settings in self.nodes), default=0) + 64
+        areas = [(self.above, 0.0, 42.0), (self.below, under, CANVAS[1] - under)]
         for index, (text, top, height) in enumerate(area for area in areas if area[0]):
-            look = {"font-family": "Helvetica", "font-size": "13"}
+            look = {"font-family": "Helvetica", "font-size": "12"}
             rect = str((10.0, top, CANVAS[0] - 20.0, height))
             note = ET.SubElement(notes, "text", look, id=str(index), type="text/plain", rect=rect)
             # No line ends inside "R = 0.9" or "708 h".
@@ -94,4 +94,4 @@ class Workflow:
 
 
 def _point(at):
-    return round(80.0 + 180 * at[0], 1), round(105.0 + 100 * at[1], 1)
+    return round(70.0 + 150 * at[0], 1), round(82.0 + 88 * at[1], 1)

@@ -145,7 +145,7 @@ def pump_fleet():
             "model": drawn_diagram([*links, ("Vote", "out")], blocks).to_json(),
             "mission": "720",
         },
-        Maintenance_Planner={"by_law": json.dumps(costs, ensure_ascii=False)},
+        Maintenance_Planner={"law": _("Seal"), "by_law": json.dumps(costs, ensure_ascii=False)},
     )
     flow.step(
         _("In Maintenance Log, see what PM01, PM02 and PM03 mean, and which pumps came late.")

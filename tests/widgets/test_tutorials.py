@@ -1,5 +1,7 @@
 """Each tutorial, through Orange's signal manager. The answers are those its notes promise."""
 
+import ast
+import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ from Orange.canvas.config import Config
 from orangecanvas.application import examples
 
 from harness.canvas import Canvas, application
+from harness.workflows import CANVAS
 from orangecontrib.reliability.examples import workflows
 from scripts.tutorials import course
 
@@ -137,3 +140,11 @@ def test_an_exercise_finds_its_file(make):
     (path,) = (path for path in workflows() if "exercises" in path and "furnace" in path)
     with Canvas(path) as canvas:
         assert "MTBF 1272.3 h" in canvas["FMD"].outcome.headline
+
+
+@pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: Path(path).stem)
+def test_the_widgets_lie_within_the_first_window(path):
+    for node in ET.parse(path).getroot().iter("node"):
+        x, y = ast.literal_eval(node.get("position"))
+        assert 60 <= x <= CANVAS[0] - 60
+        assert y <= CANVAS[1] - 150  # the steps stand below

@@ -192,11 +192,13 @@ def _describe(
         instead = _("{wanted} does not apply, so {test} decides.")
         instead = instead.format(wanted=TESTS[r.test], test=TESTS[test])
         out.notes.append(sentences(instead, picked.verdicts[r.test].note))
-    if verdict.method == "bootstrap" and picked.data.failures <= 10:
-        out.notes.append(
+    fit = picked.item.fit
+    few = 50 if fit and fit.family.estimates_threshold(fit.fixed) else 10
+    if verdict.method == "bootstrap" and picked.data.failures <= few:
+        out.warnings.append(
             _(
-                "With ten failures or fewer, a risk of 5% is in truth from 3 to 7%, and a wrong "
-                "law often passes."
+                "With so few failures, a risk of 5% is in truth from 2.5 to 7%, and a wrong law "
+                "often passes."
             )
         )
     if test == "chi2" and verdict.p_value is not None and verdict.note:

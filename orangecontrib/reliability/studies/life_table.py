@@ -54,13 +54,10 @@ def study(
     out.headline = " ".join(trends)
     if actuarial and grouped:
         method = _(
-            "{data}; F by {ranks}; actuarial correction; β from a Weibull fit, with {level} "
-            "likelihood-ratio bounds."
+            "{data}; F by {ranks}; actuarial correction; β from a Weibull fit, with {level} bounds."
         )
     else:
-        method = _(
-            "{data}; F by {ranks}; β from a Weibull fit, with {level} likelihood-ratio bounds."
-        )
+        method = _("{data}; F by {ranks}; β from a Weibull fit, with {level} bounds.")
     applied = resolve(ranks, life.data.units) if len(frames) == 1 else ranks
     out.detail = method.format(data=life.data.summary(), ranks=RANKS[applied], level=percent(level))
     if actuarial and not grouped:
@@ -107,7 +104,8 @@ def _add_conditional(
 
 def _trend(data: Lifetimes, level: float) -> str:
     try:
-        return meaning(fit(data, "weibull"), level, "likelihood")
+        fitted = fit(data, "weibull")
+        return meaning(fitted, level, fitted.usable_bounds())
     except ReliabilityError:
         return _("These data are too few to say how the failure rate moves.")
 

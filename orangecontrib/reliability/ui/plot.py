@@ -141,12 +141,13 @@ class Plot(PlotWidget):
             movable=bool(rule.setting),
             hoverPen=pg.mkPen(ink, width=4),
         )
+        on_the_left = bool(rule.setting) and not rule.vertical  # where no path has yet reached it
         line.label = pg.InfLineLabel(
             line,
             _literal(label(rule.label)),
-            position=0.94,
+            position=0.01 if on_the_left else 0.94,
             color=ink,
-            anchors=None if rule.vertical else [(1, 1), (1, 1)],
+            anchors=None if rule.vertical else [(0 if on_the_left else 1, 1)] * 2,
         )
         return line
 

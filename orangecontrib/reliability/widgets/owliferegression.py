@@ -11,7 +11,7 @@ from Orange.data import Table
 from ..engine.distribution import Distributions
 from ..engine.estimation.stress.model import REGRESSED
 from ..engine.estimation.stress.terms import TERMS
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, label
 from ..engine.laws.registry import FAMILIES
 from ..engine.roles.questions import Question
 from ..engine.roles.stresses import TERM_CHOICES
@@ -26,6 +26,9 @@ from ..ui.settings import saved, texts_by_name, to_json
 from ..ui.signals import input_of, output_of
 from ..ui.tasks import Job
 from ..ui.widget import StudyWidget
+
+#: The columns that our own widgets name.
+_OWN = {key: key for key in (N_("Specimen"), N_("Group"))}
 
 
 def _terms(content: Any) -> dict[str, str]:
@@ -151,7 +154,9 @@ class OWLifeRegression(StudyWidget):
     def _show_terms(self, state: life_regression.State) -> None:
         if list(self.term_fields) != list(state.numeric):
             self.terms_form.clear()
-            self.term_fields = {n: self.terms_form.add_named(n, Choice()) for n in state.numeric}
+            self.term_fields = {
+                n: self.terms_form.add_named(label(_OWN.get(n, n)), Choice()) for n in state.numeric
+            }
             for name, field in self.term_fields.items():
                 field.changed.connect(partial(self._choose_term, name))
         self.terms_form.setVisible(bool(self.term_fields))
