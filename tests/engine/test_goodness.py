@@ -92,6 +92,31 @@ def test_grouped_data_get_chi_square_on_their_own_classes():
     assert (result["ks"].p_value, result["ks"].note) == (None, "It needs exact failure times.")
 
 
+def test_merged_classes_follow_chernoff_and_lehmanns_law():
+    """By hand: χ²(df) + λ·χ²(1), where 1 - λ is the share of the information left by merging."""
+    edges = np.array([0, 1, 2, 3, 4, 5, 6, 7, 8, np.inf]) * 30.0
+    data = rel.Lifetimes(edges[:-1], edges[1:], [9, 3, 7, 2, 1, 1, 1, 1, 2])
+    fit = rel.fit(data, "exponential")
+    result = rel.goodness_of_fit(fit)["chi2"]
+
+    def information(limits):
+        limits = np.minimum(limits, 1e6)
+        survival = np.exp(-fit.law.rate * limits)
+        return 27 * np.sum(np.diff(limits * survival) ** 2 / -np.diff(survival))
+
+    variance = fit.covariance[0, 0]
+    weight = 1 - variance * information(np.r_[result.classes.starts, np.inf])
+    exact = integrate.quad(
+        lambda z: (
+            2 * stats.norm.pdf(z) * stats.chi2.sf(result.statistic - weight * z**2, result.df)
+        ),
+        0,
+        10,
+    )[0]
+    assert exact > stats.chi2.sf(result.statistic, result.df) + 0.02
+    assert result.p_value == pytest.approx(exact, abs=0.01)  # three moments are matched
+
+
 def test_survivors_make_a_last_class():
     result = rel.goodness_of_fit(rel.fit(load("sensors"), "exponential"))["chi2"]
     shares = np.diff(stats.expon.cdf([0, 100, 200, 300, 400, 500, np.inf], scale=1 / 0.000530546))

@@ -6,6 +6,8 @@ import pytest
 from scipy import stats
 
 from orangecontrib.reliability import engine as rel
+from orangecontrib.reliability.engine.models.diagrams import as_net, diagram_of
+from orangecontrib.reliability.engine.models.templates import drawn_diagram
 from orangecontrib.reliability.studies.figure import Band
 from orangecontrib.reliability.tables import table_of
 from tests.data import TEN, digits
@@ -122,15 +124,18 @@ def test_one_trend_at_three_percent_is_no_alarm_among_many_machines(make):
     assert trends(others=9) == {"none found"}
 
 
-def test_few_merged_classes_bring_a_warning_on_chi_square(make):
+def test_chi_square_allows_for_merged_classes_or_warns_on_exact_times(make):
     edges = np.array([-np.inf, 300, 550, 800, 1050, 1300, 1550, np.inf])
     data = rel.Lifetimes(edges[:-1], edges[1:], [3, 6, 5, 7, 4, 2, 3])
     fit = rel.fit(data, "weibull")
     w = make("Goodness of Fit").send(
         distributions=rel.Distributions([rel.Distribution("a", fit.law, "", fit)])
     )
-    verdict = rel.goodness_of_fit(fit)["chi2"]
-    assert f"and {stats.chi2.sf(verdict.statistic, verdict.df + 2):.2g}." in w.warning
+    assert "allows for the classes merged" in w.detail
+    assert "too easily" not in w.warning
+    exact = rel.fit(rel.draw_lifetimes(fit.law, n=22), "weibull")
+    textbook = rel.goodness_of_fit(exact, replicates=9)["chi2"]
+    assert f"and {stats.chi2.sf(textbook.statistic, textbook.df + 2):.2g}." in textbook.note
 
 
 def test_uneven_gaps_are_not_passed_off_as_a_trend(make):
@@ -138,3 +143,19 @@ def test_uneven_gaps_are_not_passed_off_as_a_trend(make):
     w = make("Repairable Systems").send(table=table)
     assert "come faster" in w.headline
     assert "Lewis-Robinson's allows for those, and finds no trend" in w.warning
+
+
+def test_a_rare_state_says_that_its_bounds_are_cautious(make):
+    block = {
+        "life": {"law": "exponential", "rate": "0.01"},
+        "repair": {"law": "exponential", "rate": "1"},
+    }
+    drawn = drawn_diagram([("in", "A"), ("A", "out")], A=block)
+    none = rel.Distributions([])
+    model = as_net(drawn, diagram_of(drawn, none), none, "h").model.to_json()
+
+    def note(histories):
+        return make("Petri Simulation", model=model, histories=histories, horizon="500").note
+
+    assert "wider than they need be" in note(histories=100)
+    assert "wider than they need be" not in note(histories=5000)

@@ -266,6 +266,8 @@ def _method(verdict: Verdict) -> str:
             )
         case "exact":
             return _("{data}; exact p-values, for a law known in advance.")
+        case "χ² law, for merged classes":
+            return _("{data}; the p-value of χ² allows for the classes merged after the fit.")
     if verdict.df:
         return ngettext(
             "{data}; χ² with {count} degree of freedom.",

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..engine import Distributions, PetriNet, ReliabilityError, kaplan_meier
-from ..engine.arrays import Array, Progress
-from ..engine.i18n import N_, _, ngettext, sentences
+from ..engine.arrays import Array, Progress, Values
+from ..engine.i18n import N_, _, listed, ngettext, sentences
 from ..engine.models.diagrams import specs_in
 from ..engine.models.model import Model
 from ..engine.models.nets import net_of, observers_of
@@ -31,6 +31,7 @@ from .typed_parts import add_typed_parts
 
 #: The most firings in a history, at a horizon that we choose.
 _FIRINGS = 40_000
+_FEW_HISTORIES = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -210,6 +211,7 @@ def _horizon(net: PetriNet, stop: str | None, r: Request, progress: Progress) ->
 def _add_curves(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -> None:
     marks: list[Mark] = []
     frames = {}
+    seldom = []
     for colour, name in enumerate(run.observers):
         value, low, high = run.curve(name, level)
         frames[name] = pd.DataFrame(
@@ -221,6 +223,8 @@ def _add_curves(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -
                 N_("Exact"): exact.curves.get(name, np.nan),
             }
         )
+        if run.observers[name].is_condition and _is_seldom_seen(value, run.histories):
+            seldom.append(name)
         if colour < MAX_CURVES:
             marks += [
                 Band(run.times, low, colour=colour, high=high),
@@ -229,6 +233,12 @@ def _add_curves(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -
             if name in exact.curves:
                 legend = _("Exact") if colour == 0 else ""
                 marks.append(Curve(run.times, exact.curves[name], legend, INK, "dashed"))
+    if seldom:
+        text = _(
+            "At any one time, few histories differ from the others on {names}, so the bounds are "
+            "wider than they need be. More histories would narrow them."
+        )
+        out.notes.append(text.format(names=listed(seldom)))
     out.tabs[N_("Observers")] = Figure(
         Scale(with_unit(N_("Time"), unit), low=0, high=run.horizon),
         Scale(_("Mean over histories")),
@@ -238,6 +248,11 @@ def _add_curves(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -
     out.outputs["curves"] = table_of(
         out.exported["Curves"].frame, "Observers over time", {"Time": unit}
     )
+
+
+def _is_seldom_seen(shares: Values, histories: int) -> bool:
+    """Whether a condition's rarer side holds in so few histories that its bounds cover over 97%."""
+    return bool(histories * np.mean(np.minimum(shares, 1 - shares)) < _FEW_HISTORIES)
 
 
 def _add_stop(out: Outcome, run: Run, exact: Exact, unit: str, level: float) -> None:

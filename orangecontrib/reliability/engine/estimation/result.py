@@ -396,13 +396,23 @@ class Fit:
         return self._delta_of(lambda params: figure(self.family.law(**params)))
 
     def _delta_of(self, figure: Callable[[Mapping[str, Values]], Values]) -> tuple[Array, Array]:
-        value = np.asarray(figure(self.params))
-        variance = np.zeros(value.shape)
+        variance = np.square(self._slopes(figure)).sum(axis=0)
+        error = np.where(np.isnan(variance), np.inf, np.sqrt(variance))
+        return np.asarray(figure(self.params)), error
+
+    def covariance_of(self, figures: Callable[[Law], Array]) -> Array:
+        """The covariance of several figures of the law, by the delta method."""
+        slopes = self._slopes(lambda params: figures(self.family.law(**params)))
+        return slopes.T @ slopes
+
+    def _slopes(self, figure: Callable[[Mapping[str, Values]], Values]) -> Array:
+        """A figure's change per standard error, along each independent direction of the fit."""
         step = 1e-5
-        for column in self._covariance_factor.T:
+        slopes = np.zeros((self._covariance_factor.shape[1], *np.shape(figure(self.params))))
+        for row, column in enumerate(self._covariance_factor.T):
             ahead, behind = (figure(self._moved_params(sign * step * column)) for sign in (1, -1))
-            variance += np.square((ahead - behind) / (2 * step))
-        return value, np.where(np.isnan(variance), np.inf, np.sqrt(variance))
+            slopes[row] = (ahead - behind) / (2 * step)
+        return slopes
 
     def _moved_params(self, moves: Array) -> dict[str, Values]:
         pairs = zip(self.free, moves, strict=True)

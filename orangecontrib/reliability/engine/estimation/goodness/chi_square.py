@@ -1,9 +1,10 @@
 """Pearson's χ² test, on equiprobable classes or on the classes that the data came in."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import special
 
 from ...arrays import Array
 from ...errors import ReliabilityError
@@ -28,6 +29,8 @@ class Classes:
     #: Each class's part of the statistic.
     terms: Array
     df: int
+    #: The counts that another law expects in these classes, in standard deviations under this one.
+    standardised: Callable[[Law], Array] = field(repr=False, compare=False)
 
     @property
     def statistic(self) -> float:
@@ -49,15 +52,33 @@ def chi_square(law: Law, data: Lifetimes, classes: int | Sequence[float] = MAX_C
         if not data.late_entry and (data.times[~data.failed] == edges[-1]).all():
             return _multinomial(law, data, edges)
         # Units leave or join on the way: each class is a trial for those present at its start.
-        hazard = np.diff(law.cumulative_hazard(edges), prepend=0)
         failures = np.bincount(np.searchsorted(edges, data.times), data.count * data.failed)
         at_risk = number_at_risk(data, edges)
-        return _binomial(np.r_[0, edges[:-1]], edges, at_risk, failures, -np.expm1(-hazard))
+
+        def in_class(law: Law) -> Array:
+            return -np.expm1(-np.diff(law.cumulative_hazard(edges), prepend=0))
+
+        return _binomial(law, np.r_[0, edges[:-1]], edges, at_risk, failures, in_class)
     if not data.late_entry and (data.lower[data.failed] <= 0).all() and not data.exact.any():
         ages, index = np.unique(data.times, return_inverse=True)  # each unit inspected once
         inspected, failed = (np.bincount(index, w) for w in (data.count, data.count * data.failed))
-        return _binomial(ages, ages, inspected, failed, law.cdf(ages))
+        return _binomial(law, ages, ages, inspected, failed, lambda law: np.asarray(law.cdf(ages)))
     raise ReliabilityError(_("The intervals overlap, so the failures cannot be counted by class."))
+
+
+def p_value_after_merging(table: Classes, covariance: Array, fitted: int) -> float:
+    """The p-value for a law that was fitted to finer classes than those tested.
+
+    Such a fit takes less than one degree of freedom per parameter (Chernoff and Lehmann, 1954):
+    the statistic is a weighted sum of χ² laws. `covariance` is that of the standardised expected
+    counts, and the sum is matched on three moments.
+    """
+    taken = np.linalg.eigvalsh(covariance)[-fitted:].clip(0, 1)
+    weights = np.r_[np.ones(table.df - fitted), 1 - taken]
+    first, second, third = (np.sum(weights**power) for power in (1, 2, 3))
+    df = second**3 / third**2
+    matched = df + (table.statistic - first) * second / third
+    return float(special.chdtrc(df, max(matched, 0)))
 
 
 def _end_of_observation(data: Lifetimes) -> Array:
@@ -97,28 +118,52 @@ def _chosen(data: Lifetimes, limits: Sequence[float]) -> Array:
 
 
 def _multinomial(law: Law, data: Lifetimes, edges: Array, merged: bool = True) -> Classes:
+    def counts(law: Law) -> Array:
+        return -data.units * np.diff(np.r_[1, law.sf(edges), 0])
+
     index = np.where(data.failed, np.searchsorted(edges, data.times), len(edges))
     observed = np.bincount(index, data.count, len(edges) + 1)
-    expected = -data.units * np.diff(np.r_[1, law.sf(edges), 0])
-    first = _merge(expected[None]) if merged else np.arange(len(expected))
+    first = _merge(counts(law)[None]) if merged else np.arange(len(observed))
     observed = np.add.reduceat(observed, first)
-    expected = np.add.reduceat(expected, first)
+    expected = np.add.reduceat(counts(law), first)
     limits = np.r_[0, edges][first]
-    terms = np.where(observed == expected, 0, (observed - expected) ** 2 / expected)
-    return Classes(limits, np.r_[limits[1:], np.inf], observed, expected, terms, len(first) - 1)
+    return Classes(
+        starts=limits,
+        ends=np.r_[limits[1:], np.inf],
+        observed=observed,
+        expected=expected,
+        terms=np.where(observed == expected, 0, (observed - expected) ** 2 / expected),
+        df=len(first) - 1,
+        standardised=lambda law: np.add.reduceat(counts(law), first) / np.sqrt(expected),
+    )
 
 
 def _binomial(
-    starts: Array, ends: Array, trials: Array, failures: Array, probability: Array
+    law: Law,
+    starts: Array,
+    ends: Array,
+    trials: Array,
+    failures: Array,
+    probability: Callable[[Law], Array],
 ) -> Classes:
-    expected = trials * np.nan_to_num(probability, nan=1)
+    def shares(law: Law) -> Array:
+        return np.nan_to_num(probability(law), nan=1)
+
+    expected = trials * shares(law)
     first = _merge(np.array([expected, trials - expected]))
-    variance = np.add.reduceat(expected * (1 - np.nan_to_num(probability, nan=1)), first)
+    variance = np.add.reduceat(expected * (1 - shares(law)), first)
     observed = np.add.reduceat(failures, first)
     expected = np.add.reduceat(expected, first)
-    terms = np.where(observed == expected, 0, (observed - expected) ** 2 / variance)
     last = np.r_[first[1:], len(ends)] - 1
-    return Classes(starts[first], ends[last], observed, expected, terms, len(first))
+    return Classes(
+        starts=starts[first],
+        ends=ends[last],
+        observed=observed,
+        expected=expected,
+        terms=np.where(observed == expected, 0, (observed - expected) ** 2 / variance),
+        df=len(first),
+        standardised=lambda law: np.add.reduceat(trials * shares(law), first) / np.sqrt(variance),
+    )
 
 
 def _merge(expected: Array) -> Array:

@@ -16,7 +16,7 @@ from ...lifetimes import Lifetimes
 from ...text import number
 from .. import resampling
 from ..result import Fit
-from .chi_square import MAX_CLASSES, MIN_EXPECTED, Classes, chi_square
+from .chi_square import MAX_CLASSES, MIN_EXPECTED, Classes, chi_square, p_value_after_merging
 from .distances import distances, known_law_p_value
 
 TESTS = {
@@ -38,7 +38,8 @@ class Verdict:
     ----------
     statistic, p_value : float or None
     method : str
-        Where the p-value comes from: "bootstrap", "simulation", "exact" or "χ² law".
+        Where the p-value comes from: "bootstrap", "simulation", "exact", "χ² law" or
+        "χ² law, for merged classes".
     note : str
 
     Examples
@@ -121,17 +122,18 @@ def goodness_of_fit(
         )
     with np.errstate(all="ignore"):
         verdicts = _distance_tests(law, own, data, replicates, seed, progress)
-        verdicts["chi2"] = _chi_square_test(law, len(own.free) if own else 0, data, classes)
+        verdicts["chi2"] = _chi_square_test(law, own, data, classes)
     return verdicts
 
 
 def _chi_square_test(
-    law: Law, fitted: int, data: Lifetimes, classes: int | Sequence[float]
+    law: Law, own: Fit | None, data: Lifetimes, classes: int | Sequence[float]
 ) -> Verdict:
     try:
         table = chi_square(law, data, classes)
     except ReliabilityError as reason:
         return Verdict(note=str(reason))
+    fitted = len(own.free) if own else 0
     if (df := table.df - fitted) < 1:
         note = _(
             "Too few failures: classes with an expected count of 5 leave no degree of freedom."
@@ -143,12 +145,37 @@ def _chi_square_test(
     note = ""
     if table.expected.min() < MIN_EXPECTED:
         note = _("A class expects fewer than 5 units, so the p-value of χ² is only indicative.")
+    elif (allowed := _allowing_for_merging(table, own, classes)) is not None:
+        method = N_("χ² law, for merged classes")
+        return Verdict(table.statistic, allowed, method, df=df, classes=table)
     elif fitted and df <= _FEW_DEGREES and _has_merged(table, data):
         note = _(
             "Classes were merged after the fit, and few are left, so χ² rejects too easily: its "
             "true p-value lies between {low} and {high}."
         ).format(low=number(p_value, 2), high=number(special.chdtrc(table.df, table.statistic), 2))
     return Verdict(table.statistic, p_value, N_("χ² law"), note, df=df, classes=table)
+
+
+def _allowing_for_merging(
+    table: Classes, fit: Fit | None, classes: int | Sequence[float]
+) -> float | None:
+    """The p-value on data in classes, where χ² is the only test, if we merged some ourselves.
+
+    On exact times, and on the user's own classes, χ² stays that of the textbooks.
+    """
+    if fit is None or not fit.free or not fit.method.is_likelihood or fit.at_limit:
+        return None
+    if not isinstance(classes, int | np.integer):
+        return None
+    if not fit.data.has_intervals or not _has_merged(table, fit.data):
+        return None
+    try:
+        covariance = fit.covariance_of(table.standardised)
+    except ReliabilityError:
+        return None
+    if not np.isfinite(covariance).all():
+        return None
+    return p_value_after_merging(table, covariance, len(fit.free))
 
 
 def _has_merged(table: Classes, data: Lifetimes) -> bool:
