@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
@@ -134,7 +135,7 @@ def test_a_kernels_tail_is_the_integral_of_its_density(key):
 
 
 def test_silvermans_rule_takes_numpys_quartiles():
-    times = np.array([100, 101, 103, 106, 110, 115, 121, 400.0])
+    times = np.array([100, 101, 103, 106, 110, 115, 131, 400.0])
     estimate = rel.kernel_density(rel.Lifetimes.from_times(times))
     assert estimate.bandwidth == pytest.approx(0.9 * stats.iqr(times) / 1.34 * 8**-0.2)
 
@@ -242,3 +243,43 @@ def test_a_forecast_stops_where_an_estimated_curve_ends():
 def test_a_reading_on_the_threshold_has_reached_it():
     readings = Readings.of(["a"] * 3, [1, 2, 3], [1, 5, 6])
     assert np.ravel(readings.crossings(threshold=5, sign=1)).tolist() == [1, 2]
+
+
+def test_the_military_handbook_test_sees_failures_that_come_faster():
+    """NIST's record, run backwards."""
+    ages = 1500 - np.array(NIST[::-1])
+    test = rel.trend_tests(rel.Events.of(None, [*ages, 1500], [1] * 10 + [0]))["MIL-HDBK-189"]
+    assert test.p_value == pytest.approx(2 * stats.chi2.cdf(2 * np.log(1500 / ages).sum(), 20))
+    assert test.worsening
+
+
+def test_a_kernel_spreads_a_class_evenly_about_its_middle():
+    data = rel.Lifetimes([100, 200], [200, 300], [10, 10])
+    assert rel.kernel_density(data, bandwidth=5).mean() == pytest.approx(200)
+
+
+def test_the_fallback_on_a_b_life_is_the_profile_likelihood():
+    """At each bound, the best Weibull through that B10 is half of χ²(1) below the maximum."""
+    fit = rel.fit(rel.Lifetimes.from_times(NIST), "weibull")
+    b10 = fit.law.quantile(0.1)
+
+    def deficit(beta, age):
+        eta = age / (-math.log(0.9)) ** (1 / beta)
+        return fit.loglik - stats.weibull_min.logpdf(NIST, beta, scale=eta).sum()
+
+    ends = fit._profile.quantile_bounds(0.1, value=b10, error=b10, level=0.95)
+    assert ends[0] < b10 < ends[1]
+    for age in ends:
+        least = optimize.minimize_scalar(deficit, bounds=(0.1, 5), args=(age,)).fun
+        assert 2 * least == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-4)
+
+
+def test_many_suspensions_leave_a_regression_its_plausible_laws():
+    """Their median B10 lies within the bounds, with 300 rows and few failures."""
+    load = np.tile([1.0, 2, 3], 100)
+    ages = 100 / load * np.random.default_rng(0).weibull(2, 300)
+    ends = np.linspace(5, 15, 300)
+    data = rel.Lifetimes.from_times(np.minimum(ages, ends), ages < ends)
+    use = rel.life_regression(data, pd.DataFrame({"load": load}), {"load": "power"}).at({"load": 2})
+    low, high = use.quantile_bounds(0.1, level=0.5, method="likelihood")
+    assert low < np.median([law.quantile(0.1) for law in use.plausible_laws(200)]) < high
