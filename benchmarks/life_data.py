@@ -82,11 +82,28 @@ def kaplan_meier():
     compare("Kaplan-Meier, n = 1,000,000", ours, "SciPy", theirs, 1)
 
 
+def corrected_bounds(key, law):
+    """What Fit Distribution shows of one law: its table, and its band."""
+    data = rel.draw_lifetimes(law, 10, 0, "random", 0.3)
+
+    def shown():
+        fit = rel.fit(data, key)
+        fit.bounds(method="corrected")
+        fit.quantile_bounds(0.1, method="corrected")
+        fit.mean_bounds(method="corrected")
+        return fit.band(0.95, "corrected")
+
+    seconds = best_time(shown)[1]
+    report(f"Corrected bounds and band, {key}, n = 10", duration(seconds), "0.3 s", seconds <= 0.3)
+
+
 def main():
     for n, factor in [(30, 20), (1000, 20), (1_000_000, 10)]:
         weibull_fit(n, factor)
     bootstrap("weibull", rel.Weibull(1.8, 1000), stats.weibull_min, {"loc": 0}, 100)
     bootstrap("gev", rel.GEV(10, 0.7, 0.05), stats.genextreme, {}, 30)
+    corrected_bounds("weibull", rel.Weibull(2, 1000))
+    corrected_bounds("gamma", rel.Gamma(3, 0.003))
     kaplan_meier()
     two_modes()
 

@@ -275,11 +275,12 @@ def test_the_fallback_on_a_b_life_is_the_profile_likelihood():
 
 
 def test_many_suspensions_leave_a_regression_its_plausible_laws():
-    """Their median B10 lies within the bounds, with 300 rows and few failures."""
+    """Quartiles of B10 under the likelihood, summed in NumPy on a grid of 120 × 100 × 70 values
+    of ln η (2.5 to 9), the exponent (-14 to 3) and ln σ (-2 to 1)."""
     load = np.tile([1.0, 2, 3], 100)
     ages = 100 / load * np.random.default_rng(0).weibull(2, 300)
     ends = np.linspace(5, 15, 300)
     data = rel.Lifetimes.from_times(np.minimum(ages, ends), ages < ends)
     use = rel.life_regression(data, pd.DataFrame({"load": load}), {"load": "power"}).at({"load": 2})
-    low, high = use.quantile_bounds(0.1, level=0.5, method="likelihood")
-    assert low < np.median([law.quantile(0.1) for law in use.plausible_laws(200)]) < high
+    lives = [law.quantile(0.1) for law in use.plausible_laws(2000)]
+    assert np.quantile(lives, [0.25, 0.5, 0.75]) == pytest.approx([19.1, 23.3, 30.6], rel=0.04)
