@@ -138,6 +138,15 @@ def test_chi_square_allows_for_merged_classes_or_warns_on_exact_times(make):
     assert f"and {stats.chi2.sf(textbook.statistic, textbook.df + 2):.2g}." in textbook.note
 
 
+@pytest.mark.parametrize("name", ["FMD", "Repairable Systems"])
+def test_finding_no_trend_in_few_failures_is_said_to_prove_little(make, name):
+    def note(gaps):
+        return make(name).send(table=table_of(pd.DataFrame({"TBF": gaps, "TTR": 1.0}), "log")).note
+
+    assert "only a strong trend" in note([40.0, 90, 20, 70, 50, 60])
+    assert "only a strong trend" not in note([40.0, 90, 20, 70, 50, 60] * 3)
+
+
 def test_uneven_gaps_are_not_passed_off_as_a_trend(make):
     table = table_of(pd.DataFrame({"TBF": [900.0, 3, 40, 2, 8, 70, 5]}), "gaps")
     w = make("Repairable Systems").send(table=table)

@@ -17,7 +17,7 @@ from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance import fleet
 from ..engine.maintenance.indicators import FMD
 from ..engine.maintenance.machines import Machine
-from ..engine.maintenance.trend import LEWIS_ROBINSON, Trend, among_many
+from ..engine.maintenance.trend import LEWIS_ROBINSON, Trend, among_many, weak_evidence
 from ..engine.origin import Doubt
 from ..engine.roles.log_tables import LogOptions
 from ..engine.text import named, natural_order, number, percent, quantity, rounded, unit_key
@@ -119,6 +119,9 @@ def study(table: Table, request: Request, memo: Memo, progress: Progress) -> Out
     out.about = [unit_fact(log.unit)]
     out.warnings += _warnings(machines, doubts, name)
     out.notes += _notes(log, machines[name])
+    if not state.shows_fleet:
+        shown = machines[name].study
+        out.notes += weak_evidence(shown.trend.get(LEWIS_ROBINSON), failures=shown.failures)
     summary = memo.get("summary", (machines,), lambda: _summary(log, machines))
     overall = memo.get(
         "fleet", (machines,), lambda: fleet.pooled(m.study for m in machines.values())

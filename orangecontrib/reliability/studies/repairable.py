@@ -14,7 +14,7 @@ from ..engine.arrays import Progress
 from ..engine.i18n import N_, _, ngettext, sentences
 from ..engine.maintenance.events import Events, mean_cumulative
 from ..engine.maintenance.processes import PROCESSES, PowerLaw, Process
-from ..engine.maintenance.trend import LEWIS_ROBINSON, Trend, trend_tests
+from ..engine.maintenance.trend import LEWIS_ROBINSON, Trend, trend_tests, weak_evidence
 from ..engine.text import number, percent, quantity, quantity_key, rounded, unit_key
 from ..engine.units import per
 from ..tables import table_of
@@ -146,6 +146,7 @@ def _describe(
     out.headline = sentences(
         _trend(test, level), forecast.format(count=expected, period=quantity(period, unit))
     )
+    out.notes += weak_evidence(test, failures=len(events.age), risk=1 - level)
     if model.explodes:
         out.notes.append(
             _(

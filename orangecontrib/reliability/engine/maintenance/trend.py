@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Array
-from ..i18n import N_
+from ..i18n import N_, _
 from .events import Events
 
 LEWIS_ROBINSON = N_("Lewis-Robinson")
@@ -20,6 +20,8 @@ LEWIS_ROBINSON = N_("Lewis-Robinson")
 _ENUMERATED = 8
 #: The part of the test's level that goes to a long silence at the end of a record.
 _FOR_SILENCE = 0.1
+#: Up to here, the tests miss most power laws of β = 2: see doc/validation.md.
+_FEW_FAILURES = 10
 
 
 @dataclass(frozen=True)
@@ -152,6 +154,17 @@ def _longer_than(gaps: Array, silence: float) -> float:
     beyond = special.stdtr(len(logs) - 1, (logs.mean() - math.log(silence)) / spread)
     # A date is likelier to fall in a long gap than in a short one.
     return float(beyond * (1 + spread**2))
+
+
+def weak_evidence(test: Trend | None, failures: int, risk: float = 0.05) -> list[str]:
+    """A note, where finding no trend says little.
+
+    >>> len(weak_evidence(Trend(statistic=0.3, p_value=0.8, worsening=True), failures=6))
+    1
+    """
+    if test is None or test.p_value <= risk or failures > _FEW_FAILURES:
+        return []
+    return [_("With ten failures or fewer, only a strong trend can be found.")]
 
 
 def among_many(p_values: Sequence[float]) -> Array:
