@@ -54,6 +54,7 @@ def workflow_picture(canvas):
     scene = CanvasScene()
     scene.set_registry(registry())
     scene.set_scheme(canvas.scheme)
+    scene.clearSelection()
     QTest.qWait(600)
     box = scene.itemsBoundingRect().adjusted(-10, -10, 10, 10)
     image = QImage(box.size().toSize(), QImage.Format_RGB32)

@@ -340,3 +340,10 @@ def test_a_copied_table_is_numbers(make):
         pd.Series(QApplication.clipboard().text().splitlines()[1].split("\t")).astype(float)[7]
         == 0.65
     )
+
+
+@pytest.mark.parametrize("dash", "-–")
+def test_times_with_dashes_between_them(make, dash):
+    w = pasted(make, f"165 {dash} 330,5 {dash} 515 {dash} 740")
+    assert life_data(w.output("lifetimes")).data.times.tolist() == [165, 330.5, 515, 740]
+    assert not w.warning

@@ -225,7 +225,7 @@ class TestDegradation:
         cells = [["Hours", "Vibration", "Oil"], [0, 1, 60], [10, 2, 61], [20, 3.1, 59]]
         w = typed(make, cells, threshold="5")
         assert "Which column holds the readings?" in w.asked
-        assert "1 unit reaches 5" in w.press("Vibration").headline
+        assert "1 path out of 1 reaches 5" in w.press("Vibration").headline
 
     def test_years_and_a_machines_meter_bring_a_question(self, make):
         cells = [["Pipe", "Year", "Wall (mm)"], *(["P1", 2016 + t, 9 - t / 2] for t in (0, 2, 4))]

@@ -141,8 +141,8 @@ def _by_paths(
     out.headline = _("No path reaches {threshold}, so every unit is a suspension.")
     if len(met):
         out.headline = ngettext(
-            "Of {total:,} read, {count:,} unit reaches {threshold}, at {first}.",
-            "Of {total:,} read, {count:,} units reach {threshold}, between {first} and {last}.",
+            "{count:,} path out of {total:,} reaches {threshold}, at {first}.",
+            "{count:,} paths out of {total:,} reach {threshold}, between {first} and {last}.",
             len(met),
         )
     out.headline = out.headline.format(

@@ -206,7 +206,7 @@ def wear_table(sheet: Sheet, roles: WearRoles, origin: str) -> WearTable:
     time, value, rows = (cells[name].to_numpy() for name in ("time", "value", "row"))
     for bad, cause, remedy in reading_problems(cells["unit"].isna().to_numpy(), time, value):
         problem = rows_problem(cause, np.unique(rows[bad]), remedy)
-        warnings.append(sentences(problem, _("They are left out.")))
+        warnings.append(sentences(problem, _("Until then, such readings are left out.")))
         usable &= ~bad
     if not usable.any():
         raise ReliabilityError(sentences(_("No row can be used."), *warnings[:2]))
