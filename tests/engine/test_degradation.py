@@ -206,3 +206,57 @@ def test_refusals(call, values, said):
 
 def test_the_sample_is_what_its_script_writes():
     assert SAMPLES["flank_wear"].path.read_text("utf-8") == flank_wear.as_text()
+
+
+@pytest.mark.parametrize("path", ["linear", "power", "exponential"])
+@pytest.mark.parametrize("hours", [1, 1 / 24, 7, 1e6])
+def test_a_flat_unit_is_a_suspension_in_any_unit_of_time(path, hours):
+    times = hours * np.array([0, 100, 250, 400] * 2)
+    values = [0.1, 0.1, 0.1, 0.1, 0.1, 1, 2.6, 4]
+    lives = rel.degradation_paths(list("aaaabbbb"), times, values, 5, path).lives
+    assert lives.failed.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("on", ["value", "log"])
+def test_a_curved_path_far_from_age_zero(on):
+    """It doubles each year, so 32 comes two years after 8."""
+    paths = rel.degradation_paths(
+        None, [2020, 2021, 2022, 2023], [1, 2, 4, 8], 32, "exponential", on
+    )
+    assert paths.lives.times == pytest.approx([2025])
+
+
+def test_a_path_that_rises_through_falling_readings_is_doubted():
+    paths = rel.degradation_paths(None, [0, 1, 2, 3], [10, 9, 8, 7], 5, "proportional")
+    assert "explains little" in " ".join(paths.cautions)
+
+
+def test_two_readings_close_in_time():
+    times = np.array([0, 100, 100.001, 200, 300, 400])
+    values = np.array([0, 1, 1.1, 2, 3.1, 4])
+    found = rel.degradation_process(None, times, values, 10).params["shape"]
+
+    def deficit(shape):
+        return -stats.gamma.logpdf(
+            np.diff(values), shape * np.diff(times), scale=0.01 / shape
+        ).sum()
+
+    assert found == pytest.approx(optimize.minimize_scalar(deficit, bounds=(0.01, 9)).x, rel=1e-3)
+
+
+def test_a_unit_once_read_past_the_threshold_has_no_life_left():
+    values = [0, 3, 5.5, 4.5, 0, 1, 2.5, 3]
+    wear = rel.degradation_process(list("aaaabbbb"), [0, 1, 2, 3] * 2, values, 5, "wiener")
+    assert wear.remaining("a").mean() == 0
+
+
+def test_units_first_read_late_bring_a_caution_on_the_law():
+    wear = np.random.default_rng(0).gamma(1, size=(30, 106)).cumsum(axis=1)
+
+    def cautions(ages):
+        units = np.repeat(np.arange(30), len(ages))
+        process = rel.degradation_process(units, np.tile(ages, 30), wear[:, ages].ravel(), 150)
+        return " ".join(process.cautions)
+
+    assert "differ at their first readings" in cautions(np.arange(100, 106))
+    assert "differ at their first readings" not in cautions(np.arange(0, 106, 15))

@@ -161,3 +161,38 @@ def test_no_more_fail_than_there_are(horizon, periods, law):
 def test_refusals(arguments, said):
     with pytest.raises(rel.ReliabilityError, match=said):
         rel.forecast(LAW, 1e5, **arguments)
+
+
+def exact_cdf(law, horizon, ages, counts):
+    """The convolution of SciPy's binomial laws."""
+    masses = [1.0]
+    for age, count in zip(ages, counts, strict=True):
+        risk = 1 - law.sf(age + horizon) / law.sf(age)
+        masses = np.convolve(masses, stats.binom.pmf(np.arange(count + 1), count, risk))
+    return np.cumsum(masses)
+
+
+def test_spares_for_worn_units_among_new_ones():
+    law = rel.Weibull(4, 100)
+    ahead = rel.forecast(law, 30, ages=[0, 150], counts=[100, 20])
+    exact = exact_cdf(law, 30, [0, 150], [100, 20])
+    assert ahead.chance_of_at_most(22) == pytest.approx(exact[22])
+    assert [ahead.spares(0.99), ahead.spares(0.999)] == list(exact.searchsorted([0.99, 0.999]))
+
+
+@given(st.lists(st.tuples(st.integers(0, 170), st.integers(1, 40)), min_size=1, max_size=8))
+def test_any_small_fleet_has_nearly_the_exact_law(cohorts):
+    law = rel.Weibull(4, 100)
+    ages, counts = zip(*cohorts, strict=True)
+    ahead = rel.forecast(law, 30, ages=ages, counts=counts)
+    exact = exact_cdf(law, 30, ages, counts)
+    found = [ahead.chance_of_at_most(count) for count in range(len(exact))]
+    assert found == pytest.approx(exact, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("ages", "counts", "said"), [([0], [2e16], "more than"), ([0, 1, 2], [1, 2], "for each unit")]
+)
+def test_an_impossible_fleet_is_refused(ages, counts, said):
+    with pytest.raises(rel.ReliabilityError, match=said):
+        rel.forecast(rel.Exponential(0.01), 100, ages=ages, counts=counts)

@@ -198,3 +198,13 @@ class TestPlans:
         assert len(binomial_table(4, 0.1)) == 5
         e = math.exp(-2)
         assert poisson_table(2).iloc[2].tolist() == pytest.approx([2, 2 * e, 5 * e, 1 - 3 * e])
+
+
+def test_minimal_repair_passes_over_a_first_dip_in_cost():
+    """Against a grid over SciPy's two Weibull laws."""
+    law = rel.Mixture([rel.Weibull(3, 100), rel.Weibull(3, 1000)], [0.3, 0.7])
+    ages = np.arange(1, 1500, 0.1)
+    survival = stats.weibull_min.sf(ages[:, None], 3, scale=[100, 1000]) @ [0.3, 0.7]
+    costs = (0.1 - np.log(survival)) / ages
+    policy = rel.periodic_replacement(law, planned_cost=0.1, repair_cost=1)
+    assert policy.age == pytest.approx(ages[costs.argmin()], abs=0.1)

@@ -306,3 +306,12 @@ class TestDownstream:
         low, __ = reliability_bounds(parallel({}), fits, parallel, np.array([4.05615]), 0.95)
         each = fits[0].law.cdf(4.05615)  # the upper bound on F is 0.1 at that age
         assert 1 - low[0] == pytest.approx(each**2 * (0.1 / each) ** math.sqrt(2), rel=0.01)
+
+
+def test_a_b_life_that_the_fitted_share_never_reaches_has_a_lower_bound():
+    """8% fail, and up to 14% might. SciPy's optimiser on the profile likelihood gives 103.7."""
+    times = np.array([40, 55, 70, 85, 95, 110, 130, 160, 400.0])
+    fit = rel.fit(rel.Lifetimes.from_times(times, times < 400, [1] * 8 + [92]), "limited_weibull")
+    assert fit.quantile_bounds(0.1, method="likelihood") == pytest.approx((103.7, np.inf), rel=0.01)
+    assert fit.quantile_bounds(0.1)[0] < 150
+    assert fit.quantile_bounds(0.5, method="likelihood") == (np.inf, np.inf)

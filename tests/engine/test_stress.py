@@ -203,3 +203,9 @@ def test_failures_at_a_middle_level_alone_do_settle_the_slope():
 def test_use_conditions_are_checked(conditions, said):
     with pytest.raises(rel.ReliabilityError, match=said):
         rel.life_regression(LIVES, GLASS, PHYSICAL).at(conditions)
+
+
+def test_corrected_bounds_that_fall_back_say_so():
+    model = rel.life_regression(rel.Lifetimes.from_times([5, 6, 7, 9, 12, 30]), {"x": np.arange(6)})
+    with pytest.warns(rel.ReliabilityWarning, match="no solution"):
+        model.bounds(method="corrected")

@@ -14,7 +14,7 @@ from harness.examples import brake, weibull
 from harness.sample_files import FURNACE
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.engine.models.templates import diagram_template, drawn_diagram
-from orangecontrib.reliability.tables import table_of
+from orangecontrib.reliability.tables import life_data, table_of
 from tests.widgets.driver import by, laws, lives, sample
 
 approx = pytest.approx

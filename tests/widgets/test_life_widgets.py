@@ -269,7 +269,10 @@ def test_life_table(make):
     assert 1000 * w.frame("table")["Failure rate"].values == digits(
         [0.8, 0.724638, 0.390625, 0.325203, 0.252101]
     )
-    assert "β = 0.651 [0.42, 0.951]: the failure rate falls" in w.headline
+    assert w.headline.startswith("β = 0.651 [")
+    assert "the failure rate falls" in w.headline
+    fit = make("Fit Distribution", ticked="weibull").send(lifetimes=sample("sensors"))
+    assert w.headline in fit.headline  # with the same bounds
     assert "may well be constant" in w.send(lifetimes=sample("microwaves")).headline
     assert w.type("class_width", 1000).frame("table").Failures.tolist() == [11, 5, 3, 1]
 

@@ -142,12 +142,13 @@ class Plot(PlotWidget):
             hoverPen=pg.mkPen(ink, width=4),
         )
         on_the_left = bool(rule.setting) and not rule.vertical  # where no path has yet reached it
+        anchor = (0, 1) if on_the_left else (1, 1)
         line.label = pg.InfLineLabel(
             line,
             _literal(label(rule.label)),
             position=0.01 if on_the_left else 0.94,
             color=ink,
-            anchors=None if rule.vertical else [(0 if on_the_left else 1, 1)] * 2,
+            anchors=None if rule.vertical else [anchor, anchor],
         )
         return line
 

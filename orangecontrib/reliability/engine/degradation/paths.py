@@ -69,8 +69,15 @@ class DegradationPaths:
     path: str
     threshold: float
     sign: int
-    a: Array
+    #: A curved path is level·exp(b(x - anchor)), where x is t or ln t. Its a may underflow.
+    level: Array = field(repr=False)
     b: Array
+    anchor: Array = field(repr=False)
+
+    @property
+    def a(self) -> Array:
+        with np.errstate(over="ignore"):
+            return self.level * np.exp(-self.b * self.anchor)
 
     @property
     def names(self) -> list[str]:
@@ -78,23 +85,25 @@ class DegradationPaths:
 
     def value(self, unit: Values, time: Values) -> Array:
         """Where the paths of some units are at some times."""
-        a, b = self.a[unit], self.b[unit]
+        level = self.level[unit]
+        b = self.b[unit]
+        if self.path not in CURVED:
+            return level + b * time
         with np.errstate(all="ignore"):
-            if self.path == "power":
-                return a * np.power(time, b)
-            return a * np.exp(b * time) if self.path in CURVED else a + b * time
+            x = np.log(time) if self.path == "power" else time
+            return level * np.exp(b * (x - self.anchor[unit]))
 
     @cached_property
     def reached(self) -> Array:
         """When each path meets the threshold: infinite for never, and 0 if it starts past it."""
         with np.errstate(all="ignore"):
             if self.path in CURVED:
-                moving = self.a * self.b
-                ages = np.log(self.threshold / self.a) / self.b
+                moving = self.level * self.b
+                ages = self.anchor + np.log(self.threshold / self.level) / self.b
                 ages = np.exp(ages) if self.path == "power" else ages
             else:
                 moving = self.b
-                ages = (self.threshold - self.a) / self.b
+                ages = (self.threshold - self.level) / self.b
         towards = (self.sign * moving > 0) & (ages < MAX_AGE)
         return np.where(towards, np.maximum(ages, 0), np.inf)
 
@@ -149,7 +158,9 @@ class DegradationPaths:
                 "Try another path."
             )
             found.append(text.format(units=self._named(late)))
-        if (loose := fails & (self._explained() < 0.7)).any():
+        explained = self._explained()
+        is_worse_than_flat = np.isfinite(explained) & (explained < -0.1)
+        if (loose := (fails & (explained < 0.7)) | is_worse_than_flat).any():
             text = _("The path explains little of the readings of {units}. Their lives are unsure.")
             found.append(text.format(units=self._named(loose)))
         if self.bends():
@@ -249,15 +260,21 @@ def paths_of(
     check_choice("on", on, tuple(FITTED_ON))
     sign = readings.sign(threshold, direction)
     r = readings
+    x = _abscissa(path, r.time)
+    anchor = x[r.last] if path in CURVED else np.zeros(len(r.names))
     with np.errstate(all="ignore"):
         if path == "linear":
-            a, b = _lines(r, r.time, r.value, np.ones(len(r.time), bool))
+            level, b = _lines(r, r.time, r.value, np.ones(len(r.time), bool))
         elif path == "proportional":
             b = r.total(r.time * r.value) / r.total(r.time**2)
-            a = 0 * b
+            level = 0 * b
         else:
-            a, b = _curves(r, path, on)
-    return DegradationPaths(readings, path, threshold, sign, a, b)
+            level, b = _curves(r, path, on, x - anchor[r.unit])
+    # The slope of a flat series is rounding, and would give a failure at some absurd age.
+    size = 1 if path in CURVED else np.maximum.reduceat(np.abs(r.value), r.first)
+    reach = np.maximum.reduceat(np.abs(x - anchor[r.unit]), r.first)
+    b = np.where(np.abs(b) * reach < 1e-10 * size, 0, b)
+    return DegradationPaths(readings, path, threshold, sign, level, b, anchor)
 
 
 def _abscissa(path: str, time: Array) -> Array:
@@ -276,10 +293,9 @@ def _lines(r: Readings, x: Array, y: Array, used: Array) -> tuple[Array, Array]:
     return mean - slope * middle, slope
 
 
-def _curves(r: Readings, path: str, on: str) -> tuple[Array, Array]:
-    """y = a·exp(bx), where x is t or ln t."""
+def _curves(r: Readings, path: str, on: str, x: Array) -> tuple[Array, Array]:
+    """y = level·exp(bx), where x is t or ln t, counted from the unit's last reading."""
     used = (r.time > 0) | (path != "power")
-    x = _abscissa(path, r.time)
     side = np.where(r.total(r.value * used) < 0, -1, 1)
     y = np.where(used, side[r.unit] * r.value, 0)
     if on == "log" and (bad := used & (y <= 0)).any():
@@ -288,8 +304,6 @@ def _curves(r: Readings, path: str, on: str) -> tuple[Array, Array]:
     log_a, b = _lines(r, x, np.log(y), used & (y > 0))
     if on == "log":
         return side * np.exp(log_a), b
-    last = x[r.last]
-    x = x - last[r.unit]
 
     def best_for(b: Array) -> tuple[Array, Array, Array]:
         shape = np.where(used, np.exp(b[r.unit] * x), 0)
@@ -309,4 +323,4 @@ def _curves(r: Readings, path: str, on: str) -> tuple[Array, Array]:
             step = np.where(worse, step / 2, step)
         b = b + step
         shape, size, squares = best_for(b)
-    return side * size * np.exp(-b * last), b
+    return side * size, b

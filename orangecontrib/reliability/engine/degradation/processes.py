@@ -94,8 +94,9 @@ class DegradationProcess:
 
     @property
     def distances(self) -> Array:
-        """From each unit's last reading to the threshold; 0 or less once it is past."""
-        return self.sign * (self.threshold - self.steps.last)
+        """From each unit's last reading to the threshold; 0 once it has been read past it."""
+        has_failed = self.readings.crossings(self.threshold, self.sign)[1] < np.inf
+        return np.where(has_failed, 0, self.sign * (self.threshold - self.steps.last))
 
     def passage(self, distance: Values, start: float = 0.0) -> Law:
         kind = WienerPassage if self.process == "wiener" else GammaPassage
@@ -164,6 +165,15 @@ class DegradationProcess:
         r = np.corrcoef(elapsed, (s.wear - self.mean_rate * s.time) / np.sqrt(s.time))[0, 1]
         return float(special.betainc(len(s.time) / 2 - 1, 0.5, max(1 - r**2, 0)))
 
+    def _scatter_at_start(self) -> float:
+        """The variance between the first readings, as a share of that gained up to failure."""
+        s = self.steps
+        ages = self.readings.time[self.readings.first]
+        before = np.var(self.sign * s.first - self.mean_rate * ages)
+        per_time = np.mean((s.wear - self.mean_rate * s.time) ** 2 / s.time)
+        time_left = self.sign * (self.threshold - self.origin[1]) / self.mean_rate
+        return float(before / (per_time * time_left))
+
     @cached_property
     def cautions(self) -> list[str]:
         found = []
@@ -179,6 +189,13 @@ class DegradationProcess:
                 "Use a power or an exponential path."
             )
             found.append(text.format(p=number(p, 2)))
+        if self._scatter_at_start() > 0.2:
+            found.append(
+                _(
+                    "The units already differ at their first readings, and the law starts them all "
+                    "from the mean, so it is too narrow. Each unit's remaining life still holds."
+                )
+            )
         if (factor := self.law.quantile(0.5) / self.readings.time.max()) > FAR:
             text = _(
                 "The median life lies {factor} times beyond the last reading. It holds only if "
@@ -268,6 +285,6 @@ def _gamma(steps: _Steps, rate: float, variance: float) -> tuple[dict[str, float
         )
 
     rough = math.log(rate**2 / variance)
-    shape = math.exp(optimize.brentq(score, rough - 25, rough + 8, xtol=1e-13))
+    shape = math.exp(optimize.brentq(score, rough - 25, rough + 60, xtol=1e-13))
     loglik = log_gamma_kernel(shape * steps.time, shape / rate * steps.wear) - np.log(steps.wear)
     return {"shape": shape, "rate": float(shape / rate)}, loglik.sum()

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import optimize, special
 
 from ..arrays import Array, Values, as_values, no_progress
 from ..errors import ReliabilityError, ReliabilityWarning, check_choice, check_level
@@ -286,6 +286,8 @@ class Fit:
         self._checked(level, method)
         if not 0 < p < 1:
             raise ReliabilityError(_("A B-life needs a share between 0 and 1. Write 0.1 for B10."))
+        if self.family.spares_some and self.law.quantile(p) == math.inf:
+            return self._earliest_age(-math.log1p(-p), level, method), math.inf
         if method == "fisher":
             return self.bounds_of(lambda law: law.quantile(p), level, self.family.starts_at_zero)
         if self.family.has_modes:
@@ -295,6 +297,22 @@ class Fit:
             return _pair(ends.values[:, 0])
         value, error = self._delta(lambda law: law.quantile(p))
         return self._profile.quantile_bounds(p, float(value), float(error), level)
+
+    def _earliest_age(self, hazard: float, level: float, method: str) -> float:
+        """Where the upper bound on H reaches a value that the fitted law never does."""
+
+        def excess(log_age: float) -> float:
+            most = self.cumulative_hazard_bounds(math.exp(log_age), level, method)[1]
+            return float(most) - hazard
+
+        middle = math.log(self.law.quantile(self.law.cdf(np.inf) / 2))
+        ages = middle + np.linspace(-12, 12, 97)
+        reached = np.flatnonzero([excess(age) >= 0 for age in ages])
+        if not len(reached):
+            return math.inf
+        if not reached[0]:
+            return 0.0
+        return math.exp(optimize.brentq(excess, ages[reached[0] - 1], ages[reached[0]]))
 
     def mean_bounds(
         self, level: float = 0.95, method: str = "fisher", sides: str = "both"

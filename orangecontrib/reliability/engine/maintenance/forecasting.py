@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import add
 from typing import NamedTuple
@@ -21,7 +21,8 @@ from ..estimation.result import Fit
 from ..i18n import N_, _
 from ..laws import Law
 from ..laws.base import Truncated
-from .counts import Counts
+from ..lifetimes import MAX_COUNT
+from .counts import CONVOLVED_UP_TO, Counts, Total
 
 MAX_PERIODS = 600
 #: With replacement, the most lives that one position may go through.
@@ -31,6 +32,8 @@ _STEPS_PER_LIFE = 24
 _COHORTS = 64
 _FEW_LAWS = 256
 _CHUNK = 400_000
+#: The limits between the classes of risk whose failures are counted apart.
+_RISKS = (0.05, 0.2, 0.5, 0.8, 0.95)
 
 
 class Cohorts(NamedTuple):
@@ -46,8 +49,11 @@ class Cohorts(NamedTuple):
     def of(
         cls, ages: Values, counts: Values = 1, starts: Values = 0, speeds: Values = 1
     ) -> Cohorts:
-        columns = np.broadcast_arrays(*(np.atleast_1d(x) for x in (starts, ages, speeds, counts)))
-        table = np.array(columns, dtype=float)
+        try:
+            columns = np.broadcast_arrays(*map(np.atleast_1d, (starts, ages, speeds, counts)))
+            table = np.array(columns, dtype=float)
+        except (TypeError, ValueError):
+            raise ReliabilityError(_("Give a numeric age and a count for each unit.")) from None
         if not ((table >= 0) & (table < np.inf)).all():
             raise ReliabilityError(_("An age or a count is missing or negative. Correct it."))
         table = table[:, np.lexsort(table[2::-1])]
@@ -121,6 +127,9 @@ class Forecast:
     #: period, and then the count up to the end of each.
     fitted: Counts = field(repr=False)
     plausible: Counts = field(repr=False)
+    #: The same for the whole horizon, by class of risk.
+    fitted_total: Total = field(repr=False)
+    plausible_total: Total = field(repr=False)
 
     @property
     def expected(self) -> float:
@@ -145,16 +154,16 @@ class Forecast:
 
     @property
     def plug_in(self) -> tuple[int, int]:
-        low, high = (self.fitted[-1:].quantile((1 + s * self.level) / 2)[0] for s in (-1, 1))
-        return int(low), int(high)
+        low, high = (self.fitted_total.quantile((1 + s * self.level) / 2) for s in (-1, 1))
+        return low, high
 
     def chance_of_at_most(self, count: int) -> float:
-        return float(self.plausible[-1:].cdf(count)[0])
+        return self.plausible_total.cdf(count)
 
     def spares(self, service_level: float) -> int:
         """The least stock that covers the horizon with this probability."""
         check_level(service_level)
-        return int(self.plausible[-1:].quantile(service_level)[0])
+        return self.plausible_total.quantile(service_level)
 
     def by_period(self) -> pd.DataFrame:
         """The failures in each period and up to its end, each with its interval."""
@@ -181,8 +190,17 @@ class Forecast:
         """Of fleets whose laws were estimated apart."""
         if len(parts) == 1:
             return parts[0]
-        drawn = (part.plausible.resampled(8 * _FEW_LAWS, seed) for seed, part in enumerate(parts))
-        return cls(parts[0].level, reduce(add, (part.fitted for part in parts)), reduce(add, drawn))
+
+        def drawn(counts: Iterable[Counts]) -> Counts:
+            return reduce(add, (x.resampled(8 * _FEW_LAWS, seed) for seed, x in enumerate(counts)))
+
+        return cls(
+            level=parts[0].level,
+            fitted=reduce(add, (part.fitted for part in parts)),
+            plausible=drawn(part.plausible for part in parts),
+            fitted_total=Total(reduce(add, (part.fitted_total.parts for part in parts))),
+            plausible_total=Total(drawn(part.plausible_total.parts for part in parts)),
+        )
 
 
 def forecast(
@@ -257,11 +275,47 @@ def forecast_of(
     oldest = (cohorts.ages + cohorts.speeds * span.length).max(initial=0)
     if min(oldest, span.age_limit) > law.horizon:
         law.require_whole_curve(_("forecast"))
+    if cohorts.counts.sum() > MAX_COUNT:
+        text = _("There are more than {most:,} units. Check the counts.")
+        raise ReliabilityError(text.format(most=int(MAX_COUNT)))
+    counts = _counts(fit, cohorts, span, progress)
+    return Forecast(level, *counts, *_totals(fit, cohorts, span, counts))
+
+
+def _totals(
+    fit: Fit | Law, cohorts: Cohorts, span: Horizon, whole: tuple[Counts, Counts]
+) -> list[Total]:
+    """The counts over the horizon by class of risk, under the fitted law and the plausible ones."""
+    law = fit.law if isinstance(fit, Fit) else fit
+    classes = np.searchsorted(_RISKS, span.risks(law, cohorts))
+    present = np.unique(classes[cohorts.counts > 0])
+    by_class = {int(present.min(initial=len(_RISKS))): whole}
+    if len(present) > 1 and whole[0].variances[0, -1] <= CONVOLVED_UP_TO:
+        at_once = replace(span, periods=1)
+        by_class = {
+            index: _counts(fit, cohorts.picked(classes == index), at_once, no_progress)
+            for index in present
+        }
+    totals = []
+    for which, counts in enumerate(whole):
+        means, variances = np.zeros((2, len(counts.weights), len(_RISKS) + 1))
+        for index, pair in by_class.items():
+            means[:, index] = pair[which].means[:, -1]
+            variances[:, index] = pair[which].variances[:, -1]
+        totals.append(Total(Counts(means, variances, counts.weights)))
+    return totals
+
+
+def _counts(
+    fit: Fit | Law, cohorts: Cohorts, span: Horizon, progress: Progress
+) -> tuple[Counts, Counts]:
+    """Under the fitted law, and under the plausible ones."""
+    law = fit.law if isinstance(fit, Fit) else fit
     steps = _steps(law, span)
     mean, variance = _moments(law, cohorts, span, steps, progress)
     fitted = Counts(mean[None], variance[None], np.ones(1))
     if not isinstance(fit, Fit):
-        return Forecast(level, fitted, fitted)
+        return fitted, fitted
     few = _representatives(law, cohorts, span)
     laws = _predictive_laws(fit)
     size = max(1, _CHUNK // ((len(few.ages) + span.periods) * (steps + 1)))
@@ -275,7 +329,7 @@ def forecast_of(
         rough = _moments(law, few, span, steps, no_progress)[0]
         scale = np.divide(mean, rough, out=np.ones(len(mean)), where=rough > 0)
         means, variances = means * scale, variances * scale
-    return Forecast(level, fitted, Counts(means, variances, laws.weights))
+    return fitted, Counts(means, variances, laws.weights)
 
 
 def _predictive_laws(fit: Fit) -> Plausible:

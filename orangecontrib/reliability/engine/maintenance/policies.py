@@ -154,10 +154,13 @@ def periodic_replacement(law: Law, planned_cost: float, repair_cost: float) -> P
     ages = ages[(ages > 0) & (ages < 1e200)]
     if not len(ages) or law.mean() == math.inf:
         return Policy(math.inf, 0.0, rates)
-    ages = np.r_[ages[0] / 2, ages[0] * (1 - 1e-9), ages]
-    if len(rising := np.flatnonzero(np.diff(np.log(rates(ages))) > 1e-9)):
-        return _least(rates, ages[: rising[0] + 2], never=math.inf)
     long_life = float(law.quantile(0.99))
+    ages = np.unique(np.r_[ages[0] / 2, ages[0] * (1 - 1e-9), ages, long_life])
+    # Further out, a rate that falls again, as a lognormal's does, is of no use to anyone.
+    costs = rates(ages)
+    cheapest = int(costs[ages <= long_life].argmin())
+    if len(rising := np.flatnonzero(np.diff(np.log(costs[cheapest:])) > 1e-9)):
+        return _least(rates, ages[: cheapest + rising[0] + 2], never=math.inf)
     return Policy(math.inf, repair_cost * law.cumulative_hazard(long_life) / long_life, rates)
 
 

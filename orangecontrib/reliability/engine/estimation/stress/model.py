@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -18,6 +19,7 @@ from ...arrays import Array
 from ...errors import (
     NoMaximumError,
     ReliabilityError,
+    ReliabilityWarning,
     check_choice,
     check_level,
     quoted,
@@ -28,6 +30,7 @@ from ...laws import Exponential, Law, Lognormal, Weibull, papers
 from ...laws.family import Family, Params
 from ...laws.registry import family_named
 from ...lifetimes import Lifetimes
+from ..bounds.limits import Limits
 from ..bounds.signed_root import signed_root_bounds
 from ..likelihood.surface import Surface, unit_terms
 from ..method import Method
@@ -258,6 +261,12 @@ class LifeRegression:
         found = signed_root_bounds(
             self._surface, lambda params: figures(params["point"]), count, z, method == "corrected"
         )
+        if np.isnan(found.values).any():
+            text = _("The likelihood ratio has no solution for some bounds. They are Fisher's.")
+            warnings.warn(text, ReliabilityWarning, stacklevel=3)
+        elif found.uncorrected.any():
+            remark = Limits(found.values, found.uncorrected, np.isnan(found.values)).remark
+            warnings.warn(remark, ReliabilityWarning, stacklevel=3)
         return np.where(np.isnan(found.values), fisher, found.values)
 
     @cached_property
