@@ -75,7 +75,7 @@ def study(sheet: Sheet, place: str, credit: str, r: Request, memo: Memo) -> Outc
             table = memo.get(
                 "table", (*inputs, r.origin), lambda: wear_table(sheet, roles, r.origin)
             )
-            out.question = None if r.origin else origin_question(table.readings)
+            out.question = None if r.origin else origin_question(sheet, roles, table.readings)
         if out.question is None:
             table = replace(table, time_unit=table.time_unit or r.unit)
             out.warnings += table.warnings

@@ -27,6 +27,7 @@ TESTS = {
     MTBF: N_("MTBF (exponential)"),
 }
 _GOOD_ODDS = 0.9
+_STEEP = 8
 _ALTERNATIVES = 10
 
 
@@ -76,6 +77,11 @@ def study(laws: Distributions, r: Request) -> Outcome:
         out.warnings.append(
             _("The test is far from the length of the mission, so the plan rests heavily on β.")
         )
+    if r.test == TIMED and plan.beta > _STEEP:
+        text = _("β = {beta} is unusually high, and makes the test very short. Check it.")
+        out.warnings.append(text.format(beta=number(plan.beta)))
+    if plan.confidence < 0.5:
+        out.warnings.append(_("At a confidence below 50%, the test shows next to nothing."))
     curve = _curve(plan)
     plans = _plans(plan, r)
     hazard = plan.hazard

@@ -15,12 +15,12 @@ from ..engine.distribution import Distribution, Distributions
 from ..engine.errors import ReliabilityError, name_rows, name_some
 from ..engine.estimation.stress.cells import Cells, ChiSquare, cells_of, common_shape
 from ..engine.estimation.stress.model import INTERCEPT, REGRESSED, LifeRegression, life_regression
-from ..engine.estimation.stress.terms import Design, Term
+from ..engine.estimation.stress.terms import Design, Term, split_symbol
 from ..engine.i18n import N_, _, label, sentences
 from ..engine.laws.registry import FAMILIES
 from ..engine.origin import Doubt, Origin
 from ..engine.roles.evidence import Column
-from ..engine.roles.stresses import guess_term, term_question
+from ..engine.roles.stresses import guess_term, holds_numbers, term_question
 from ..engine.tables.sheet import Sheet
 from ..engine.tables.typed import typed_number
 from ..engine.text import named, number, quantity
@@ -29,13 +29,23 @@ from .confidence import Confidence, parameter_table
 from .life_model import MEDIAN_LIFE, LifeModel
 from .outcome import Listing, Memo, Outcome, WidgetState, unit_fact
 from .stress_plots import life_against_stress, residual_plot, stress_paper
-from .stress_words import coefficient_titles, conditions_key, effects, exponents, extrapolations
+from .stress_words import (
+    coefficient_titles,
+    conditions_key,
+    effects,
+    exponents,
+    extrapolations,
+    stray_stresses,
+)
 from .unit_predictions import add_predictions
 
 LAWS_TAB = N_("Laws")
 #: Columns past so many are offered only if they are terms.
 _MOST_OFFERED = 30
 _MOST_SAID = 3
+#: So many of the columns that are left out are tried as terms, on up to so many rows.
+_MOST_TRIED = 8
+_MOST_TRIED_ROWS = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +78,7 @@ def study(table: Table, units: Table | None, r: Request, memo: Memo, progress: P
     guessed = {column.name: guess_term(column) for column in columns}
     terms = {name: term for name, term in guessed.items() if term} | dict(r.terms)
     offered = [c for i, c in enumerate(columns) if i < _MOST_OFFERED or c.name in terms]
-    state = State(guessed, {column.name: column.kind == "number" for column in offered})
+    state = State(guessed, {column.name: holds_numbers(column) for column in offered})
     state.numeric |= {name: True for name, term in terms.items() if term and name not in guessed}
     out = Outcome(state=state, warnings=list(life.notes), question=term_question(columns, terms))
     if out.question:
@@ -85,6 +95,12 @@ def study(table: Table, units: Table | None, r: Request, memo: Memo, progress: P
         model = _chosen(models, remarks, r, out)
         state.terms = model.terms
         state.use = _use_values(model, r, out)
+        left_out = [c for c in offered if c.name not in terms | dict(r.terms)]
+        out.warnings += memo.get(
+            "left out",
+            (model, tuple(column.name for column in left_out)),
+            lambda: _mattering(model, life, frame, left_out),
+        )
         _show(out, model, state.use, life.unit, r, memo)
     except ReliabilityError as reason:
         return Outcome(error=str(reason), state=state)
@@ -146,6 +162,33 @@ def _models(
     return models, remarks
 
 
+def _mattering(
+    model: LifeRegression, life: LifeData, frame: pd.DataFrame, columns: list[Column]
+) -> list[str]:
+    """A warning for each column that is no term, and would clearly improve the model as one."""
+    if len(model.data) != len(frame) or len(frame) > _MOST_TRIED_ROWS:
+        return []
+    kinds = {term.column: term.kind for term in model.terms}
+    scales = {term.column: term.temperature for term in model.terms if term.is_thermal}
+    tried = [c for c in columns if c.filled == len(frame) and 1 < c.distinct <= len(frame) / 3]
+    found = []
+    for column in tried[:_MOST_TRIED]:
+        kind = "linear" if holds_numbers(column) else "categorical"
+        try:
+            wider = life_regression(
+                life.data, frame, kinds | {column.name: kind}, model.family.key, temperatures=scales
+            )
+        except ReliabilityError:
+            continue
+        if (p := model.p_value_against(wider)) < 0.002:
+            text = _(
+                "“{column}” ({values}) also goes with the life (p = {p}), and is not in the model. "
+                "Give it a term, or set it to none."
+            )
+            found.append(text.format(column=column.name, values=column.examples(), p=number(p, 2)))
+    return found
+
+
 def _chosen(
     models: Mapping[str, LifeRegression | str], remarks: list[str], r: Request, out: Outcome
 ) -> LifeRegression:
@@ -153,7 +196,7 @@ def _chosen(
     best = min(fitted, key=lambda model: model.aic) if fitted else next(iter(models.values()))
     model = models.get(r.law, best)
     if isinstance(model, str):
-        raise ReliabilityError(model)
+        raise ReliabilityError(sentences(*remarks, model))
     out.warnings += remarks
     refused = {key: text for key, text in models.items() if isinstance(text, str)}
     out.notes += [named(FAMILIES[key].title, text) for key, text in refused.items()]
@@ -170,7 +213,8 @@ def _use_values(model: LifeRegression, r: Request, out: Outcome) -> list[float]:
             use.append(float(tested[mildest]))
             continue
         what = _("use value of “{column}”").format(column=term.column)
-        typed = text if term.is_categorical else typed_number(text, what)
+        has_unit = bool(split_symbol(text)[1])
+        typed = text if term.is_categorical or has_unit else typed_number(text, what)
         use.append(float(term.values([typed])[0]))
         if math.isnan(use[-1]):
             refusal = _("“{column}” cannot be “{value}”.").format(column=term.column, value=text)
@@ -192,14 +236,14 @@ def _show(
     cells = memo.get("cells", (model,), lambda: cells_of(model))
     confidence = r.confidence
     figures, doubts, notes = parameter_table(fit, unit, confidence, r.b_life)
-    coefficients = memo.get(
+    coefficients, remark = memo.get(
         "coefficients", (model, confidence.both), lambda: _coefficients(model, confidence.both)
     )
     said = effects(model, use)
     coefficients = coefficients.assign(**{N_("Note"): ["", *said, ""][: len(coefficients)]})
     coefficients[confidence.hidden] = np.nan
-    out.notes += notes
-    out.warnings += [*extrapolations(model, use), *doubts]
+    out.notes += dict.fromkeys(filter(None, [*notes, remark]))
+    out.warnings += [*stray_stresses(model), *extrapolations(model, use), *doubts]
     if unsure := coefficients["Term"][coefficients["p-value"] > 1 - confidence.both].tolist():
         text = _("These data do not show for sure that {terms} changes the life.")
         out.notes.append(text.format(terms=name_some([label(name) for name in unsure])))
@@ -265,9 +309,9 @@ def _add_common_shape(out: Outcome, test: ChiSquare | None) -> None:
         out.warnings.append(text.format(p=figures["p"]))
 
 
-def _coefficients(model: LifeRegression, level: float) -> pd.DataFrame:
+def _coefficients(model: LifeRegression, level: float) -> tuple[pd.DataFrame, str]:
     titles = [INTERCEPT, *(title for term in model.terms for title in coefficient_titles(term))]
-    ends = model.bounds(level, model.default_bounds)
+    ends, remark = model.limits(level, model.default_bounds)
     frame = pd.DataFrame(
         {
             N_("Term"): [*titles, "σ"],
@@ -281,7 +325,7 @@ def _coefficients(model: LifeRegression, level: float) -> pd.DataFrame:
             N_("p-value"): [math.nan, *model.p_values(), math.nan],
         }
     )
-    return frame.iloc[:-1] if model.family.constant_rate else frame
+    return frame.iloc[:-1] if model.family.constant_rate else frame, remark
 
 
 def _residuals(model: LifeRegression) -> pd.DataFrame:

@@ -22,7 +22,7 @@ from ..engine.roles.log_assembly import assemble
 from ..engine.roles.log_tables import LogOptions, Reading, Source, understand
 from ..engine.roles.names import Spellings
 from ..engine.roles.questions import OpenQuestion, Topic
-from ..engine.text import natural_order
+from ..engine.text import natural_order, percent
 from ..engine.units import conversion
 from ..marked_log import log_table
 from ..tables import LifeData, lifetimes_table, set_origin, table_of
@@ -36,6 +36,7 @@ MACHINES = N_("Machines")
 _CARRIED_ROWS = 200_000
 #: The share of the lives that may rest on an assumption before it becomes a doubt.
 _FEW_ASSUMED = 0.1
+_LITTLE_UNREAD = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,6 +195,10 @@ def _add_parts(out: Outcome, log: Log, reading: Reading, request: Request) -> No
     out.warnings += doubts
     measure = _("Parts age by the meter.") if by == "meter" else _("Parts age by the calendar.")
     out.detail += f" {measure}"
+    if found.unread:
+        out.notes.append(
+            _("Since its last reading, each unit in service is taken to run at its mean pace.")
+        )
     if found.of_unknown_age:
         text = ngettext(
             "{count:,} failure is the first known of its part on its machine. The part's age is "
@@ -236,6 +241,12 @@ def _part_doubts(log: Log, found: parts.PartLives) -> list[str]:
             found.assumed,
         )
         doubts.append(text.format(count=found.assumed))
+    if found.unread > _LITTLE_UNREAD:
+        text = _(
+            "The meters were last read long before the end, so {share} more use without failure is "
+            "not counted, and the lives look short. Add a recent reading of each machine."
+        )
+        doubts.append(text.format(share=percent(found.unread, 2)))
     if len(found.unmeasured):
         text = _("The meter is missing, or has gone back, near {rows}. Those lives are left out.")
         doubts.append(text.format(rows=name_rows(found.unmeasured)))

@@ -14,7 +14,7 @@ from Orange.data import Table
 from ..engine import Distribution, Distributions, ReliabilityError
 from ..engine.arrays import Array
 from ..engine.errors import name_rows, name_some
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, label
 from ..engine.maintenance.planning import Plan
 from ..engine.roles.costs import Costs
 from ..engine.roles.evidence import columns_of
@@ -24,7 +24,7 @@ from ..engine.roles.mapping import statuses_of
 from ..engine.roles.names import name_key
 from ..engine.roles.roles import Roles, spellings_of
 from ..engine.tables.sheet import Sheet
-from ..engine.text import fold
+from ..engine.text import fold, unit_key
 from ..engine.units import conversion, measures_time
 from ..tables import life_data, marked_variables, sheet_of
 
@@ -149,6 +149,12 @@ def fleet_of(table: Table, laws: Distributions) -> Fleet:
         unit = roles.unit
         if column := named.get("component") or roles.group or named.get("equipment"):
             groups = spellings_of(sheet, column)
+    if laws[0].unit and not unit:
+        text = _(
+            "Units in service: the ages have no unit, and are taken to be in {unit}. If they are "
+            "not, write theirs in the header, as “Age (months)”."
+        )
+        warnings.append(text.format(unit=label(unit_key(laws[0].unit))))
     units = pd.DataFrame({"age": ages, "law": _laws_of(groups, laws, len(ages))})
     units["group"] = "" if groups is None else np.asarray(groups, dtype=str)
     others = sheet.frame.reset_index(drop=True).reindex(columns=[N_("Use per day"), N_("As of")])

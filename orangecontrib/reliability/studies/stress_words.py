@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..engine.errors import name_rows
 from ..engine.estimation.stress.model import LifeRegression
 from ..engine.estimation.stress.terms import TEMPERATURES, Design, Term
 from ..engine.i18n import N_, _, joined_keys
@@ -105,3 +106,17 @@ def extrapolations(model: LifeRegression, use: Sequence[float]) -> list[str]:
                 )
             )
     return said
+
+
+def stray_stresses(model: LifeRegression) -> list[str]:
+    """A warning for each term of which a row or two lie far from the rest, as a slip does."""
+    text = _(
+        "“{column}” is {value} in {rows}, far from its other values, and weighs heavily on the "
+        "result. Check it."
+    )
+    rows = model.data.rows
+    return [
+        text.format(column=term.column, value=number(values[far][0]), rows=name_rows(rows[far]))
+        for term, values in zip(model.terms, model.values, strict=True)
+        if (far := term.strays(values, model.data.count)).any()
+    ]

@@ -9,7 +9,7 @@ from typing import Any
 
 from AnyQt.QtCore import QRegularExpression, QSize, Qt, QTimer
 from AnyQt.QtCore import pyqtSignal as Signal
-from AnyQt.QtGui import QPalette, QRegularExpressionValidator, QWheelEvent
+from AnyQt.QtGui import QPalette, QRegularExpressionValidator, QValidator, QWheelEvent
 from AnyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -20,6 +20,7 @@ from AnyQt.QtWidgets import (
     QPlainTextEdit,
     QSizePolicy,
     QSpinBox,
+    QToolTip,
 )
 
 from ..engine.i18n import _, label
@@ -180,7 +181,7 @@ class Level(QComboBox):
         self.addItems([percent(level) for level in usual])
         self.setCompleter(None)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
-        pattern = QRegularExpression(r"\d{0,2}([.,]\d{0,6})?[ \x{a0}\x{202f}]?%?")
+        pattern = QRegularExpression(r"\d{0,3}([.,]\d{0,6})?[ \x{a0}\x{202f}]?%?")
         self.setValidator(QRegularExpressionValidator(pattern, self))
         self._level = 0.95
         self.activated.connect(self.finish)
@@ -191,6 +192,10 @@ class Level(QComboBox):
         digits = re.sub(r"[\s%]", "", typed).replace(",", ".")
         value = float(digits) if digits.strip(".") else 0.0
         level = value if value < 1 and "%" not in typed else round(value / 100, 10)
+        if level >= 1:
+            corner = self.mapToGlobal(self.rect().bottomLeft())
+            QToolTip.showText(corner, _("A confidence level must be below 100%."), self)
+            level = 0
         is_new = 0 < level != self._level
         self.show_value(level or self._level)
         if is_new:
@@ -218,6 +223,15 @@ class Whole(QSpinBox):
         )
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
         self.valueChanged.connect(lambda value: self.changed.emit(value))
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        """A decimal mark can be typed, and is then refused: dropping it would make 25 of 2,5."""
+        if re.fullmatch(r"\d*[.,]\d*", text):
+            return QValidator.Intermediate, text, position
+        return super().validate(text, position)
+
+    def fixup(self, text: str) -> str:
+        return text
 
     def show_value(self, value: int) -> None:
         self.blockSignals(True)

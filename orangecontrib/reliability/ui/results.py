@@ -6,6 +6,7 @@ from functools import partial
 
 from AnyQt.QtCore import Qt
 from AnyQt.QtCore import pyqtSignal as Signal
+from AnyQt.QtGui import QResizeEvent
 from AnyQt.QtWidgets import (
     QHBoxLayout,
     QSizePolicy,
@@ -158,8 +159,7 @@ class Results(QWidget):
             for view in views.values():
                 layout.addWidget(view)
                 view.show()
-        for index, view in enumerate(views.values()):
-            layout.setStretch(index, view.sizeHint().width())
+        self._share_top()
         self._top.setVisible(bool(views))
         height = max((view.sizeHint().height() for view in views.values()), default=0)
         if height != self._top_height:
@@ -167,6 +167,21 @@ class Results(QWidget):
             self.splitter.setSizes(
                 [height, max(self.splitter.height() - height - self.splitter.handleWidth(), 200)]
             )
+
+    def _share_top(self) -> None:
+        """Each table gets the width that it needs. If they do not fit, the widest gives way."""
+        layout = self._top.layout()
+        views = [layout.itemAt(index).widget() for index in range(layout.count())]
+        widths = [view.sizeHint().width() for view in views]
+        excess = sum(widths) + layout.spacing() * (len(views) - 1) - self.width()
+        for index, view in enumerate(views):
+            gives = len(views) > 1 and index == widths.index(max(widths))
+            given = view.narrow(excess if gives else 0) if isinstance(view, ListingView) else 0
+            layout.setStretch(index, widths[index] - given)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_top()
 
     def _view(self, title: str, content: Content) -> QWidget:
         if title not in self.views:

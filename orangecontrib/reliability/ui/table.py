@@ -121,10 +121,10 @@ class ListingModel(QAbstractTableModel):
         if role == Qt.ToolTipRole and self.names[column] in listing.editable:
             return listing.edit_tip or _("Double-click to change it. Empty it to go back.")
         if role == Qt.ToolTipRole:
-            if listing.tip_column:
-                return tooltip(label(listing.frame[listing.tip_column].iloc[self.order[row]]))
             text = self.text(row, column)
-            return tooltip(text) if len(text) > 30 else None
+            if listing.tip_column and not (column == 0 and len(text) > 20):
+                return tooltip(label(listing.frame[listing.tip_column].iloc[self.order[row]]))
+            return tooltip(text) if len(text) > (30 if column else 20) else None
         if role == Qt.TextAlignmentRole:
             return (Qt.AlignRight if self._is_numeric(column) else Qt.AlignLeft) | Qt.AlignVCenter
         if (
@@ -217,6 +217,8 @@ class ListingView(QTableView):
         self._model = ListingModel(Listing(pd.DataFrame()))
         self._sorted: tuple[int, bool] | None = None
         self._quiet = False
+        #: The pixels that `narrow` has taken from the first column.
+        self._narrowed = 0
         #: A result that came while a cell was being typed in.
         self._waiting: Listing | None = None
 
@@ -262,6 +264,7 @@ class ListingView(QTableView):
             )
             self._quiet = False
         self.resizeColumnsToContents()
+        self._narrowed = 0
         self.setWordWrap(listing.wraps)
         self.horizontalHeader().setStretchLastSection(listing.wraps)
         if listing.wraps:
@@ -269,6 +272,13 @@ class ListingView(QTableView):
             self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeToContents)
         self.verticalScrollBar().setValue(scrolled)
         self.updateGeometry()
+
+    def narrow(self, pixels: int) -> int:
+        """Elide a wide first column by up to so much, to keep the figures in sight."""
+        natural = self.columnWidth(0) + self._narrowed
+        self._narrowed = max(min(pixels, natural - 150), 0)
+        self.setColumnWidth(0, natural - self._narrowed)
+        return self._narrowed
 
     def sizeHintForColumn(self, column: int) -> int:
         """From the first and last rows, in bold where a row can be picked."""
@@ -359,7 +369,7 @@ class ListingView(QTableView):
         )
         scrolls = self.horizontalHeader().length() > 700
         return QSize(
-            self.horizontalHeader().length() + 22,
+            self.horizontalHeader().length() + self._narrowed + 22,
             rows + self.horizontalHeader().sizeHint().height() + 4 + 16 * scrolls,
         )
 

@@ -104,6 +104,21 @@ class Readings:
         )
         return self.rows[1:][same & back & between & is_steady]
 
+    def returns_to_new(self) -> Array:
+        """The rows at which a unit is back near its first reading, by far more than noise."""
+        same = np.flatnonzero((np.diff(self.unit) == 0) & (np.diff(self.time) > 0))
+        if len(same) < 8:
+            return self.rows[:0]
+        unit = self.unit[same]
+        steps = np.diff(self.value)[same]
+        spans = np.diff(self.time)[same]
+        usual = spans * pd.Series(steps / spans).groupby(unit).transform("median").to_numpy()
+        noise = 1.48 * np.median(np.abs(steps - usual))
+        sign = np.sign(np.median(steps))
+        gained = sign * (self.value - self.value[self.first][self.unit])
+        is_new = (gained[same] > 4 * noise) & (gained[same + 1] < 0.3 * gained[same])
+        return self.rows[same + 1][is_new & (sign * (usual - steps) > 8 * noise)]
+
     def crossings(self, threshold: float, sign: int) -> tuple[Array, Array]:
         """The last time at which each unit was read short of the threshold, and the next."""
         past = sign * (self.value - threshold) >= 0

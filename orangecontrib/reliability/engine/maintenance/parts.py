@@ -39,6 +39,8 @@ class PartLives:
     assumed: int
     #: The rows that end a life which the meter cannot measure.
     unmeasured: Array
+    #: The use since the meters were last read, as a share of all that the lives cover.
+    unread: float
 
 
 def renewals(log: Log) -> Array:
@@ -61,7 +63,7 @@ def lives_of(log: Log, by: str = "calendar") -> PartLives:
     follows = _same_place(chain)
     following = chain.shift(-1)
     ends_inside = np.r_[follows[1:], False] & following["seen"].eq(True).to_numpy()
-    ruler = _by_meter(log, chain) if by == "meter" else _by_calendar(log, chain, window)
+    ruler = _by_meter(log, chain, window) if by == "meter" else _by_calendar(log, chain, window)
     last_seen = np.where(ends_inside, np.roll(ruler.removed, -1), ruler.closes)
     age = last_seen - ruler.fitted
     entry = np.maximum(ruler.opens - ruler.fitted, 0)
@@ -87,7 +89,7 @@ def lives_of(log: Log, by: str = "calendar") -> PartLives:
         {
             N_("Machine"): lives["machine"],
             N_("Part"): lives["part"],
-            N_("Age"): lives["age"],
+            N_("Age"): lives["age"] + ruler.unread,
             N_("Fitted"): lives["fitted"],
             N_("As of"): dates_of(log.clock.local(ruler.as_of)),
             N_("Use per day"): ruler.use_per_day,
@@ -105,6 +107,7 @@ def lives_of(log: Log, by: str = "calendar") -> PartLives:
         unmeasured=np.unique(rows[watched & (ends_inside & ~(age > 0) | ~(age >= 0))])
         if by == "meter"
         else np.zeros(0, int),
+        unread=float(ruler.unread[running].sum() / ((age - entry)[kept].sum() or 1)),
     )
 
 
@@ -190,6 +193,8 @@ class _Ruler:
     closes: Array
     as_of: Array
     use_per_day: Array
+    #: The use that is presumed between the last reading and `as_of`.
+    unread: Array
 
 
 def _by_calendar(log: Log, chain: pd.DataFrame, window: pd.DataFrame) -> _Ruler:
@@ -202,11 +207,15 @@ def _by_calendar(log: Log, chain: pd.DataFrame, window: pd.DataFrame) -> _Ruler:
         closes=log.operating(until),
         as_of=until,
         use_per_day=np.full(len(chain), (day[1] - day[0]) / 7),
+        unread=np.zeros(len(chain)),
     )
 
 
-def _by_meter(log: Log, chain: pd.DataFrame) -> _Ruler:
-    """A machine is seen from its first reading in the window to its last."""
+def _by_meter(log: Log, chain: pd.DataFrame, window: pd.DataFrame) -> _Ruler:
+    """A machine is seen from its first reading in the window to its last.
+
+    From there to the end of the window it runs at its mean pace, or else at that of the others.
+    """
     read = log.events.loc[log.inside & log.events["meter"].notna(), ["machine", "start", "meter"]]
     if read.empty:
         raise ReliabilityError(
@@ -218,11 +227,16 @@ def _by_meter(log: Log, chain: pd.DataFrame) -> _Ruler:
     readings = np.append(log.events["meter"].to_numpy(), np.nan)[chain["event"]]
     early = (chain["start"].to_numpy() < first["start"].to_numpy()) & ~chain["seen"].to_numpy()
     days = (last["start"] - first["start"]) / 24
+    pace = (last["meter"] - first["meter"]) / days.where(days > 0)
+    until = window["until"].to_numpy()
+    days_unread = np.maximum(until - last["start"].to_numpy(), 0) / 24
+    unread = pace.fillna(pace.median()).clip(lower=0).to_numpy() * days_unread
     return _Ruler(
         removed=readings,
         fitted=readings,
         opens=np.where(early, first["meter"], readings),
         closes=last["meter"].to_numpy(),
-        as_of=last["start"].to_numpy(),
-        use_per_day=((last["meter"] - first["meter"]) / days.where(days > 0)).to_numpy(),
+        as_of=np.where(np.isfinite(unread), until, last["start"]),
+        use_per_day=pace.to_numpy(),
+        unread=np.where(np.isfinite(unread), np.round(unread, 2), 0),
     )

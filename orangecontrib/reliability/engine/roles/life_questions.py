@@ -6,13 +6,14 @@ import datetime as dt
 from dataclasses import replace
 from itertools import permutations
 
+from ..errors import name_some
 from ..i18n import _, ngettext
 from ..lifetimes import Lifetimes
 from ..tables.sheet import Sheet
 from ..text import fold
 from .evidence import Column, columns_of
 from .guessing import guess_roles, with_stated_unit
-from .mapping import statuses_of
+from .mapping import level_headers, statuses_of
 from .questions import Option, Question, Topic
 from .returns import cumulation_question
 from .roles import EMPTY, RATES, RETURNS, TABLE_ONLY, Roles
@@ -59,6 +60,9 @@ def _about_ages(sheet: Sheet, roles: Roles) -> Question:
     numbers = [c for c in columns if c.kind == "number" and c.name != roles.status]
     numbers.sort(key=lambda column: (bool(column.no_age), not column.unit, -column.age_strength))
     options = [_as_ages(column, roles) for column in numbers[:_MOST_OPTIONS]]
+    if levels := level_headers([c.name for c in columns if c.kind == "number"]):
+        pooled = Roles(times=levels)
+        options.insert(0, Option(pooled, _("All: each column is a group"), name_some(levels)))
     dates = [column for column in columns if column.kind == "date"][:4]
     for start, end in permutations(dates, 2):
         if (end.cells > start.cells).sum() > (end.cells < start.cells).sum():

@@ -12,13 +12,14 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import ReliabilityError, name_rows
+from ..estimation.stress.terms import split_symbol
 from ..i18n import _, ngettext, sentences
 from ..lifetimes import Lifetimes, row_problems
 from ..tables.sheet import Sheet
 from ..tables.typed import typed_moment, typed_number
 from ..tables.words import multiple_of, roles_of
 from ..text import number, unit_key
-from ..units import conversion, split_multiple
+from ..units import conversion, known_unit, split_multiple
 from .returns import lives_of_returns
 from .roles import EMPTY, MAX_STATUSES, RETURNS, Roles, labels_of, status_meanings
 from .rows import CheckedRows, Problem
@@ -73,6 +74,17 @@ def map_rates(sheet: Sheet, roles: Roles) -> tuple[Array, Array, list[Problem]]:
     if re.search(r"/|\b(per|par)\b|⁻¹|-1\b", roles.rate):  # per hour, beside thousands of hours
         rates = rates * many
     return factor * ages[~rows.bad], rates[~rows.bad] / factor, rows.problems
+
+
+def level_headers(names: Sequence[str]) -> tuple[str, ...]:
+    """Those that are levels of one stress, if there are several.
+
+    >>> level_headers(["Unit", "60 °C", "85 °C"])
+    ('60 °C', '85 °C')
+    """
+    symbols = {name: split_symbol(name)[1] for name in names}
+    levels = tuple(name for name in names if symbols[name] and not known_unit(symbols[name]))
+    return levels if len(levels) > 1 and len({symbols[name] for name in levels}) == 1 else ()
 
 
 def statuses_of(sheet: Sheet, roles: Roles) -> tuple[pd.Categorical, dict[str, bool | None]]:
@@ -153,6 +165,13 @@ class _Mapper:
         source = source[order]
         data = Lifetimes(lower, upper, count, entry[source], rows=self.sheet.rows[source])
         groups = None if groups is None else groups[source].remove_unused_categories()
+        if (
+            groups is None
+            and len(roles.times) > 1
+            and level_headers(roles.times) == tuple(roles.times)
+        ):
+            headers = np.repeat(roles.times, len(parts) // len(roles.times))
+            groups = pd.Categorical(np.repeat(headers, list(map(len, kept))), roles.times)
         mapped = Mapped(data, source, groups, rows.problems, self.notes)
         return (
             self._with_survivors(mapped)

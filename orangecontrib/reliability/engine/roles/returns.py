@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from .rows import CheckedRows
 
 #: Where so many returns were due, seeing none is no chance.
 _SURELY = 5
+_SUMS_UP = {"rate", "taux", "reste", "restant", "restants", "remaining", "left", "survivors"}
 
 
 def guess_returns(sheet: Sheet, insist: bool) -> Roles | None:
@@ -43,9 +45,7 @@ def guess_returns(sheet: Sheet, insist: bool) -> Roles | None:
         if not (insist and numbers):
             return Roles(RETURNS) if insist else None
         named = [max(numbers, key=lambda name: np.nansum(_cells(sheet, [name])))]
-    periods = tuple(
-        name for name in numbers[numbers.index(named[0]) + 1 :] if not words.is_total(name)
-    )
+    periods = _periods(numbers[numbers.index(named[0]) + 1 :])
     roles = Roles(RETURNS, periods, count=named[0], unit=_unit(sheet, named[0], periods))
     roles = replace(roles, group=_group(sheet, roles))
     if insist:
@@ -58,6 +58,14 @@ def guess_returns(sheet: Sheet, insist: bool) -> Roles | None:
     dated = calendar_of(periods) is not None or ages_of(periods) is not None
     triangle = not np.tril(np.nan_to_num(cells), -1).any() and np.isnan(cells[-1, 0])
     return roles if whole and fewer and (dated or (triangle and len(periods) > 2)) else None
+
+
+def _periods(names: Sequence[str]) -> tuple[str, ...]:
+    """Without the columns that sum up each shipment: a total, a rate, or what is left."""
+    kept = [name for name in names if not words.is_total(name)]
+    kept = [name for name in kept if "%" not in name and not _SUMS_UP & set(words.words_of(name))]
+    dated = [name for name in kept if calendar_of([name]) or re.search(r"\d", name)]
+    return tuple(dated if len(dated) > max(len(kept) / 2, 1) else kept)
 
 
 def _cells(sheet: Sheet, names: Sequence[str]) -> Array:
@@ -79,6 +87,7 @@ def _group(sheet: Sheet, roles: Roles) -> str:
     """A column of text that repeats and names no period, such as the product."""
     texts = {n: cells for n, cells in _labels(sheet, roles).items() if sheet.kind(n) == "text"}
     repeating = (n for n, cells in texts.items() if 1 < len(set(cells)) <= len(cells) / 2)
+    repeating = (name for name in repeating if sheet.frame[name].notna().all())
     return next((name for name in repeating if calendar_of(texts[name]) is None), "")
 
 
@@ -149,6 +158,19 @@ def _by_age(ages: Array, cells: Array, doubts: list[str]) -> _Ages:
     return _Ages(np.c_[np.zeros(len(cells)), end[:, :-1]], end, np.r_[0, ages][reached])
 
 
+def _cut_short(sheet: Sheet, roles: Roles, ages: _Ages) -> list[str]:
+    """A doubt, if several shipments of one product fill the chart: some are older than it shows."""
+    last = ages.end.max()
+    products = sheet.frame[roles.group].nunique() if roles.group else 1
+    if (ages.present == last).sum() <= products * ages.end[0, 0]:
+        return []
+    text = _(
+        "The chart stops at the age of {age}, so older shipments are suspended there. In Forecast, "
+        "type it as the age limit, or connect the real ages of the units."
+    )
+    return [text.format(age=number(last))]
+
+
 def _observed(cells: Array, names: Sequence[str], doubts: list[str]) -> Array:
     """Without the last columns, if they are only there for periods to come."""
     totals = np.nansum(cells, axis=0)
@@ -195,10 +217,14 @@ def lives_of_returns(sheet: Sheet, roles: Roles) -> tuple[Lifetimes, Array, list
         ages = _within_warranty(_by_calendar(sheet, roles, cells), cells, doubts)
     else:
         ages = _by_age(heads[: cells.shape[1]], cells, doubts)
+        if cells.shape[1] == len(heads):
+            doubts += _cut_short(sheet, roles, ages)
     returned = np.nan_to_num(cells)
     if roles.returns_are == "cumulated":
         so_far = pd.DataFrame(cells).ffill(axis=1).fillna(0).to_numpy()
         returned = np.where(ages.end <= ages.present[:, None], np.diff(so_far, prepend=0), 0)
+    is_blank = sheet.frame[roles.count].isna() & ~sheet.is_stray(roles.count)
+    shipped = np.where(is_blank & ~returned.any(axis=1), 0, shipped)
     left = shipped - returned.sum(axis=1)
     for bad, cause in (
         (~(shipped >= 0) | (returned < 0).any(axis=1), _("A count is missing or negative")),

@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from ..estimation.stress.terms import TEMPERATURES, TERMS
+import pandas as pd
+
+from ..estimation.stress.terms import TEMPERATURES, TERMS, common_symbol, scale_named, split_symbol
 from ..i18n import N_, _
+from ..tables.sheet import Sheet
 from ..text import named
 from .evidence import Column
 from .questions import Option, Question, Topic
@@ -53,8 +56,10 @@ def _is_difference(column: Column) -> bool:
 
 def guess_term(column: Column) -> str:
     """A key of TERM_CHOICES; "" if the header names no stress."""
-    if column.kind != "number" or column.distinct < 2:
-        return ""
+    if symbol := common_symbol(column.cells):
+        return _guess_with_symbol(column, symbol)
+    if column.kind != "number" or column.distinct < 2 or split_symbol(column.name)[1]:
+        return ""  # a header such as "85 °C" stands over lives
     if _is_difference(column):  # a swing of temperature acts as a load does (Coffin and Manson)
         return "power" if column.known.min() > 0 else "linear"
     if scale := _scale_of(column):
@@ -64,11 +69,26 @@ def guess_term(column: Column) -> str:
     return ""
 
 
+def _guess_with_symbol(column: Column, symbol: str) -> str:
+    """For cells such as "60 °C" or "24 V". A bare letter, as in "2C", may well be a name."""
+    name = f"{column.name} ({symbol})"
+    if scale_named(symbol) and symbol not in ("C", "F"):
+        name = f"{column.name} (°{scale_named(symbol)})"
+    elif len(symbol) == 1 and symbol != "V" and not column.says(f"{_LOAD}|{_TEMPERATURE}"):
+        return ""
+    values = [split_symbol(cell)[0] for cell in column.cells.dropna().unique()]
+    return guess_term(Column(Sheet(pd.DataFrame({name: values})), name))
+
+
+def holds_numbers(column: Column) -> bool:
+    return column.kind == "number" or bool(common_symbol(column.cells))
+
+
 def term_question(columns: list[Column], terms: Mapping[str, str]) -> Question | None:
     """An answer is a column and its term. `terms` holds "" for a column that the user left out."""
     varying = [column for column in columns if column.distinct > 1]
     for column in varying:
-        if column.kind == "number" and column.says(_TEMPERATURE) and column.name not in terms:
+        if holds_numbers(column) and column.says(_TEMPERATURE) and column.name not in terms:
             options = [
                 Option((column.name, f"arrhenius {scale}"), symbol)
                 for scale, (symbol, _zero, _size) in TEMPERATURES.items()

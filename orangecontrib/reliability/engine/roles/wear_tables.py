@@ -12,10 +12,11 @@ import pandas as pd
 
 from ..arrays import Array, Values
 from ..degradation.readings import Readings, reading_problems
-from ..errors import ReliabilityError, rows_problem
+from ..errors import ReliabilityError, name_some, rows_problem
 from ..i18n import N_, _, sentences
 from ..tables.cells import Date, Number, parse
 from ..tables.sheet import Sheet
+from ..tables.words import is_total, names_a_condition, names_service_date
 from ..text import clauses, fold, number
 from ..units import conversion, split_multiple
 from .evidence import IDENTIFIER, MACHINE, MACHINE_KIND, PART, Column, columns_of
@@ -30,8 +31,11 @@ LAYOUTS = {
 ORIGINS = {"zero": N_("Zero"), "first": N_("The first reading")}
 _SPECIMEN = (
     rf"{IDENTIFIER}|{MACHINE}|{MACHINE_KIND}|{PART}|specimens?|eprouvettes?|samples?|"
-    r"echantillons?|tools?|outils?|inserts?|plaquettes?|cells?|cellules?|batter\w+|items?"
+    r"echantillons?|tools?|outils?|inserts?|plaquettes?|cells?|cellules?|batter\w+|items?|reperes?"
 )
+_FITTED = r"pose|posee?s?|install\w*|montage|monte|fitted|fitting|mounted"
+_METER = r"meter|compteur|odo\w*|hourmeter|horametre|mileage|kilometrage"
+_LIMIT = r"seuil|threshold|limite?|mean|average|moyenne"
 _MOST_OPTIONS = 8
 
 
@@ -60,7 +64,9 @@ class WearTable:
 def _header_ages(columns: Iterable[Column]) -> dict[str, Number]:
     """The columns whose headers are ages: "250", "250 h", "t = 250", "New", or dates."""
     cells = {
-        column.name: parse(re.sub(r"^(?i:t|age|âge) ?[=_]? ?(?=\d)", "", column.name))
+        column.name: parse(
+            re.sub(r"^(?i:t|age|âge|at|à|after|après) ?[=_]? ?(?=\d)", "", column.name)
+        )
         for column in columns
         if column.kind == "number"
     }
@@ -97,6 +103,10 @@ def _is_time(column: Column) -> bool:
     return column.kind == "date" or counted or bool(column.age_strength and not column.holds_gaps)
 
 
+def _is_fitting_date(column: Column) -> bool:
+    return column.kind == "date" and (column.says(_FITTED) or names_service_date(column.name))
+
+
 def _only(columns: Sequence[Column]) -> str:
     return columns[0].name if len(columns) == 1 else ""
 
@@ -107,7 +117,7 @@ def guess_wear_roles(sheet: Sheet, layout: str, chosen: Mapping[str, str]) -> We
     The layout is "" if it cannot be told.
     """
     free = [column for column in columns_of(sheet) if column.name not in chosen.values()]
-    times = [column for column in free if _is_time(column) and column.distinct > 1]
+    times = [c for c in free if _is_time(c) and c.distinct > 1 and not _is_fitting_date(c)]
     headed = _header_ages(free)
     if not layout and len(headed) >= 3 and all(column.name in headed for column in times):
         layout = "rows"
@@ -173,10 +183,14 @@ def wear_question(sheet: Sheet, roles: WearRoles, chosen: Mapping[str, str]) -> 
     return None
 
 
-def origin_question(readings: Readings) -> Question | None:
+def origin_question(sheet: Sheet, roles: WearRoles, readings: Readings) -> Question | None:
     """Asked if the first readings come late, as under calendar years or a machine's meter."""
     firsts = readings.time[readings.first]
-    if np.median(firsts) <= np.median(readings.time[readings.last] - firsts):
+    watched = np.median(readings.time[readings.last] - firsts)
+    if roles.time and sheet.kind(roles.time) == "date":
+        return None
+    is_metered = bool(roles.time) and Column(sheet, roles.time).says(_METER)
+    if np.median(firsts) <= watched and not (is_metered and firsts.max() > watched / 20):
         return None
     text = _("The first readings are at {ages}. Is that the age of the units?")
     ages = clauses(number(age, 6) for age in pd.unique(firsts)[:3])
@@ -194,14 +208,27 @@ def wear_table(sheet: Sheet, roles: WearRoles, origin: str) -> WearTable:
     else:
         cells, time_unit = _wide(sheet, roles)
     notes = []
+    warnings = []
+    if roles.layout == "columns" and (beside := _beside_the_units(sheet, roles)):
+        notes.append(_("Not taken as units: {columns}.").format(columns=name_some(beside)))
     if roles.layout == "long" and (second := _second_key(sheet, roles)):
         cells["unit"] = cells["unit"] + " " + pd.Series(_names(sheet, second))
         text = _("A unit is told by “{first}” and “{second}” together.")
         notes.append(text.format(first=roles.unit, second=second))
-    if origin == "first" or (roles.time and sheet.kind(roles.time) == "date"):
+    is_dated = bool(roles.time) and sheet.kind(roles.time) == "date"
+    fitted = _only([c for c in columns_of(sheet) if _is_fitting_date(c) and c.name != roles.time])
+    if is_dated and fitted and roles.layout == "long" and origin != "first":
+        starts = sheet.frame[fitted].groupby(cells["unit"].to_numpy()).ffill()
+        cells["time"] = ((sheet.frame[roles.time] - starts) / np.timedelta64(1, "D")).to_numpy()
+        notes.append(_("Ages count from “{column}”.").format(column=fitted))
+    elif is_dated or origin == "first":
         cells["time"] -= cells.groupby("unit")["time"].transform("min")
-        notes.append(_("Ages count from each unit's first reading."))
-    warnings = []
+        from_first = _("Ages count from each unit's first reading.")
+        if origin == "first":
+            notes.append(from_first)
+        else:
+            remedy = _("If the units were not new then, add a column “Fitted on”.")
+            warnings.append(sentences(from_first, remedy))
     usable = np.ones(len(cells), dtype=bool)
     time, value, rows = (cells[name].to_numpy() for name in ("time", "value", "row"))
     for bad, cause, remedy in reading_problems(cells["unit"].isna().to_numpy(), time, value):
@@ -218,6 +245,10 @@ def wear_table(sheet: Sheet, roles: WearRoles, origin: str) -> WearTable:
                 cause, renewed, _("Give each new part a name of its own, or correct the value.")
             )
         )
+    if len(renewed := readings.returns_to_new()):
+        cause = _("The reading goes back to that of a new part")
+        remedy = _("If it was renewed, give the new part a name of its own.")
+        warnings.append(rows_problem(cause, renewed, remedy))
     others = _others(sheet, roles, readings)
     return WearTable(readings, others, time_unit, roles.value, warnings, notes)
 
@@ -263,13 +294,23 @@ def _long(sheet: Sheet, roles: WearRoles) -> tuple[pd.DataFrame, str]:
     return pd.DataFrame(cells), unit
 
 
+def _beside_the_units(sheet: Sheet, roles: WearRoles) -> list[str]:
+    """In a column per unit: the few that hold a mean, the threshold or the conditions."""
+    numbers = [c for c in columns_of(sheet) if c.kind == "number" and c.name != roles.time]
+    found = [
+        c.name for c in numbers if is_total(c.name) or c.says(_LIMIT) or names_a_condition(c.name)
+    ]
+    return found if len(found) < len(numbers) / 2 else []
+
+
 def _wide(sheet: Sheet, roles: WearRoles) -> tuple[pd.DataFrame, str]:
     """An empty cell is a reading that was not taken."""
     columns = [c for c in columns_of(sheet) if c.name not in (roles.unit, roles.time)]
     ages: dict[str, Values]
     if roles.layout == "columns":
         time, unit = _ages(sheet, roles.time)
-        ages = {column.name: time for column in columns if column.kind == "number"}
+        beside = _beside_the_units(sheet, roles)
+        ages = {c.name: time for c in columns if c.kind == "number" and c.name not in beside}
         names: dict[str, Values] = {name: name for name in ages}
     else:
         headed = _header_ages(columns)

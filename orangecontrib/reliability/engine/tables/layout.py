@@ -94,6 +94,8 @@ def find_layout(head: Grid, options: ReadOptions) -> Layout:
         marks = (re.search(r"reliability_unit=(\S+)", flags) for flags in texts[start + 2])
         return Layout(start, 3, names, [m[1] if m else "" for m in marks], list(expected))
     first = _first_data_row(texts, kinds, filled, expected)
+    if dated := [r for r in filled[:12] if r < first and _heads_with_dates(kinds[r], expected)]:
+        first = next(r for r in [*filled, first] if r > dated[0])  # a chart's rows may be short
     above = [r for r in filled if r < first]
     if options.skip_rows is not None:
         count = options.header_rows
@@ -117,23 +119,47 @@ def find_layout(head: Grid, options: ReadOptions) -> Layout:
     return Layout(skip, first - skip, names, units, list(expected))
 
 
+def _heads_with_dates(kinds: list[str | None], expected: dict[int, str]) -> bool:
+    over_numbers = [kinds[column] for column, kind in expected.items() if kind == "number"]
+    return over_numbers.count("date") > max(len(over_numbers) / 2, 2)
+
+
 def _heads_with_numbers(rows: list[list[str]]) -> bool:
-    """Whether the first row names a column or two, then rising ages or numbers: "Unit, 0, 250"."""
+    """Whether the first row names a column or two, then rising ages or numbers: "Unit, 0, 250".
+
+    More names may follow them, such as "Total".
+    """
     if len(rows) < 2:
         return False
     cells = [parse(text) for text in rows[0] if text]
     names = list(takewhile(lambda cell: isinstance(cell, str), cells))
-    numbers = [np.fmin(*cell[:2]) for cell in cells[len(names) :] if isinstance(cell, Number)]
-    if len(numbers) < max(len(cells) - len(names), 2) or not (np.diff(numbers) > 0).all():
+    numbers = _leading_numbers(cells[len(names) :])
+    after = [text for text in rows[0] if text][len(names) + len(numbers) :]
+    if len(numbers) < 2 or not (np.diff(numbers) > 0).all():
+        return False
+    if any(not isinstance(parse(text), str) or text in rows[1] for text in after):
+        return False
+    if after and len(numbers) < 4:
         return False
     over_numbers = all(isinstance(parse(row[len(names) - 1]), Number) for row in rows[1:])
     if names and over_numbers and len(numbers) > 2:
+        return True
+    under = [_leading_numbers([parse(text) for text in row[len(names) :]]) for row in rows[1:]]
+    if names and _is_even(numbers) and all(len(x) > 3 and not _is_even(x) for x in under):
         return True
     below = {word for row in rows[1:] for text in row for word in words.words_of(text)}
     return any(
         words.names_a_column(str(name)) and below.isdisjoint(words.words_of(str(name)))
         for name in names
     )
+
+
+def _leading_numbers(cells: Sequence[Any]) -> list[float]:
+    return [np.fmin(*cell[:2]) for cell in takewhile(lambda c: isinstance(c, Number), cells)]
+
+
+def _is_even(numbers: list[float]) -> bool:
+    return len(numbers) > 3 and bool(np.ptp(np.diff(numbers)) == 0)
 
 
 def _column_kinds(rows: list[list[str | None]]) -> dict[int, str]:

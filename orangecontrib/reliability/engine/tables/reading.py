@@ -192,7 +192,7 @@ def _read_page(page: Page, options: ReadOptions, progress: Progress) -> Sheet:
 
 
 def _spread_merged_cells(page: Page, options: ReadOptions) -> list[int]:
-    """Fill in the dates and names that are merged down over rows of data. Return those rows.
+    """Fill in the dates, names and stresses that are merged over rows of data. Return those rows.
 
     An amount is not repeated, since it would then count twice.
     """
@@ -207,6 +207,7 @@ def _spread_merged_cells(page: Page, options: ReadOptions) -> list[int]:
         header = first.names[column] if column < len(first.names) else ""
         is_amount = kind_of(parse(value)) == "number" and not (
             words.names_something(header)
+            or words.names_a_condition(header)
             or words.names_time_of_day(header)
             or words.roles_of(header) & {"date", "group"}
         )

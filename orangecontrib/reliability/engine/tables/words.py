@@ -36,6 +36,10 @@ SHIPPED = _set(
     "expedie expedies expediees expeditions vendus vendues ventes livres livrees livraisons "
     "produits"
 )
+_CONDITIONS = _set(
+    "temp temperature kelvin celsius volt volts voltage tension current courant intensite load "
+    "charge force speed vitesse vc rpm pressure pression humidity humidite stress contrainte"
+)
 _SPECIMENS = _set("specimen eprouvette sample echantillon tool outil unite part piece")
 YES = _set("1 yes y oui o true vrai x t v")
 NO = _set("0 no n non false faux")
@@ -172,6 +176,11 @@ def names_something(header: str) -> bool:
     named = roles & {"equipment", "component"} or set(words_of(header)) & _NAMING_WORDS
     measured = roles & {"time", "repair", "date", "count", "start", "end"} or unit_of(header)
     return bool(named) and not measured
+
+
+def names_a_condition(header: str) -> bool:
+    """Whether a header names a stress, which all the units of one run of a test share."""
+    return bool(set(words_of(header)) & _CONDITIONS) or "°" in header
 
 
 def names_a_column(text: str) -> bool:

@@ -147,12 +147,21 @@ class LifeRegression:
 
     def bounds(self, level: float = 0.95, method: str = "fisher") -> Array:
         """A (low, high) row for each coefficient, and then one for σ."""
+        ends, remark = self.limits(level, method)
+        if remark:
+            warnings.warn(remark, ReliabilityWarning, stacklevel=2)
+        return ends
+
+    def limits(self, level: float, method: str) -> tuple[Array, str]:
+        """The rows of `bounds`, and what stood in for those that have no solution."""
         size = len(self.peak.point) - self.family.constant_rate
-        ends = self._ends(lambda points: points[..., range(size), range(size)], size, level, method)
+        ends, remark = self._ends(
+            lambda points: points[..., range(size), range(size)], size, level, method
+        )
         ends = np.c_[ends, np.zeros((2, len(self.peak.point) - size))]
         with np.errstate(over="ignore"):
             ends[:, -1] = np.exp(ends[:, -1])
-        return ends.T
+        return ends.T, remark
 
     def p_values(self) -> Array:
         """For each coefficient but the intercept, the test that it is 0.
@@ -167,6 +176,11 @@ class LifeRegression:
                 squares[index] = max(2 * (self.loglik - without.loglik), 0)
         return special.chdtrc(1, squares[1:])
 
+    def p_value_against(self, wider: LifeRegression) -> float:
+        """The likelihood-ratio test of the terms that a model of the same data adds to this one."""
+        added = len(wider.coefficients) - len(self.coefficients)
+        return float(special.chdtrc(added, max(2 * (wider.loglik - self.loglik), 0)))
+
     def life_bounds(
         self, design: Design, share: float, level: float = 0.95, method: str = "fisher"
     ) -> Array:
@@ -180,8 +194,11 @@ class LifeRegression:
             return location + z * np.exp(points[..., -1])
 
         method = method if len(distinct) <= _MOST_CORRECTED else "fisher"
+        ends, remark = self._ends(log_lives, len(distinct), level, method)
+        if remark:
+            warnings.warn(remark, ReliabilityWarning, stacklevel=2)
         with np.errstate(over="ignore"):
-            return np.exp(self._ends(log_lives, len(distinct), level, method))[:, back.ravel()]
+            return np.exp(ends)[:, back.ravel()]
 
     def acceleration(self, design: Design, use: Design, level: float = 0.95) -> Array:
         """How many times longer life is at `use`, with Fisher bounds: three rows."""
@@ -244,7 +261,7 @@ class LifeRegression:
 
     def _ends(
         self, figures: Callable[[Array], Array], count: int, level: float, method: str
-    ) -> Array:
+    ) -> tuple[Array, str]:
         """`figures` takes one point per figure, each with its coordinates along the last axis."""
         check_level(level)
         check_choice(_("kind of bounds"), method, ("fisher", "likelihood", "corrected"))
@@ -257,17 +274,15 @@ class LifeRegression:
         slopes = [(at(self.peak.point + h) - at(self.peak.point - h)) / 2e-5 for h in steps]
         fisher = at(self.peak.point) + np.outer([-z, z], np.linalg.norm(slopes, axis=0))
         if method == "fisher":
-            return fisher
+            return fisher, ""
         found = signed_root_bounds(
             self._surface, lambda params: figures(params["point"]), count, z, method == "corrected"
         )
-        if np.isnan(found.values).any():
-            text = _("The likelihood ratio has no solution for some bounds. They are Fisher's.")
-            warnings.warn(text, ReliabilityWarning, stacklevel=3)
-        elif found.uncorrected.any():
-            remark = Limits(found.values, found.uncorrected, np.isnan(found.values)).remark
-            warnings.warn(remark, ReliabilityWarning, stacklevel=3)
-        return np.where(np.isnan(found.values), fisher, found.values)
+        lost = np.isnan(found.values)
+        remark = Limits(found.values, found.uncorrected, lost).remark
+        if lost.any():
+            remark = _("The likelihood ratio has no solution for some bounds. They are Fisher's.")
+        return np.where(lost, fisher, found.values), remark
 
     @cached_property
     def _surface(self) -> Surface:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -26,6 +28,36 @@ TEMPERATURES = {"C": ("°C", -273.15, 1.0), "F": ("°F", -459.67, 5 / 9), "K": (
 #: In electronvolts per kelvin.
 BOLTZMANN = 8.617333262e-5
 MAX_LEVELS = 100
+#: 1,500 has two readings, and is not taken.
+_MEASURE = re.compile(
+    r"([-+]?(?![1-9]\d{0,2},\d{3}(?!\d))(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)"
+    r"\s*([^\d\s.,+-]\D{0,7})?"
+)
+
+
+def split_symbol(cell: object) -> tuple[float, str]:
+    """The number in a cell, or NaN, and the unit that follows it.
+
+    >>> split_symbol("37,5 °C")
+    (37.5, '°C')
+    """
+    if found := _MEASURE.fullmatch(str(cell).strip()):
+        return float(found[1].replace(",", ".")), found[2] or ""
+    return math.nan, ""
+
+
+def common_symbol(cells: pd.Series) -> str:
+    """The unit that every cell of a text column carries after a number; "" if there is none."""
+    if cells.dtype.kind != "O":
+        return ""
+    symbols = {split_symbol(cell)[1] for cell in cells.dropna().unique()[: MAX_LEVELS + 1]}
+    return symbols.pop() if len(symbols) == 1 else ""
+
+
+def scale_named(symbol: str) -> str:
+    """A key of TEMPERATURES; "" if the symbol is no scale."""
+    letter = re.sub(r"^(°|º|deg\.?) ?", "", symbol.replace("℃", "C").replace("℉", "F")).upper()
+    return letter if letter in TEMPERATURES else ""
 
 
 @dataclass(frozen=True)
@@ -35,13 +67,17 @@ class Term:
     temperature: str = "C"
     #: Of a categorical term. The first is the base.
     levels: tuple[str, ...] = ()
+    #: The unit that its cells or its header state, which a value may then carry too.
+    symbol: str = ""
 
     @classmethod
     def of(cls, column: str, kind: str, temperature: str, cells: pd.Series) -> Term:
         check_choice("term", kind, tuple(TERMS))
         check_choice("temperature scale", temperature, tuple(TEMPERATURES))
         if kind != "categorical":
-            return cls(column, kind, temperature)
+            in_header = re.search(r"[(\[] ?(.+?) ?[)\]]\s*$", column)
+            symbol = common_symbol(cells) or (in_header[1] if in_header else "")
+            return cls(column, kind, temperature, symbol=symbol)
         distinct = cells.dropna().unique()
         if len(distinct) > MAX_LEVELS:
             text = _(
@@ -87,11 +123,34 @@ class Term:
         if values.dtype.kind in "mM":
             return np.full(len(values), np.nan)
         if values.dtype.kind not in "fiub":
-            values = pd.to_numeric(pd.Series(values, dtype=object), errors="coerce").to_numpy(float)
+            codes, distinct = pd.factorize(pd.Series(values, dtype=object))
+            values = np.array([*map(self._number, distinct), np.nan])[codes]
         least = 0.0 if self.kind == "power" else -1e100
         if self.is_thermal:
             least = TEMPERATURES[self.temperature][1]
         return np.where((values > least) & (values < 1e100), values, np.nan)
+
+    def strays(self, values: Array, counts: Array) -> Array:
+        """The unit or two at a level further from the others than twice their whole range."""
+        x = np.log(values) if self.kind == "power" else values
+        levels = np.unique(x)
+        far = np.zeros(len(x), dtype=bool)
+        if self.is_categorical or len(levels) < 3 or counts.sum() < 10:
+            return far
+        for level, rest in ((levels[0], levels[1:]), (levels[-1], levels[:-1])):
+            if counts[x == level].sum() <= 2 and np.abs(rest - level).min() > 2 * np.ptp(rest):
+                far |= x == level
+        return far
+
+    def _number(self, cell: object) -> float:
+        """Of a cell such as "24 V". A temperature may be on any scale that it names."""
+        value, symbol = split_symbol(cell)
+        if self.is_thermal and (scale := scale_named(symbol)):
+            __, zero, size = TEMPERATURES[scale]
+            __, own_zero, own_size = TEMPERATURES[self.temperature]
+            return round((value - zero) * size / own_size + own_zero, 10)
+        is_own = symbol in ("", self.symbol) or (self.is_thermal and symbol == "°")
+        return value if is_own else math.nan
 
     @property
     def requirement(self) -> str:
