@@ -176,7 +176,8 @@ class Results(QWidget):
         excess = sum(widths) + layout.spacing() * (len(views) - 1) - self.width()
         for index, view in enumerate(views):
             gives = len(views) > 1 and index == widths.index(max(widths))
-            given = view.narrow(excess if gives else 0) if isinstance(view, ListingView) else 0
+            wanted = excess if gives else 0
+            given = view.narrow(wanted) if isinstance(view, ListingView) else 0
             layout.setStretch(index, widths[index] - given)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -122,9 +122,10 @@ class ListingModel(QAbstractTableModel):
             return listing.edit_tip or _("Double-click to change it. Empty it to go back.")
         if role == Qt.ToolTipRole:
             text = self.text(row, column)
-            if listing.tip_column and not (column == 0 and len(text) > 20):
+            may_be_elided = column == 0 and len(text) > 20
+            if listing.tip_column and not may_be_elided:
                 return tooltip(label(listing.frame[listing.tip_column].iloc[self.order[row]]))
-            return tooltip(text) if len(text) > (30 if column else 20) else None
+            return tooltip(text) if may_be_elided or len(text) > 30 else None
         if role == Qt.TextAlignmentRole:
             return (Qt.AlignRight if self._is_numeric(column) else Qt.AlignLeft) | Qt.AlignVCenter
         if (

@@ -28,6 +28,8 @@ _MARKS = [
 ]
 _WESTERN = set("éèêëàâäçùûüîïôöœñáíóúßÉÈÀÇ°µ€’«»–—…\u00a0" + "Øø±²×½¼£§ºåÅæãõÄÖÜÊÂÎÔ“”®")
 _BOUND = r"\+?(?:\d[\d.\u00a0\u202f ]*{comma}|∞|inf) ?[a-z]{{0,3}}"
+#: Times as a course prints them: 165 - 330 - 515. A single dash would make a class.
+_DASHED_LIST = re.compile(r"\s*[\d.,]+(?: [-–] [\d.,]+){2,}\s*")
 _CLASSES = [
     re.compile(rf"([\[\](] ?{bound}) ?{mark} ?({bound} ?[\[\])])")
     for mark, bound in ((";", _BOUND.format(comma=r"(?:,\d+)?")), (",", _BOUND.format(comma="")))
@@ -111,6 +113,8 @@ class Delimited:
             separator = (
                 declared[1] if separator is None and declared[1] in SEPARATORS else separator
             )
+        if separator is None and _DASHED_LIST.fullmatch(text):
+            text = re.sub("[-–]", ";", text)
         for pattern in _CLASSES:
             if pattern.search(text, 0, _HEAD_CHARACTERS):
                 text = pattern.sub(r"\1 to \2", text)

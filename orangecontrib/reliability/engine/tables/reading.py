@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -30,8 +29,6 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".
 AUTOMATIC = ReadOptions()
 _FEW_ROWS = 0.02  # as a share of the rows
 _SMALL = 5000  # lines; more than this go through pandas' compiled parser
-#: Times as a course prints them: 165 - 330 - 515. A single dash would make a class.
-_DASHED_LIST = re.compile(r"\s*[\d.,]+(?: [-–] [\d.,]+){2,}\s*")
 
 
 def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
@@ -221,8 +218,6 @@ def _spread_merged_cells(page: Page, options: ReadOptions) -> list[int]:
 def read_text(
     text: str, options: ReadOptions = AUTOMATIC, progress: Progress = no_progress
 ) -> Sheet:
-    if not options.separator and _DASHED_LIST.fullmatch(text):
-        text = re.sub("[-–]", ";", text)
     source = Delimited(text, options.separator)
     lines = source.text.count("\n")
     check_size(lines, 1)
