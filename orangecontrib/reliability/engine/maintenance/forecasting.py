@@ -33,7 +33,7 @@ _COHORTS = 64
 _FEW_LAWS = 256
 _CHUNK = 400_000
 #: The limits between the classes of risk whose failures are counted apart.
-_RISKS = (0.05, 0.2, 0.5, 0.8, 0.95)
+_RISKS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95)
 
 
 class Cohorts(NamedTuple):
