@@ -16,6 +16,10 @@ from orangecontrib.reliability.tables import table_of
 from tests.widgets.cases import CASES, MARKUP
 from tests.widgets.driver import laws, lives
 
+# A remark of the engine belongs on the screen, and never in the console.
+pytestmark = pytest.mark.filterwarnings(
+    "error::orangecontrib.reliability.engine.ReliabilityWarning"
+)
 every_widget = pytest.mark.parametrize("name", CASES)
 
 

@@ -116,8 +116,10 @@ def users_text(widgets):
         found |= {item.name for item in widget.laws if not isinstance(item.name, Key)}
         if sheet := getattr(widget.outcome.state, "sheet", None):
             found |= set(sheet.sheets)
-        for name in ("output_name", "path", "relative_path", "more", "typed", "sheet"):
-            found |= set(re.split(r'[/"\n\t]', str(getattr(widget, name, ""))))
+        for name in ("output_name", "path", "relative_path", "more", "joined", "typed", "sheet"):
+            parts = re.split(r'[/"\n\t]', str(getattr(widget, name, "")))
+            found |= {*parts, *(part.removesuffix(".csv") for part in parts)}
+        found.add(getattr(widget, "zone", ""))
         if model := getattr(widget, "shown_model", None):
             found |= set(re.findall(r'(?:"(?:name|label|guard|group)":")([^"]*)', model.to_json()))
             found |= {part for text in model.texts.values() for part in re.split(r"[:\n]", text)}

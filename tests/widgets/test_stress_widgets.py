@@ -15,6 +15,7 @@ from orangecontrib.reliability.studies.figure import Band
 from orangecontrib.reliability.tables import life_data, table_of
 from scripts import flank_wear
 from tests.data import digits
+from tests.widgets.cases import CASES
 from tests.widgets.driver import Driver, by, drag, lives, sample
 
 B10 = 2164.25
@@ -58,6 +59,12 @@ class TestLifeRegression:
         assert np.interp(np.log(ends[0]), band.x, band.high) == pytest.approx(
             np.log(-np.log(0.9)), abs=0.01
         )
+
+    def test_a_band_that_falls_back_to_the_likelihood_ratio_says_so(self, make):
+        inputs, settings = CASES["Life Regression"]()
+        w = make("Life Regression", **settings).send(**inputs)
+        assert "r* has no solution" in w.widget.outcome.tabs["Life and stress"].caption
+        assert "r*" not in capacitors(make).widget.outcome.tabs["Life and stress"].caption
 
     def test_other_terms_and_laws_are_chosen_and_saved(self, make):
         w = capacitors(make)

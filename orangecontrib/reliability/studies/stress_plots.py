@@ -12,7 +12,7 @@ from ..engine.estimation.result import Fit
 from ..engine.estimation.stress.cells import Cells
 from ..engine.estimation.stress.model import LifeRegression
 from ..engine.estimation.stress.terms import TEMPERATURES, Design
-from ..engine.i18n import N_, _
+from ..engine.i18n import N_, _, sentences
 from ..engine.laws import papers
 from ..engine.lifetimes import Lifetimes
 from ..engine.text import percent
@@ -119,7 +119,7 @@ def life_against_stress(
 
     x = (grid[:, None] + [-0.3, 0.3]).ravel() if term.is_categorical else place(grid)
     lives = {p: model.predictor.life(design(grid), p) for p in (b_life, 0.5, 0.9)}
-    ends = model.life_bounds(design(grid), b_life, confidence.both, model.default_bounds)
+    ends, remark = model.life_limits(design(grid), b_life, confidence.both, model.default_bounds)
     with np.errstate(divide="ignore"):
         low, high = (drawn(np.log(end)) for end in confidence.kept(ends[0], ends[1], lives[b_life]))
     marks: list[Mark] = [Band(x, low, high=high)]
@@ -139,6 +139,7 @@ def life_against_stress(
         figure.caption = _(
             "The other terms are at their use conditions, and the units are carried there."
         )
+    figure.caption = sentences(figure.caption, remark)
     return figure
 
 

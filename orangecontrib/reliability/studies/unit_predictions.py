@@ -54,9 +54,11 @@ def add_predictions(
     if not usable.any():
         raise ReliabilityError(_("No row can be used."))
     ends = np.full((2, len(table)), np.nan)
-    ends[:, usable] = model.life_bounds(
+    ends[:, usable], remark = model.life_limits(
         design.units(usable), b_life, confidence.both, model.default_bounds
     )
+    if remark:
+        out.notes.append(named(N_("Units"), remark))
     low, high = confidence.kept(ends[0], ends[1])
     found = {
         MEDIAN_LIFE: predictor.life(design, 0.5),

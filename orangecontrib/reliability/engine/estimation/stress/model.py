@@ -185,6 +185,15 @@ class LifeRegression:
         self, design: Design, share: float, level: float = 0.95, method: str = "fisher"
     ) -> Array:
         """The lower and the upper bounds on a B-life of each unit. Many units get Fisher's."""
+        ends, remark = self.life_limits(design, share, level, method)
+        if remark:
+            warnings.warn(remark, ReliabilityWarning, stacklevel=2)
+        return ends
+
+    def life_limits(
+        self, design: Design, share: float, level: float, method: str
+    ) -> tuple[Array, str]:
+        """The rows of `life_bounds`, and what stood in for those that have no solution."""
         distinct, back = np.unique(np.vstack(design).T, axis=0, return_inverse=True)
         paper = papers.WEIBULL if self.family.constant_rate else self.family.paper
         z = float(paper.y(share))
@@ -195,10 +204,8 @@ class LifeRegression:
 
         method = method if len(distinct) <= _MOST_CORRECTED else "fisher"
         ends, remark = self._ends(log_lives, len(distinct), level, method)
-        if remark:
-            warnings.warn(remark, ReliabilityWarning, stacklevel=2)
         with np.errstate(over="ignore"):
-            return np.exp(ends)[:, back.ravel()]
+            return np.exp(ends)[:, back.ravel()], remark
 
     def acceleration(self, design: Design, use: Design, level: float = 0.95) -> Array:
         """How many times longer life is at `use`, with Fisher bounds: three rows."""
