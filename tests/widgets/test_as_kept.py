@@ -245,5 +245,9 @@ def test_long_terms_give_way_to_the_figures(make):
     source = make("Lifetime Data").send(table=table_of(frame.astype(float), "test"))
     w = make("Life Regression").send(lifetimes=source.output("lifetimes"))
     w.show()
+    w.widget.resize(w.widget.fontMetrics().horizontalAdvance("0" * 170), 700)  # for any font
+    w.settle()
+    terms = w.widget.results.views["Coefficients"]
+    assert terms.columnWidth(0) < terms.sizeHintForColumn(0)
     for title in w.widget.outcome.top:
         assert not w.widget.results.views[title].horizontalScrollBar().maximum()

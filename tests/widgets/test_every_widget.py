@@ -6,13 +6,15 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QColor, QImage, QPalette
-from AnyQt.QtWidgets import QApplication
+from AnyQt.QtWidgets import QApplication, QStyleOptionViewItem
 from Orange.data import Domain, Table
 from orangewidget import io
 
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.tables import table_of
+from orangecontrib.reliability.ui.table import ListingView
 from tests.widgets.cases import CASES, MARKUP
 from tests.widgets.driver import laws, lives
 
@@ -39,6 +41,24 @@ def test_it_fits_a_small_screen_and_shows_something_with_no_input(make, name):
         assert least.width() < 800
         assert least.height() < usual.height() <= 700
         assert usual.width() <= 1300
+
+
+@every_widget
+def test_qt_draws_the_text_of_every_cell(make, name):
+    """PyQt5 hands a subclass of str to Qt as an object, and the cell then stays blank."""
+    w = loaded(make, name)
+    for title in w.widget.results.tab_keys():
+        w.show(title)
+    views = w.widget.findChildren(ListingView)
+    assert views
+    for view in views:
+        model = view.model()
+        for column in range(model.columnCount()):
+            assert type(model.headerData(column, Qt.Horizontal)) is str
+            for row in range(min(model.rowCount(), 10)):
+                drawn = QStyleOptionViewItem()
+                view.itemDelegate().initStyleOption(drawn, model.index(row, column))
+                assert drawn.text.split() == model.text(row, column).split()
 
 
 @every_widget

@@ -109,7 +109,7 @@ def test_a_table_is_copied_as_text(make):
     desk = Desk(make("Kaplan-Meier").send(lifetimes=lives([12, 34, 56])), "Estimate")
     desk.click(desk.page.viewport(), desk.page.visualRect(desk.page.model().index(1, 0)).center())
     desk.key("ctrl+a", "ctrl+c")
-    assert "\n34.0\t" in QApplication.clipboard().text()
+    assert "\n34\t2\t1\t0\t" in QApplication.clipboard().text()
 
 
 def test_the_grid_is_copied_as_text(make):

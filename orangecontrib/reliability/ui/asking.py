@@ -33,7 +33,7 @@ from .colours import ASKING, CAUTION
 from .fields import plain_label
 from .table import on_two_lines, tooltip
 
-_LONGEST_BUTTON = 330  # pixels
+_LONGEST_BUTTON = 48  # in widths of a digit
 
 
 class _Tinted(QWidget):
@@ -140,8 +140,12 @@ class QuestionBox(_Tinted):
             grid.addWidget(plain_label(option.hint), row, 1)
 
     def _controls(self, question: Question, option: Option) -> list[QWidget]:
-        label = self.fontMetrics().elidedText(option.label, Qt.ElideMiddle, _LONGEST_BUTTON)
-        button = QPushButton(label.replace("&", "&&"), autoDefault=False)
+        metrics = self.fontMetrics()
+        room = metrics.horizontalAdvance("0" * _LONGEST_BUTTON)
+        shown = metrics.elidedText(option.label, Qt.ElideMiddle, room)
+        button = QPushButton(shown.replace("&", "&&"), autoDefault=False)
+        if shown != option.label:
+            button.setToolTip(tooltip(option.label))
         if option.counts is None:
             button.clicked.connect(lambda: self.answered.emit(question, option.value))
             return [button]

@@ -74,7 +74,7 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
         return (
-            self.text(index.row(), index.column())
+            str(self.text(index.row(), index.column()))
             if role in (Qt.DisplayRole, Qt.EditRole)
             else None
         )

@@ -108,10 +108,11 @@ class ListingModel(QAbstractTableModel):
         listing = self.listing
         row = index.row()
         column = index.column()
+        # PyQt5 draws nothing for a subclass of str, such as a Numeral.
         if role == Qt.DisplayRole:
-            return self.text(row, column)
+            return str(self.text(row, column))
         if role == Qt.EditRole:
-            return self._bare_text(row, column)
+            return str(self._bare_text(row, column))
         if (
             role == Qt.ForegroundRole
             and self.names[column] in listing.editable
@@ -164,7 +165,7 @@ class ListingModel(QAbstractTableModel):
             return None
         if orientation == Qt.Vertical:
             return str(self.listing.frame.index[self.order[section]])
-        title = self.listing.heading(self.names[section])
+        title = str(self.listing.heading(self.names[section]))
         if self._is_numeric(section) and len(title) > 14 and len(self.names) > 5:
             return on_two_lines(title)
         return title if self._is_numeric(section) or not section else f"  {title}"
