@@ -14,6 +14,7 @@ from orangewidget import io
 
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.tables import table_of
+from orangecontrib.reliability.ui.fields import Ticks
 from orangecontrib.reliability.ui.table import ListingView
 from tests.widgets.cases import CASES, MARKUP
 from tests.widgets.driver import laws, lives
@@ -59,6 +60,13 @@ def test_qt_draws_the_text_of_every_cell(make, name):
                 drawn = QStyleOptionViewItem()
                 view.itemDelegate().initStyleOption(drawn, model.index(row, column))
                 assert drawn.text.split() == model.text(row, column).split()
+
+
+@every_widget
+def test_no_empty_list_is_left_in_sight(make, name):
+    w = loaded(make, name)
+    w.show()
+    assert all(ticks.count() for ticks in w.widget.findChildren(Ticks) if ticks.isVisible())
 
 
 @every_widget

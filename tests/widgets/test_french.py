@@ -189,3 +189,18 @@ def test_orange_starts_in_the_language_of_the_system_or_of_the_menu(make, tmp_pa
     finally:
         automatic.trigger()
     assert "Fit Distribution" in started(tmp_path, LANG="C")["pages"]
+
+
+def test_an_axis_title_too_long_for_its_plot_goes_on_two_lines(make):
+    inputs, settings = CASES["Fault Tree"]()
+    with speaking("fr"):
+        plot = make("Fault Tree", **settings).send(**inputs).show("Probability")
+    title = plot.getAxis("left").label
+    thickness = []
+    for height in (500, plot.fontMetrics().horizontalAdvance(title.toPlainText()), 500):
+        plot.setFixedHeight(height)
+        QTest.qWait(30)
+        box = title.sceneBoundingRect().adjusted(0, 4, 0, -4)  # less the text's own margins
+        assert 0 <= box.top() < box.bottom() <= height
+        thickness.append(box.width())
+    assert thickness[0] == thickness[2] < thickness[1]

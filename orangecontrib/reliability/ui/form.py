@@ -106,8 +106,9 @@ class Form(QWidget):
         if hasattr(self.rows, "setRowVisible"):
             self.rows.setRowVisible(field, bool(visible))
         else:  # Qt 5
-            for widget in filter(None, (title, field)):
-                widget.setVisible(bool(visible))
+            field.setVisible(bool(visible))
+            if title is not None:
+                title.setVisible(bool(visible))
 
     def entries(self) -> list[tuple[str, str]]:
         """The label and the value of each control that applies and is set, folded away or not."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from AnyQt.QtCore import QPointF, QRectF, Qt
-from AnyQt.QtGui import QFontMetricsF, QPainter, QPainterPath, QPalette, QPen
+from AnyQt.QtGui import QFontMetricsF, QPainter, QPainterPath, QPalette, QPen, QTextOption
 from Orange.widgets.visualize.utils.plotutils import AxisItem
 
 from ..engine.i18n import label
@@ -27,7 +27,10 @@ class Axis(AxisItem):
     def __init__(self, orientation: str) -> None:
         self._ruling = Scale()
         self._labels: dict[float, str] = {}
+        #: The width of an upright axis whose title is on one line.
+        self._least_width = 0.0
         super().__init__(orientation)
+        self.label.document().setDefaultTextOption(QTextOption(Qt.AlignHCenter))
         self.enableAutoSIPrefix(False)
         self.setStyle(hideOverlappingLabels=False, tickLength=0, tickTextOffset=5)
 
@@ -43,7 +46,22 @@ class Axis(AxisItem):
         widest = max(
             map(QFontMetricsF(self.font()).horizontalAdvance, self._labels.values()), default=0
         )
-        self.setWidth(max(widest + (38 if self._ruling.label else 14), least))
+        self._least_width = max(widest + (38 if self._ruling.label else 14), least)
+        self.resizeEvent()
+
+    def resizeEvent(self, event: Any = None) -> None:
+        if self._least_width and self.label is not None:
+            self._wrap_title()
+        super().resizeEvent(event)
+
+    def _wrap_title(self) -> None:
+        """Put a title that is longer than its upright axis on two lines."""
+        self.label.setTextWidth(-1)
+        line = self.label.boundingRect()
+        room = self.height() + 20
+        if line.width() > room:
+            self.label.setTextWidth(max(room, 0.7 * line.width()))
+        self.setWidth(self._least_width + self.label.boundingRect().height() - line.height())
 
     def boundingRect(self) -> QRectF:
         """With room for the labels at both ends, which are otherwise left out."""
