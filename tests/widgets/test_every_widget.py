@@ -15,6 +15,7 @@ from orangewidget import io
 from orangecontrib.reliability import engine as rel
 from orangecontrib.reliability.tables import table_of
 from orangecontrib.reliability.ui.fields import Ticks
+from orangecontrib.reliability.ui.plot import Plot
 from orangecontrib.reliability.ui.table import ListingView
 from tests.widgets.cases import CASES, MARKUP
 from tests.widgets.driver import laws, lives
@@ -67,6 +68,20 @@ def test_no_empty_list_is_left_in_sight(make, name):
     w = loaded(make, name)
     w.show()
     assert all(ticks.count() for ticks in w.widget.findChildren(Ticks) if ticks.isVisible())
+
+
+@every_widget
+@pytest.mark.parametrize("opened", [False, True])
+def test_a_plot_that_was_never_looked_at_is_reported_whole(make, name, opened):
+    w = loaded(make, name)
+    if opened:
+        w.show()
+    for plot in w.widget.results.pictures().values():
+        if isinstance(plot, Plot):
+            assert plot.plotItem.size().toSize() == plot.size()
+            assert plot.width() > 600
+            parts = [plot.getViewBox(), plot.getAxis("bottom"), plot.plotItem.layout.itemAt(4, 1)]
+            assert all(part.geometry().bottom() <= plot.height() for part in parts)
 
 
 @every_widget

@@ -9,8 +9,8 @@ import numpy as np
 import pyqtgraph as pg
 from AnyQt.QtCore import QEvent, Qt
 from AnyQt.QtCore import pyqtSignal as Signal
-from AnyQt.QtGui import QPalette
-from AnyQt.QtWidgets import QGraphicsPathItem, QToolTip
+from AnyQt.QtGui import QPalette, QResizeEvent
+from AnyQt.QtWidgets import QApplication, QGraphicsPathItem, QToolTip
 from Orange.widgets.visualize.utils.plotutils import PlotWidget
 
 from ..engine.arrays import Array
@@ -96,6 +96,13 @@ class Plot(PlotWidget):
     def show_everything(self) -> None:
         x, y = self._limits
         self._view.setRange(xRange=x, yRange=y, padding=0)
+
+    def lay_out(self) -> None:
+        """Fit a hidden plot to its size: Qt holds its resize events back until it is drawn."""
+        QApplication.sendEvent(self, QResizeEvent(self.size(), self.viewport().size()))
+        self.resizeEvent(None)
+        for _pass in range(2):  # the height of the key follows its width
+            self.plotItem.layout.activate()
 
     def _draw(self) -> None:
         figure = self.figure

@@ -237,6 +237,9 @@ class Results(QWidget):
         self._draw(*self._undrawn)
         indices = sorted(range(self.tabs.count()), key=lambda i: i != self.tabs.currentIndex())
         pages = {self._key_at(i): self.tabs.widget(i) for i in indices}
+        for page in pages.values():
+            if isinstance(page, Plot) and not page.isVisible():
+                page.lay_out()
         found = {
             title: page if isinstance(page, Plot) else getattr(page, "picture", None)
             for title, page in pages.items()
