@@ -141,7 +141,7 @@ class QuestionBox(_Tinted):
 
     def _controls(self, question: Question, option: Option) -> list[QWidget]:
         metrics = self.fontMetrics()
-        room = metrics.horizontalAdvance("0" * _LONGEST_BUTTON)
+        room = _LONGEST_BUTTON * metrics.horizontalAdvance("0")
         shown = metrics.elidedText(option.label, Qt.ElideMiddle, room)
         button = QPushButton(shown.replace("&", "&&"), autoDefault=False)
         if shown != option.label:
