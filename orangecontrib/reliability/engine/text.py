@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Container, Iterable, Mapping
 
+import numpy as np
+
 from .i18n import N_, Numeral, _, joined_keys, label
 
 MISSING = "–"
@@ -122,6 +124,15 @@ def whole(count: float) -> str:
     if count < 1e15:
         return Numeral.of(f"{count:,.0f}")
     return number(float(min(count, 1e308)), 3)
+
+
+def as_name(cell: object) -> str:
+    """A value that names a unit or a level, whatever its type.
+
+    >>> as_name(7.0), as_name("A7")
+    ('7', 'A7')
+    """
+    return f"{cell:.15g}" if isinstance(cell, float | np.floating) else str(cell)
 
 
 def fold(text: str) -> str:

@@ -175,7 +175,9 @@ def _compare(out: Outcome, chosen: DegradationPaths, r: Request) -> None:
     rows = {}
     for path, title in PATHS.items():
         with suppress(ReliabilityError):
-            one = paths_of(chosen.readings, chosen.threshold, path, r.on, r.direction)
+            one = chosen
+            if path != chosen.path:
+                one = paths_of(chosen.readings, chosen.threshold, path, r.on, r.direction)
             rows[path] = (title, one.scatter, np.median(one.reached))
     frame = pd.DataFrame(rows.values(), columns=[N_("Wear path"), N_("Scatter"), MEDIAN_LIFE])
     out.tabs[COMPARED] = Listing(frame, list(rows), [r.model])

@@ -45,7 +45,6 @@ class Request:
 
 @dataclass
 class State(WidgetState):
-    plan: Demonstration
     probability: float
     mean: float
 
@@ -91,7 +90,7 @@ def study(laws: Distributions, r: Request) -> Outcome:
     mean = usual_mean if r.mean is None else r.mean
     if not 0 <= mean < 1e12:
         raise ReliabilityError(_("The Poisson mean must lie between 0 and 1e12. Correct it."))
-    out.state = State(plan, probability, mean)
+    out.state = State(probability, mean)
     units = dict.fromkeys(("Duration", "MTBF", "MTBF to pass"), r.unit)
     binomial = N_("Binomial law")
     tables = {binomial: binomial_table(trials, probability), N_("Poisson law"): poisson_table(mean)}

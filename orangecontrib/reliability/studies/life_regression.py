@@ -217,8 +217,7 @@ def _use_values(model: LifeRegression, r: Request, out: Outcome) -> list[float]:
         typed = text if term.is_categorical or has_unit else typed_number(text, what)
         use.append(float(term.values([typed])[0]))
         if math.isnan(use[-1]):
-            refusal = _("“{column}” cannot be “{value}”.").format(column=term.column, value=text)
-            raise ReliabilityError(sentences(refusal, term.requirement))
+            raise ReliabilityError(term.refusal(text))
     if untyped := [t.column for t in model.terms if not r.use.get(t.column, "").strip()]:
         text = _(
             "No use condition is given for {columns}, so the mildest that was tested stands in."

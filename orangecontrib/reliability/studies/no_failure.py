@@ -34,8 +34,7 @@ def lower_bound(data: Lifetimes, beta: float, unit: str, level: float, b_life: f
     rows += [(title, math.nan, life, math.nan, unit_key(unit)) for title, life in lives.items()]
     headline = _(
         "No unit has failed. With β = {beta}, η is at least {eta} and the B{percent} life at least "
-        "{life}, "
-        "at {level} confidence."
+        "{life}, at {level} confidence."
     ).format(
         beta=number(beta),
         eta=quantity(law.eta, unit),

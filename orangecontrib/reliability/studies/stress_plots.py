@@ -30,7 +30,7 @@ def stress_paper(
     model: LifeRegression, cells: Cells | None, use: Fit, unit: str, confidence: Confidence
 ) -> Figure:
     """A line for each set of conditions that was tested, and one for the use conditions."""
-    paper = papers.WEIBULL if model.family.constant_rate else model.family.paper
+    paper = model.family.standard_paper
     ends = paper.y([1e-5, 1 - 1e-5])
     marks: list[Mark] = []
     caption = ""
@@ -144,7 +144,7 @@ def life_against_stress(
 
 
 def residual_plot(model: LifeRegression, unit: str) -> Figure:
-    paper = papers.WEIBULL if model.family.constant_rate else model.family.paper
+    paper = model.family.standard_paper
     medians = np.log(model.predictor.life(model.design, 0.5))
     return Figure(
         Scale(with_unit(N_("Fitted median life"), unit), log=True),

@@ -69,7 +69,9 @@ def add_predictions(
     frame = frame_of(table)
     if name := age_column or _age_column(table, list(covariates)):
         ages = _ages(table, name, unit)
-        if (lost := np.isnan(ages) & ~_failed(table)).any():
+        failed = _failed(table)
+        ages[failed] = np.nan
+        if (lost := np.isnan(ages) & ~failed).any():
             text = _("Units in service: the age is missing or negative in {rows}. Fill it in.")
             out.warnings.append(text.format(rows=name_rows(rows[lost])))
         source = _("The ages of the units in service are in “{column}”.").format(column=name)
@@ -106,9 +108,9 @@ def _failed(table: Table) -> Array:
 
 
 def _ages(table: Table, name: str, unit: str) -> Array:
-    """In the law's unit; NaN where there is none, or the unit has failed."""
+    """In the law's unit; NaN where there is none."""
     if name not in table.domain or not table.domain[name].is_continuous:
         raise ReliabilityError(_("No numeric column holds the ages. Choose one."))
     stated = table.domain[name].attributes.get(UNIT) or unit_of(name)
     ages = table.get_column(name) * conversion(str(stated), unit)
-    return np.where((ages >= 0) & (ages < np.inf) & ~_failed(table), ages, np.nan)
+    return np.where((ages >= 0) & (ages < np.inf), ages, np.nan)

@@ -80,10 +80,7 @@ class Form(QWidget):
             self.rows.addRow(field)
         else:
             self.rows.addRow(label, field)
-            # So that the fields of nested and neighbouring forms line up.
-            self.rows.labelForField(field).setMinimumWidth(
-                self.fontMetrics().horizontalAdvance(_("Mission time"))
-            )
+            self._line_up(self.rows.labelForField(field))
         if tip:
             field.setToolTip(f"<p>{tip}</p>")
         return field
@@ -94,9 +91,13 @@ class Form(QWidget):
             self.fontMetrics().elidedText(name, Qt.ElideRight, 120), textFormat=Qt.PlainText
         )
         title.setToolTip(f"<p>{html.escape(name)}</p>")
-        title.setMinimumWidth(self.fontMetrics().horizontalAdvance(_("Mission time")))
+        self._line_up(title)
         self.rows.addRow(title, field)
         return field
+
+    def _line_up(self, title: QWidget) -> None:
+        """So that the fields of nested and neighbouring forms line up."""
+        title.setMinimumWidth(self.fontMetrics().horizontalAdvance(_("Mission time")))
 
     def show_row(self, field: QWidget, visible: bool, label: str | None = None) -> None:
         (self._unused.discard if visible else self._unused.add)(field)

@@ -92,7 +92,7 @@ class DegradationProcess:
         """The mean time and value of the first readings."""
         return float(self.readings.time[self.readings.first].mean()), float(self.steps.first.mean())
 
-    @property
+    @cached_property
     def distances(self) -> Array:
         """From each unit's last reading to the threshold; 0 once it has been read past it."""
         has_failed = self.readings.crossings(self.threshold, self.sign)[1] < np.inf

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array, Values
 from ..errors import ReliabilityError, check_choice, name_some, rows_problem
 from ..i18n import N_, _
-from ..text import natural_order
+from ..text import as_name, natural_order
 
 DIRECTIONS = {"above": N_("Rises above it"), "below": N_("Falls below it")}
 MAX_READINGS = 2_000_000
@@ -52,7 +52,7 @@ class Readings:
         rows = np.arange(1, len(time) + 1) if rows is None else rows
         for bad, cause, remedy in reading_problems(codes < 0, time, value):
             raise ReliabilityError(rows_problem(cause, rows[bad], remedy))
-        names = [_name(label) for label in distinct]
+        names = [as_name(label) for label in distinct]
         by_name = sorted(range(len(names)), key=lambda code: natural_order(names[code]))
         unit = np.argsort(by_name)[codes]
         order = np.lexsort((time, unit))
@@ -72,10 +72,10 @@ class Readings:
         return np.r_[self.first[1:], len(self.unit)] - 1
 
     def place_of(self, unit: object) -> int:
-        if _name(unit) not in self.names:
+        if as_name(unit) not in self.names:
             text = _("No unit is named “{name}”. Choose one of {names}.")
-            raise ReliabilityError(text.format(name=_name(unit), names=name_some(self.names)))
-        return self.names.index(_name(unit))
+            raise ReliabilityError(text.format(name=as_name(unit), names=name_some(self.names)))
+        return self.names.index(as_name(unit))
 
     def sign(self, threshold: float, direction: str | None) -> int:
         """1 if failure is above the threshold, and -1 if below; by default, away from the start."""
@@ -140,7 +140,3 @@ def reading_problems(
         (~(np.abs(value) < 1e100), _("The reading is missing or is no number"), _("Correct it.")),
     ]
     return (check for check in checks if check[0].any())
-
-
-def _name(label: object) -> str:
-    return f"{label:.15g}" if isinstance(label, float | np.floating) else str(label)

@@ -16,7 +16,7 @@ from scipy import optimize, special
 from ..arrays import Array, Values, as_values, no_progress
 from ..errors import ReliabilityError, ReliabilityWarning, check_choice, check_level
 from ..i18n import N_, _, label
-from ..laws import Law, Parameter, Role, papers
+from ..laws import Law, Parameter, Role
 from ..laws.family import Family
 from ..lifetimes import Lifetimes
 from . import resampling
@@ -250,7 +250,7 @@ class Fit:
         if method != "fisher" and not self.family.has_modes:
             worst, best = self.band(level, method)
             return best.cumulative_hazard(t), worst.cumulative_hazard(t)
-        paper = papers.WEIBULL if self.family.paper.from_origin else self.family.paper
+        paper = self.family.standard_paper
         ends = self.bounds_of(lambda law: paper.y_of_hazard(law.cumulative_hazard(t)), level)
         return as_values(paper.hazard(ends[0])), as_values(paper.hazard(ends[1]))
 
@@ -414,23 +414,24 @@ class Fit:
         return self._delta_of(lambda params: figure(self.family.law(**params)))
 
     def _delta_of(self, figure: Callable[[Mapping[str, Values]], Values]) -> tuple[Array, Array]:
-        variance = np.square(self._slopes(figure)).sum(axis=0)
-        error = np.where(np.isnan(variance), np.inf, np.sqrt(variance))
-        return np.asarray(figure(self.params)), error
+        value, slopes = self._linearised(figure)
+        variance = np.square(slopes).sum(axis=0)
+        return value, np.where(np.isnan(variance), np.inf, np.sqrt(variance))
 
     def covariance_of(self, figures: Callable[[Law], Array]) -> Array:
         """The covariance of several figures of the law, by the delta method."""
-        slopes = self._slopes(lambda params: figures(self.family.law(**params)))
+        _value, slopes = self._linearised(lambda params: figures(self.family.law(**params)))
         return slopes.T @ slopes
 
-    def _slopes(self, figure: Callable[[Mapping[str, Values]], Values]) -> Array:
-        """A figure's change per standard error, along each independent direction of the fit."""
+    def _linearised(self, figure: Callable[[Mapping[str, Values]], Values]) -> tuple[Array, Array]:
+        """A figure, and its change per standard error along each independent direction."""
+        value = np.asarray(figure(self.params))
         step = 1e-5
-        slopes = np.zeros((self._covariance_factor.shape[1], *np.shape(figure(self.params))))
+        slopes = np.zeros((self._covariance_factor.shape[1], *value.shape))
         for row, column in enumerate(self._covariance_factor.T):
             ahead, behind = (figure(self._moved_params(sign * step * column)) for sign in (1, -1))
             slopes[row] = (ahead - behind) / (2 * step)
-        return slopes
+        return value, slopes
 
     def _moved_params(self, moves: Array) -> dict[str, Values]:
         pairs = zip(self.free, moves, strict=True)

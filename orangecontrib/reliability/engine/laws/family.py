@@ -14,7 +14,7 @@ from ..errors import ReliabilityError, check_choice
 from ..i18n import _
 from ..lifetimes import Lifetimes
 from .base import Law
-from .papers import Paper
+from .papers import WEIBULL, Paper
 from .parameters import Parameter, Role
 from .sketch import Sketch
 
@@ -71,6 +71,11 @@ class Family:
     @property
     def paper(self) -> Paper:
         return self.basis.paper
+
+    @property
+    def standard_paper(self) -> Paper:
+        """The paper whose height has no end. An exponential law is a Weibull one there."""
+        return WEIBULL if self.paper.from_origin else self.paper
 
     @property
     def constant_rate(self) -> bool:

@@ -123,9 +123,10 @@ def _multinomial(law: Law, data: Lifetimes, edges: Array, merged: bool = True) -
 
     index = np.where(data.failed, np.searchsorted(edges, data.times), len(edges))
     observed = np.bincount(index, data.count, len(edges) + 1)
-    first = _merge(counts(law)[None]) if merged else np.arange(len(observed))
+    expected = counts(law)
+    first = _merge(expected[None]) if merged else np.arange(len(expected))
     observed = np.add.reduceat(observed, first)
-    expected = np.add.reduceat(counts(law), first)
+    expected = np.add.reduceat(expected, first)
     limits = np.r_[0, edges][first]
     return Classes(
         starts=limits,
@@ -149,9 +150,10 @@ def _binomial(
     def shares(law: Law) -> Array:
         return np.nan_to_num(probability(law), nan=1)
 
-    expected = trials * shares(law)
+    failing = shares(law)
+    expected = trials * failing
     first = _merge(np.array([expected, trials - expected]))
-    variance = np.add.reduceat(expected * (1 - shares(law)), first)
+    variance = np.add.reduceat(expected * (1 - failing), first)
     observed = np.add.reduceat(failures, first)
     expected = np.add.reduceat(expected, first)
     last = np.r_[first[1:], len(ends)] - 1

@@ -25,8 +25,8 @@ from ...errors import (
     quoted,
     rows_problem,
 )
-from ...i18n import N_, _, sentences
-from ...laws import Exponential, Law, Lognormal, Weibull, papers
+from ...i18n import N_, _
+from ...laws import Exponential, Law, Lognormal, Weibull
 from ...laws.family import Family, Params
 from ...laws.registry import family_named
 from ...lifetimes import Lifetimes
@@ -195,8 +195,7 @@ class LifeRegression:
     ) -> tuple[Array, str]:
         """The rows of `life_bounds`, and what stood in for those that have no solution."""
         distinct, back = np.unique(np.vstack(design).T, axis=0, return_inverse=True)
-        paper = papers.WEIBULL if self.family.constant_rate else self.family.paper
-        z = float(paper.y(share))
+        z = float(self.family.standard_paper.y(share))
 
         def log_lives(points: Array) -> Array:
             location = (points[..., :-1] * distinct[:, :-1]).sum(axis=-1) + distinct[:, -1]
@@ -226,9 +225,7 @@ class LifeRegression:
         for term in self.terms:
             values.append(term.values([_cells(conditions, term.column)]))
             if np.isnan(values[-1]).any():
-                text = _("“{column}” cannot be “{value}”.")
-                refusal = text.format(column=term.column, value=conditions[term.column])
-                raise ReliabilityError(sentences(refusal, term.requirement))
+                raise ReliabilityError(term.refusal(conditions[term.column]))
         return Design.of(self.terms, values)
 
     def at(self, conditions: Mapping[str, Any]) -> Fit:

@@ -13,8 +13,8 @@ import pandas as pd
 
 from ...arrays import Array, Values
 from ...errors import ReliabilityError, check_choice, name_some, rows_problem
-from ...i18n import N_, _
-from ...text import fold, natural_order, number, quantity_key
+from ...i18n import N_, _, sentences
+from ...text import as_name, fold, natural_order, number, quantity_key
 
 TERMS = {
     "arrhenius": N_("Arrhenius"),
@@ -163,6 +163,10 @@ class Term:
             return _("An inverse power takes a number above 0.")
         return _("It takes a number.")
 
+    def refusal(self, value: object) -> str:
+        text = _("“{column}” cannot be “{value}”.").format(column=self.column, value=value)
+        return sentences(text, self.requirement)
+
     def problem(self, rows: Array) -> str:
         cause = _("“{column}” is missing or cannot be used").format(column=self.column)
         return rows_problem(cause, rows, self.requirement)
@@ -189,7 +193,7 @@ class Term:
 
 
 def _level_name(cell: object) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float | np.floating) else str(cell).strip()
+    return as_name(cell).strip()
 
 
 class Design(NamedTuple):
